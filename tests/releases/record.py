@@ -1,5 +1,7 @@
 """Records this release for later ones to be tested against: python -m tests.releases.record"""
 
+import gzip
+import json
 import os
 import sqlite3
 import subprocess
@@ -8,40 +10,68 @@ from contextlib import closing
 from pathlib import Path
 from unittest import mock
 
-import numpy as np
-
 import corrval
 from corrval.store.migrate import open_store
-from tests import samples
 from tests.postgres import postgres_server
 from tests.releases.surface import public_surface
-from tests.worlds import firm_world
+from tests.releases.world import write_files
 
+AS_OF = "2018-12-31"
+FIRM_KINDS = ("firms", "financials", "edfs", "ratings", "defaults", "loadings", "factor-covariances", "exposures")
+LOADS = [
+    *(("counts", name, "bank", {}) for name in ("counts", "counts-corrected", "counts-quarterly")),
+    *(("losses", name, "bank", {"unit": "fraction"}) for name in ("losses", "losses-arrears")),
+    *((kind, kind, "bank", {}) for kind in (*FIRM_KINDS, "transitions")),
+    *((kind, kind, "bank", {"unit": "fraction"}) for kind in ("curves", "returns", "factor-returns")),
+    ("panel", "panel", "panel", {}),
+]
 JOBS = [
-    samples.job(name="aggregate") | {"study": [{"kind": "default-implied"}, {"kind": "beta-implied"}]},
-    samples.job(
-        "correlation-backtest", {"by": "sector", "scenarios": 400}, name="firms", dataset="firms", model="true"
-    ),
+    {
+        "name": "bank",
+        "dataset": "bank",
+        "model": "vendor",
+        "cohorts": {"withdrawals": "drop", "observed_through": AS_OF},
+        "study": [
+            {"kind": "default-implied", "by": "sector", "window": 9},
+            {"kind": "correlation-backtest", "by": "edf-half", "window": 9, "scenarios": 400},
+            {"kind": "ul-backtest", "size": 30, "step": 10, "window": 8, "scenarios": 400, "loss_scenarios": 2000},
+            {"kind": "beta-implied", "model": {"loans": 0.05, "arrears": 0.2}, "window": 11},
+            {"kind": "loss-distribution"},
+            {"kind": "average-correlation", "by": ["all", "sector"], "min_firms": 20, "scenarios": 2000},
+            {"kind": "capital-benchmark", "every": "quarter", "scenarios": 1000},
+        ],
+    },
+    {
+        "name": "counts",
+        "dataset": "bank",
+        "model": [0.1, "basel"],
+        "stale_after_days": 400,
+        "study": [{"kind": "default-implied"}, {"kind": "correlation-backtest", "scenarios": 400}],
+    },
+    {"name": "panel", "dataset": "panel", "study": [{"kind": "loss-distribution"}]},
 ]
 
 
-def fill(db):
-    counts = samples.counts({"A": 0.1, "東京": 0.3}, years=8)
-    db.load("counts", counts, dataset="d", synthetic=True)
-    db.load("losses", samples.rates(12), dataset="d", synthetic=True)
-    db.run(JOBS[0], as_of="2020-12-31")
-    db.sign("aggregate", "Synthetic signature", approved=True, comment="Part of a test fixture.")
-    db.retract(db.load("counts", counts.head(2).assign(defaults=0), dataset="d", synthetic=True).data_version)
-    db.load("counts", counts.head(1).assign(defaults=150), dataset="d", synthetic=True)
-    db.run(JOBS[0], as_of="2021-12-31")
-    for kind, rows in firm_world(np.random.default_rng(1), years=4, firms=12, pd_=0.2).items():
-        db.load(kind, rows, dataset="firms", synthetic=True)
-    db.run(JOBS[1], as_of="2021-12-31")
+def fill(db, inputs):
+    for kind, name, dataset, options in LOADS:
+        db.load(kind, inputs / f"{name}.csv", dataset=dataset, synthetic=True, **options)
+        if name == "counts":  # A first report, from before the corrections.
+            db.run(JOBS[1], as_of="2017-12-31")
+            db.retract(db.load(kind, inputs / "counts-mistaken.csv", dataset=dataset, synthetic=True).data_version)
+    for job in JOBS:
+        db.run(job, as_of=AS_OF)
+        db.sign(job["name"], "Synthetic signature", approved=True, comment="Part of a test fixture.")
+
+
+def write_packed(path, lines):
+    path.write_bytes(gzip.compress("".join(f"{line}\n" for line in lines).encode(), mtime=0))
 
 
 def main():
     folder = Path(__file__).parent / corrval.__version__
-    folder.mkdir()
+    folder.mkdir(exist_ok=True)
+    write_files(folder / "inputs")
+    (folder / "loads.json").write_text(json.dumps(LOADS) + "\n")
     with (
         tempfile.TemporaryDirectory() as scratch,
         postgres_server() as postgres,
@@ -49,15 +79,19 @@ def main():
         mock.patch("corrval.store.runs.this_machine", return_value="fixture"),
     ):
         file, uri = Path(scratch, "corrval.db"), postgres.new_database()
-        fill(corrval.connect(file))
-        fill(corrval.connect(uri))
+        for target in (file, uri):
+            fill(corrval.connect(target), folder / "inputs")
+        db = corrval.connect(file)
+        db.export("bank", folder / "bundle.zip")
+        pages = {job["name"]: db.export(job["name"], Path(scratch, "r.html")).read_text() for job in JOBS}
+        write_packed(folder / "pages.json.gz", [json.dumps(pages)])
         with closing(sqlite3.connect(file)) as connection:
-            (folder / "sqlite.sql").write_text("\n".join(connection.iterdump()) + "\n")
+            write_packed(folder / "sqlite.sql.gz", connection.iterdump())
         dump = subprocess.check_output(
             [postgres.server.bin_path / "pg_dump", "--inserts", "--no-owner", uri], text=True
         )
         lines = [line for line in dump.splitlines() if line and not line.startswith(("--", "\\"))]
-        (folder / "postgresql.sql").write_text("\n".join(lines) + "\n")
+        write_packed(folder / "postgresql.sql.gz", lines)
         (folder / "surface.txt").write_text("\n".join(sorted(public_surface(open_store(file)))) + "\n")
 
 

@@ -1,3 +1,8 @@
+"""What each release stored must open, verify, recompute and export in this one."""
+
+import gzip
+import json
+import re
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -7,31 +12,79 @@ import pytest
 
 import corrval
 from corrval.store.migrate import open_store
-from tests.releases.record import JOBS
 from tests.releases.surface import public_surface
 
-RELEASES = pytest.mark.parametrize("release", sorted(Path(__file__).parent.glob("[0-9]*")), ids=lambda path: path.name)
+FOLDERS = sorted(Path(__file__).parent.glob("[0-9]*"))
+RELEASES = pytest.mark.parametrize("release", FOLDERS, ids=lambda path: path.name)
 
 
-def restore(release, target):
+def restore(release, target, cli, suffix=".sql.gz"):
+    """The release's database on this engine, upgraded."""
+    dump = (release / f"{'postgresql' if '://' in target else 'sqlite'}{suffix}").read_bytes()
+    script = (gzip.decompress(dump) if suffix.endswith(".gz") else dump).decode()
     if "://" in target:
         with psycopg.connect(target) as connection:
-            connection.execute((release / "postgresql.sql").read_text())
+            connection.execute(script)
     else:
         with closing(sqlite3.connect(target)) as connection:
-            connection.executescript((release / "sqlite.sql").read_text())
+            connection.executescript(f"PRAGMA synchronous = OFF; {script}")
+    assert cli("db", "upgrade", "--db", target).status == 0
+    return corrval.connect(target)
+
+
+def first_page(html):
+    """Its words, without the time of issue and the hash, which differ between the two engines' dumps."""
+    page = html[html.index('id="summary"') : html.index('id="contents"')]
+    return re.sub(r"<[^>]*>|\d{4}-\d\d-\d\d \d\d:\d\d UTC", " ", page).split()
 
 
 @RELEASES
-def test_a_released_database_upgrades_verifies_exports_and_runs(release, target, cli):
-    restore(release, target)
-    assert cli("db", "upgrade", "--db", target).status == 0
-    db = corrval.connect(target)
+def test_every_table_of_the_release_has_rows(release, target, cli):
+    db = restore(release, target, cli)
+    views = set(re.findall(r"^sql ((?:latest|current)_\w+)\.", (release / "surface.txt").read_text(), re.MULTILINE))
+    assert len(views) >= 34
+    assert [view for view in views if db.sql(f"select 1 from {view} limit 1").empty] == []
+
+
+@RELEASES
+def test_its_reports_verify_recompute_and_export(release, target, cli):
+    db = restore(release, target, cli)
+    done = cli("report", "verify", "--recompute", "--db", target)
+    assert (done.status, "4 reports verified; 4 recomputed" in done.out) == (0, True), done.out
+    for job, page in json.loads(gzip.decompress((release / "pages.json.gz").read_bytes())).items():
+        assert first_page(db.export(job, "old.html").read_text()) == first_page(page)
+        assert "Synthetic signature" in Path("old.html").read_text()
+    for job, name in (("panel", "old.pdf"), ("bank", "old.xlsx"), ("bank", "old.json"), ("counts", "old.zip")):
+        assert db.export(job, name, version=1).stat().st_size > 5000
+    assert cli("report", "verify", "--bundle", "old.zip").status == 0
+
+
+@RELEASES
+def test_its_bundle_verifies(release, cli):
+    done = cli("report", "verify", "--bundle", release / "bundle.zip")
+    assert (done.status, "1 recomputed" in done.out) == (0, True), done.out
+
+
+@RELEASES
+def test_its_files_load_again_unchanged_and_its_jobs_run_on(release, target, cli):
+    db = restore(release, target, cli)
+    for kind, name, dataset, options in json.loads((release / "loads.json").read_text()):
+        load = db.load(kind, release / f"inputs/{name}.csv", dataset=dataset, synthetic=True, **options)
+        assert not load.changed, name
+    assert (
+        db.sql("select defaults from current_counts where period_start = '2006-01-01' and segment = 'A'").iloc[0, 0]
+        == 150
+    )
+    settings = db.sql("select settings from latest_runs where job = 'counts'").iloc[0, 0]
+    assert db.run(json.loads(settings)).report_version == 3
     assert db.verify() == []
+
+
+def test_a_database_from_another_processor_recomputes(target, cli):
+    """These two dumps hold three reports, made from DataFrames."""
+    db = restore(FOLDERS[0], target, cli, ".sql")
+    assert db.verify(recompute=True) == []
     assert "Synthetic signature" in db.export("aggregate", "old.html", version=1).read_text()
-    assert db.sql("select defaults from current_counts order by period_start, segment")["defaults"][0] == 150
-    assert [db.run(job).report_version for job in JOBS] == [3, 2]
-    assert db.verify() == []
 
 
 @RELEASES
