@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaincinv, ndtr, ndtri
 
-from corrval.quant.beta import beta_implied_correlation
-from corrval.quant.joint_default import default_covariance
-from corrval.quant.persistence import estimate_from_rates, rate_correlation_test
+from corrval.quant.distributions.joint_default import default_covariance
+from corrval.quant.estimators.beta import beta_implied_correlation
+from corrval.quant.estimators.persistence import estimate_from_rates, rate_correlation_test
 
 LGD = 0.45
 POWER_TRIALS = 10

@@ -16,9 +16,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from corrval.quant._counts import checked_counts
-from corrval.quant.estimation import estimate_correlation
-from corrval.quant.likelihood import _analyse
+from corrval.quant.estimators._counts import checked_counts
+from corrval.quant.estimators.estimation import estimate_correlation
+from corrval.quant.estimators.likelihood import _analyse
 
 PDS = (0.002, 0.01, 0.05)
 RHOS = (0.02, 0.12, 0.24)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from corrval.quant.joint_default import default_covariance
+from corrval.quant.distributions.joint_default import default_covariance
 
 LAYOUTS = ["one factor", "independent sectors", "sectors", "singular", "firm weights", "sparse"]
 

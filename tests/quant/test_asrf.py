@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import brentq, minimize_scalar
 from scipy.stats import norm
 
-from corrval.quant.asrf import correlation_for_stressed_rate, peak_correlation, stressed_default_rate
+from corrval.quant.distributions.asrf import correlation_for_stressed_rate, peak_correlation, stressed_default_rate
 
 
 @pytest.mark.parametrize(("pd", "rho", "quantile"), [(0.01, 0.12, 0.999), (0.2, 0.5, 0.9), (1e-4, 0.3, 0.2)])

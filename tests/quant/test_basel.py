@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from corrval.quant.basel import (
+from corrval.quant.regulatory.basel import (
     ASSET_CLASSES,
     REGIMES,
     basel_correlation,

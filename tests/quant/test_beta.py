@@ -4,10 +4,10 @@ import pytest
 from scipy import stats
 from scipy.optimize import brentq
 
-from corrval.quant.asrf import stressed_default_rate
-from corrval.quant.basel import basel_correlation, maturity_adjustment
-from corrval.quant.beta import beta_implied_correlation, pd_and_volatility_effects
+from corrval.quant.distributions.asrf import stressed_default_rate
 from corrval.quant.estimate import Status
+from corrval.quant.estimators.beta import beta_implied_correlation, pd_and_volatility_effects
+from corrval.quant.regulatory.basel import basel_correlation, maturity_adjustment
 from tests.shared_files import shared_file
 
 

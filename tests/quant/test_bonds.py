@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from corrval.quant.bonds import effective_maturity, forward_rates, horizon_values
+from corrval.quant.portfolios.bonds import effective_maturity, forward_rates, horizon_values
 from tests.shared_files import shared_file
 
 

@@ -3,8 +3,8 @@ import pickle
 import numpy as np
 import pytest
 
-from corrval.quant.portfolio import Portfolio
-from corrval.quant.simulation import simulate_defaults, simulate_losses
+from corrval.quant.portfolios.portfolio import Portfolio
+from corrval.quant.portfolios.simulation import simulate_defaults, simulate_losses
 from tests.quant.sample_portfolios import arguments
 
 SEGMENTS = np.array([0, 1, 3] * 20)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from corrval.quant.estimate import Status
-from corrval.quant.estimation import METHODS, estimate_correlation
+from corrval.quant.estimators.estimation import METHODS, estimate_correlation
 from tests.shared_files import shared_file
 
 DEFAULTS = [3, 9, 1, 22, 6, 4]
@@ -105,7 +105,7 @@ def test_bad_input_is_named(arguments, message):
 
 def test_moment_methods_do_not_import_numba():
     code = (
-        "import sys; from corrval.quant.estimation import estimate_correlation;"
+        "import sys; from corrval.quant.estimators.estimation import estimate_correlation;"
         "estimate_correlation([1, 5], 100, 'jdp'); sys.exit('numba' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 from scipy.special import ndtr, ndtri
 
-from corrval.quant.asrf import peak_correlation
-from corrval.quant.basel import basel_correlation
-from corrval.quant.finite_pools import finite_pool
-from corrval.quant.vasicek_distribution import vasicek
+from corrval.quant.distributions.asrf import peak_correlation
+from corrval.quant.distributions.finite_pools import finite_pool
+from corrval.quant.distributions.vasicek_distribution import vasicek
+from corrval.quant.regulatory.basel import basel_correlation
 from tests.shared_files import shared_file
 
 

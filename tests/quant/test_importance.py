@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from corrval.quant.importance import UNSHIFTED_SHARE
-from corrval.quant.portfolio import Portfolio
-from corrval.quant.simulation import simulate_losses
+from corrval.quant.portfolios.importance import UNSHIFTED_SHARE
+from corrval.quant.portfolios.portfolio import Portfolio
+from corrval.quant.portfolios.simulation import simulate_losses
 from tests.quant.sample_portfolios import arguments, stated_over_actual_errors
 from tests.shared_files import shared_file
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, special
 
-from corrval.quant.joint_default import (
+from corrval.quant.distributions.joint_default import (
     default_correlation,
     default_covariance,
     implied_asset_correlation,

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from corrval.quant._period_kernel import period_likelihood, period_table
-from corrval.quant.estimation import estimate_correlation
-from corrval.quant.likelihood import correlation_test
+from corrval.quant.estimators._period_kernel import period_likelihood, period_table
+from corrval.quant.estimators.estimation import estimate_correlation
+from corrval.quant.estimators.likelihood import correlation_test
 from tests.quant import slow_likelihood as slow
 
 SERIES = {

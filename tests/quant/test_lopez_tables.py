@@ -2,7 +2,7 @@
 
 import re
 
-from corrval.quant.basel import basel_correlation
+from corrval.quant.regulatory.basel import basel_correlation
 from tests.shared_files import shared_file
 
 MISPRINTS = {

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from corrval.quant._migration_kernel import draw_bits
-from corrval.quant.migration import joint_migration, migration_moments, simulate_migrations
-from corrval.quant.pairwise import unexpected_loss
-from corrval.quant.portfolio import Portfolio
-from corrval.quant.simulation import simulate_losses
+from corrval.quant.portfolios._migration_kernel import draw_bits
+from corrval.quant.portfolios.migration import joint_migration, migration_moments, simulate_migrations
+from corrval.quant.portfolios.pairwise import unexpected_loss
+from corrval.quant.portfolios.portfolio import Portfolio
+from corrval.quant.portfolios.simulation import simulate_losses
 from tests.quant.sample_portfolios import (
     LAYOUTS,
     arguments,

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from corrval.quant.distributions.joint_default import default_correlation, default_covariance, joint_default_probability
 from corrval.quant.estimate import Status
-from corrval.quant.estimation import estimate_correlation
-from corrval.quant.joint_default import default_correlation, default_covariance, joint_default_probability
-from corrval.quant.moments import (
+from corrval.quant.estimators.estimation import estimate_correlation
+from corrval.quant.estimators.moments import (
     asymptotic_likelihood_estimate,
     asymptotic_moment_estimate,
     between_correlation,

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 from scipy.special import ndtr, ndtri
 
-from corrval.quant._one_factor_tail import OneFactorTail
-from corrval.quant.finite_pools import finite_pool
+from corrval.quant.distributions.finite_pools import finite_pool
+from corrval.quant.portfolios._one_factor_tail import OneFactorTail
 
 
 def convolved(pd, amount, rho):

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from corrval.quant.joint_default import default_covariance
-from corrval.quant.pairwise import mean_correlations, pair_correlations, unexpected_loss
-from corrval.quant.portfolio import Portfolio
+from corrval.quant.distributions.joint_default import default_covariance
+from corrval.quant.portfolios.pairwise import mean_correlations, pair_correlations, unexpected_loss
+from corrval.quant.portfolios.portfolio import Portfolio
 from tests.quant.sample_portfolios import LAYOUTS, arguments, asset_matrix, covariance_matrix, plain_unexpected_loss
 
 

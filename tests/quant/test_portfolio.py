@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from corrval.quant.pairwise import pair_correlations, unexpected_loss
-from corrval.quant.portfolio import Portfolio, checked_covariance
+from corrval.quant.portfolios.pairwise import pair_correlations, unexpected_loss
+from corrval.quant.portfolios.portfolio import Portfolio, checked_covariance
 from tests.quant.sample_portfolios import LAYOUTS, arguments, covariance_matrix, plain_unexpected_loss
 
 

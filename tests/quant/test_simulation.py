@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import sparse, stats
 
-from corrval.quant.portfolio import Portfolio
-from corrval.quant.simulation import simulate_defaults, simulate_losses
+from corrval.quant.portfolios.portfolio import Portfolio
+from corrval.quant.portfolios.simulation import simulate_defaults, simulate_losses
 from tests.quant.sample_portfolios import (
     LAYOUTS,
     arguments,

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from corrval.grades import NOTCHES
-from corrval.quant.standardised import standardised_risk_weight
+from corrval.quant.regulatory.standardised import standardised_risk_weight
 
 RATINGS = [*NOTCHES, "NR", None, np.nan]
 

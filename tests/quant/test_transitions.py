@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy.linalg import expm
 
-from corrval.quant.transitions import generator, regularised
+from corrval.quant.portfolios.transitions import generator, regularised
 from tests.shared_files import shared_file
 
 INTENSITIES = np.array([[-0.11, 0.1, 0.01], [0.05, -0.25, 0.2], [0, 0, 0]])

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from corrval.quant.asrf import stressed_default_rate
-from corrval.quant.vasicek_distribution import vasicek
+from corrval.quant.distributions.asrf import stressed_default_rate
+from corrval.quant.distributions.vasicek_distribution import vasicek
 
 CASES = [(1e-6, 0.24), (0.001, 0.12), (0.02, 0.01), (0.3, 0.5), (0.9, 0.8)]
 

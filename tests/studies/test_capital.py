@@ -7,7 +7,7 @@ from corrval import InputError
 from corrval.grades import GRADES
 from corrval.kinds import UNDATED
 from corrval.quant import irb_risk_weight
-from corrval.quant.regression import hac_regression
+from corrval.quant.estimators.regression import hac_regression
 from tests import samples
 from tests.shared_files import shared_file
 from tests.worlds import computed, rating_rows

@@ -3,19 +3,23 @@
 The names below are the public ones; the modules that hold them may change.
 """
 
-from corrval.quant.basel import basel_correlation, irb_risk_weight
-from corrval.quant.beta import beta_implied_correlation
-from corrval.quant.calibration import average_correlation
+from corrval.quant.backtests.planning import plan_backtest
+from corrval.quant.distributions.finite_pools import finite_pool
+from corrval.quant.distributions.joint_default import (
+    default_correlation,
+    implied_asset_correlation,
+    joint_default_probability,
+)
+from corrval.quant.distributions.vasicek_distribution import vasicek
 from corrval.quant.estimate import Estimate
-from corrval.quant.estimation import estimate_correlation
-from corrval.quant.finite_pools import finite_pool
-from corrval.quant.joint_default import default_correlation, implied_asset_correlation, joint_default_probability
-from corrval.quant.migration import migration_moments, simulate_migrations
-from corrval.quant.pairwise import unexpected_loss
-from corrval.quant.planning import plan_backtest
-from corrval.quant.portfolio import Portfolio
-from corrval.quant.simulation import simulate_losses
-from corrval.quant.vasicek_distribution import vasicek
+from corrval.quant.estimators.beta import beta_implied_correlation
+from corrval.quant.estimators.estimation import estimate_correlation
+from corrval.quant.portfolios.calibration import average_correlation
+from corrval.quant.portfolios.migration import migration_moments, simulate_migrations
+from corrval.quant.portfolios.pairwise import unexpected_loss
+from corrval.quant.portfolios.portfolio import Portfolio
+from corrval.quant.portfolios.simulation import simulate_losses
+from corrval.quant.regulatory.basel import basel_correlation, irb_risk_weight
 
 __all__ = [
     "Estimate",

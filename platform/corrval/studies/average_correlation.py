@@ -10,9 +10,9 @@ from pydantic import Field
 
 from corrval.errors import InputError
 from corrval.kinds import WHOLE_POPULATION
-from corrval.quant.basel import basel_correlation
-from corrval.quant.calibration import average_correlations
-from corrval.quant.portfolio import Portfolio
+from corrval.quant.portfolios.calibration import average_correlations
+from corrval.quant.portfolios.portfolio import Portfolio
+from corrval.quant.regulatory.basel import basel_correlation
 from corrval.studies.common.context import StudyContext, derived_seed
 from corrval.studies.common.settings import Assumptions, GroupedStudySettings, OneOrMany, Quantile, Scenarios
 from corrval.studies.common.study import Row, Study, StudyResult

@@ -9,10 +9,10 @@ import numpy as np
 from pydantic import Field
 
 from corrval.errors import InputError
-from corrval.quant.beta import pd_and_volatility_effects
 from corrval.quant.estimate import Estimate
-from corrval.quant.moments import asymptotic_likelihood_estimate, asymptotic_moment_estimate
-from corrval.quant.persistence import estimate_from_rates, rate_correlation_test
+from corrval.quant.estimators.beta import pd_and_volatility_effects
+from corrval.quant.estimators.moments import asymptotic_likelihood_estimate, asymptotic_moment_estimate
+from corrval.quant.estimators.persistence import estimate_from_rates, rate_correlation_test
 from corrval.studies.common import displays
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.displays import where

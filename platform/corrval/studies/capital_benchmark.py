@@ -9,15 +9,15 @@ from pydantic import Field
 
 from corrval.errors import InputError
 from corrval.grades import GRADES, NOTCHES, WITHDRAWN
-from corrval.quant.asrf import BASEL_QUANTILE, stressed_default_rate
-from corrval.quant.basel import basel_correlation
-from corrval.quant.bonds import effective_maturity, horizon_values
-from corrval.quant.capital_ladder import benchmark_ladder, irb_ladder
+from corrval.quant.distributions.asrf import BASEL_QUANTILE, stressed_default_rate
+from corrval.quant.distributions.finite_pools import finite_pool
 from corrval.quant.estimate import Floats
-from corrval.quant.finite_pools import finite_pool
-from corrval.quant.portfolio import Portfolio
-from corrval.quant.regression import hac_regression
-from corrval.quant.standardised import Approach, standardised_risk_weight
+from corrval.quant.estimators.regression import hac_regression
+from corrval.quant.portfolios.bonds import effective_maturity, horizon_values
+from corrval.quant.portfolios.capital_ladder import benchmark_ladder, irb_ladder
+from corrval.quant.portfolios.portfolio import Portfolio
+from corrval.quant.regulatory.basel import basel_correlation
+from corrval.quant.regulatory.standardised import Approach, standardised_risk_weight
 from corrval.studies.common.context import StudyContext, derived_seed
 from corrval.studies.common.displays import distinct, where
 from corrval.studies.common.settings import Assumptions, Scenarios, StudySettings, one_of

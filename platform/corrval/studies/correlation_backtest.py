@@ -9,12 +9,12 @@ import numpy as np
 from pydantic import Field
 
 from corrval.errors import InputError
-from corrval.quant import count_backtest
-from corrval.quant.count_backtest import Histories, Precision, realized_default_correlation
+from corrval.quant.backtests import count_backtest
+from corrval.quant.backtests.count_backtest import Histories, Precision, realized_default_correlation
+from corrval.quant.backtests.monte_carlo import band
+from corrval.quant.backtests.pools import pooled_rhos, scaled, weighted_mean
 from corrval.quant.estimate import Floats, Status
-from corrval.quant.estimation import estimate_correlation
-from corrval.quant.monte_carlo import band
-from corrval.quant.pools import pooled_rhos, scaled, weighted_mean
+from corrval.quant.estimators.estimation import estimate_correlation
 from corrval.studies.common.context import ModeledYears, StudyContext, derived_seed
 from corrval.studies.common.displays import where
 from corrval.studies.common.models import StoredModel

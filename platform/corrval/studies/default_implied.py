@@ -9,12 +9,12 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from corrval.quant.backtests.monte_carlo import near_threshold
+from corrval.quant.backtests.pools import pooled_rhos, weighted_mean
 from corrval.quant.estimate import Floats, Status
-from corrval.quant.estimation import estimate_correlation
-from corrval.quant.likelihood import LARGEST_RHO, correlation_test
-from corrval.quant.moments import between_correlation, jdp_without_correlation
-from corrval.quant.monte_carlo import near_threshold
-from corrval.quant.pools import pooled_rhos, weighted_mean
+from corrval.quant.estimators.estimation import estimate_correlation
+from corrval.quant.estimators.likelihood import LARGEST_RHO, correlation_test
+from corrval.quant.estimators.moments import between_correlation, jdp_without_correlation
 from corrval.studies.common import displays
 from corrval.studies.common.context import ModeledYears, StudyContext, derived_seed
 from corrval.studies.common.displays import titled, where

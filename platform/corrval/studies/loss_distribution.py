@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from corrval.findings import WORST_FIRST, Finding
-from corrval.quant.asrf import peak_correlation, stressed_default_rate
+from corrval.quant.distributions.asrf import peak_correlation, stressed_default_rate
+from corrval.quant.distributions.finite_pools import finite_pool
+from corrval.quant.distributions.vasicek_distribution import vasicek
 from corrval.quant.estimate import Floats
-from corrval.quant.finite_pools import finite_pool
-from corrval.quant.vasicek_distribution import vasicek
 from corrval.studies import beta_implied, default_implied
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.settings import Quantile, StudySettings

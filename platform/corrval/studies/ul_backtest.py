@@ -11,13 +11,19 @@ from scipy.stats import chisquare, rankdata
 
 from corrval.errors import InputError
 from corrval.findings import Finding
+from corrval.quant.backtests.monte_carlo import band, simulated_test
+from corrval.quant.backtests.pools import doubled
+from corrval.quant.backtests.volatility import (
+    Holdings,
+    YearOfDefaults,
+    annualised_volatility,
+    ranked_holdings,
+    single_holding,
+)
 from corrval.quant.estimate import Floats, Integers
-from corrval.quant.monte_carlo import band, simulated_test
-from corrval.quant.pairwise import unexpected_loss
-from corrval.quant.pools import doubled
-from corrval.quant.portfolio import Portfolio
-from corrval.quant.simulation import simulate_defaults, simulate_losses
-from corrval.quant.volatility import Holdings, YearOfDefaults, annualised_volatility, ranked_holdings, single_holding
+from corrval.quant.portfolios.pairwise import unexpected_loss
+from corrval.quant.portfolios.portfolio import Portfolio
+from corrval.quant.portfolios.simulation import simulate_defaults, simulate_losses
 from corrval.studies.common.context import StudyContext, derived_seed
 from corrval.studies.common.models import Model
 from corrval.studies.common.settings import Scenarios, StudySettings, WholeHistories

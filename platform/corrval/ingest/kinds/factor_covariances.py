@@ -95,7 +95,9 @@ def _each_pair_once(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
 
 
 def _check_vintage(vintage: pd.DataFrame, log: Log) -> None:
-    from corrval.quant.portfolio import checked_covariance  # Other kinds are spared the cost of importing it.
+    from corrval.quant.portfolios.portfolio import (
+        checked_covariance,  # Other kinds are spared the cost of importing it.
+    )
 
     used, places = np.unique([vintage[side].cat.codes for side in ("factor_a", "factor_b")], return_inverse=True)
     name = f"model {quoted(vintage['model'].iloc[0])} on {vintage['date'].iloc[0]:%Y-%m-%d}"

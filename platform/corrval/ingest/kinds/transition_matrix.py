@@ -45,7 +45,7 @@ def one_year_matrix(cells: pd.DataFrame, years: float, log: Log) -> pd.DataFrame
 
 
 def _converted(matrix: pd.DataFrame, years: float, place: str, log: Log) -> pd.DataFrame:
-    from corrval.quant.transitions import regularised  # Other kinds are spared the cost of importing it.
+    from corrval.quant.portfolios.transitions import regularised  # Other kinds are spared the cost of importing it.
 
     square = pd.DataFrame(np.eye(len(matrix.columns)), matrix.columns, matrix.columns)
     square.loc[matrix.index] = matrix

@@ -11,7 +11,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from corrval.errors import InputError, some_of
 from corrval.kinds import KINDS
-from corrval.quant.factor_fit import MIN_OBSERVATIONS, Flags, well_observed
+from corrval.quant.estimators.factor_fit import MIN_OBSERVATIONS, Flags, well_observed
 from corrval.runs.job import describe
 from corrval.runs.model_fit.panel import Panel, aligned
 from corrval.runs.model_fit.summary import fits_by_firm, lack_of_factors, model_tables, notices

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from corrval.kinds import KINDS
-from corrval.quant.factor_fit import MIN_OBSERVATIONS, MIN_SECTOR_FIRMS
+from corrval.quant.estimators.factor_fit import MIN_OBSERVATIONS, MIN_SECTOR_FIRMS
 from corrval.runs.model_fit.vintages import FEW_FACTORS, LIKE, MARKET, Vintage
 from corrval.wording import counted, quoted
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from corrval.quant import factor_fit
 from corrval.quant.estimate import Floats, Integers
-from corrval.quant.factor_fit import Flags, Regressions
+from corrval.quant.estimators import factor_fit
+from corrval.quant.estimators.factor_fit import Flags, Regressions
 from corrval.runs.model_fit.panel import Panel
 from corrval.studies.firms.timeline import Timeline
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from corrval.findings import Finding
 from corrval.kinds import WHOLE_POPULATION
-from corrval.quant.count_backtest import mean_pds, sizes
+from corrval.quant.backtests.count_backtest import mean_pds, sizes
+from corrval.quant.backtests.pools import EqualPool, FirmPool, Pool
 from corrval.quant.estimate import Floats
-from corrval.quant.pools import EqualPool, FirmPool, Pool
 from corrval.studies.common.inputs import Inputs
 from corrval.studies.common.models import Model, resolve_models
 from corrval.studies.common.series import OWN_SEGMENTS, CountHistory, count_histories, usable_forecast

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from corrval.quant.basel import basel_correlation
+from corrval.quant.distributions.joint_default import default_correlation
 from corrval.quant.estimate import Estimate
-from corrval.quant.joint_default import default_correlation
+from corrval.quant.regulatory.basel import basel_correlation
 from corrval.studies.common.settings import Assumptions
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from corrval.errors import InputError, some_of
-from corrval.quant.basel import basel_correlation
+from corrval.quant.regulatory.basel import basel_correlation
 from corrval.studies.common.inputs import Inputs
 from corrval.studies.common.settings import Assumptions, ModelSpec
 from corrval.wording import percent, quoted

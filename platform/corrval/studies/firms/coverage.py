@@ -5,7 +5,7 @@ import pandas as pd
 
 from corrval.exhibits import Axis, Column, Panel, Series, Table
 from corrval.quant.estimate import Floats
-from corrval.quant.pairwise import pair_correlations
+from corrval.quant.portfolios.pairwise import pair_correlations
 from corrval.studies.common.coverage_record import Coverage
 from corrval.studies.common.displays import count_column, paged, percent_column, table_of
 from corrval.studies.firms.book import ONE_YEAR

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from corrval.errors import InputError
 from corrval.quant.estimate import Floats, Integers
-from corrval.quant.portfolio import checked_covariance
+from corrval.quant.portfolios.portfolio import checked_covariance
 from corrval.studies.firms.timeline import Timeline
 
 

@@ -9,9 +9,9 @@ import pandas as pd
 from corrval.errors import InputError
 from corrval.grades import DEFAULTED, GRADES, NOTCHES, WITHDRAWN, whole_grade
 from corrval.kinds import UNDATED
-from corrval.quant.bonds import forward_rates
 from corrval.quant.estimate import Floats, Integers
-from corrval.quant.transitions import regularised
+from corrval.quant.portfolios.bonds import forward_rates
+from corrval.quant.portfolios.transitions import regularised
 from corrval.studies.firms.book import ONE_YEAR
 from corrval.studies.firms.population import Population
 

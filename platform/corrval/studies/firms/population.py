@@ -9,9 +9,9 @@ import pandas as pd
 
 from corrval.errors import InputError
 from corrval.grades import whole_grade
-from corrval.quant.basel import basel_correlation
 from corrval.quant.estimate import Floats, Integers
-from corrval.quant.portfolio import Portfolio
+from corrval.quant.portfolios.portfolio import Portfolio
+from corrval.quant.regulatory.basel import basel_correlation
 from corrval.studies.common.inputs import Inputs
 from corrval.studies.common.models import BaselModel, FlatModel, Model, SegmentModel, StoredModel
 from corrval.studies.common.series import CountHistory, usable_forecast

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
-from corrval.quant.vasicek_distribution import vasicek
+from corrval.quant.distributions.vasicek_distribution import vasicek
 from corrval.studies.common import displays
 from corrval.studies.common.displays import SEGMENT, Rows, column, count_column, percent_column, table_of, titled, where
 from corrval.wording import level, percent, quoted

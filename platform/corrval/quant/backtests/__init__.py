@@ -1,0 +1,1 @@
+"""What a model expects of the years that were observed, and tests of the difference."""

@@ -1,0 +1,1 @@
+"""Defaults under one Gaussian factor: two obligors, a finite pool and an infinite one."""

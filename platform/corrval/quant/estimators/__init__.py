@@ -1,0 +1,1 @@
+"""From defaults, rates or returns to a correlation."""

@@ -1,0 +1,58 @@
+"""The asset correlation that a series of default counts implies, by any of six methods."""
+
+from numpy.typing import ArrayLike
+
+from corrval.quant._arguments import between
+from corrval.quant.estimate import Estimate
+from corrval.quant.estimators._counts import checked_counts
+from corrval.quant.estimators.likelihood import likelihood_fit
+from corrval.quant.estimators.moments import joint_frequency_fit, probit_fit, variance_fit
+
+METHODS = ("jdp", "jdp-unbiased", "amm", "fmm", "mle", "amle")
+
+
+def estimate_correlation(
+    defaults: ArrayLike,
+    obligors: ArrayLike,
+    method: str = "mle",
+    *,
+    confidence: float | None = 0.95,
+    forecast_pd: ArrayLike | None = None,
+    equal_weights: bool = False,
+) -> Estimate:
+    """Estimate a segment's asset correlation from its defaults in independent periods.
+
+    Args:
+        defaults: Counts of shape (periods,), or (series, periods) for a batch.
+        obligors: Cohort sizes, broadcast to `defaults`; they need not be whole. A period with none is ignored, so
+            series of unequal length can be padded with zeros.
+        method: `mle` maximises the binomial-probit likelihood over PD and correlation. `jdp` inverts the joint
+            default frequency of Zhang, Zhu and Lee (2008), and `jdp-unbiased` does so without pairing a default
+            with itself. `amm` matches the variance of the default rate, and `fmm` that variance less its binomial
+            part. `amle` is the likelihood estimate for an infinite pool.
+        confidence: The level of `mle`'s interval, from the Cox-Reid adjusted profile likelihood; None skips it.
+            The adjustment offsets the estimate's downward bias, so on very little data the interval can lie above it.
+            The other methods have no interval.
+        forecast_pd: For `mle` only, each period's forecast PD. The period's threshold is then its probit plus one
+            fitted constant, so a cycle that the forecasts foresaw is not taken for correlation, and the
+            estimate's `pd` is the mean fitted PD, weighted by obligors.
+        equal_weights: Makes the two `jdp` methods weigh periods equally, not by size. The others ignore it.
+
+    Returns:
+        An estimate whose `rho` is NaN, with the reason in `status`, for a series that supports no number. Its `pd`
+        is then the observed default rate.
+    """
+    if method not in METHODS:
+        raise ValueError(f"method is {method!r}, but must be one of {', '.join(METHODS)}")
+    if confidence is not None:
+        between("confidence", confidence, 0, 1)
+    if forecast_pd is not None and method != "mle":
+        raise ValueError(f"forecast_pd works with method 'mle' only, not with {method!r}")
+    counts = checked_counts(defaults, obligors)
+    if method == "mle":
+        return likelihood_fit(counts, confidence, forecast_pd)
+    if method == "amle":
+        return probit_fit(counts)
+    if method in ("amm", "fmm"):
+        return variance_fit(counts, finite=method == "fmm")
+    return joint_frequency_fit(counts, unbiased=method == "jdp-unbiased", equal_weights=equal_weights)

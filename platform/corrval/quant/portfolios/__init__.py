@@ -1,0 +1,1 @@
+"""Portfolios under a factor model: exact moments, simulation, migration and calibration."""

@@ -1,0 +1,159 @@
+"""Exact sums over all pairs of exposures: unexpected loss and mean correlations (Zhang, Zhu and Lee 2008).
+
+Time is linear in the exposures and quadratic in the distinct composite factors. Memory is linear in both.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from corrval.quant.distributions.joint_default import default_correlation, default_covariance
+from corrval.quant.estimate import Floats
+from corrval.quant.portfolios._factor_model import Indices
+from corrval.quant.portfolios.portfolio import Portfolio, positions
+
+_TOLERANCE = 1e-11
+_TERMS_AT_ONCE = 128
+_COMPOSITES_AT_ONCE = 256
+_PAIRS_AT_ONCE = 50_000
+_STEEP = 0.9  # The R² above which integrating some pairs may be quicker than the series.
+_INTEGRAL_COST = 1000  # In terms of the series for one exposure.
+
+
+@dataclass(frozen=True)
+class MeanCorrelations:
+    """Plain means over distinct pairs; NaN where there is no pair."""
+
+    asset: float
+    default: float
+
+
+@dataclass(frozen=True, eq=False)
+class PairCorrelations:
+    """One value per pair. The default correlation is NaN where a PD is 0 or 1."""
+
+    asset: Floats
+    default: Floats
+
+
+def unexpected_loss(portfolio: Portfolio) -> float:
+    """The standard deviation of default losses, in the exposures' units, with each LGD certain (eq. 10 to 12)."""
+    amount = portfolio.exposure * portfolio.lgd
+    alone = float((amount * amount * portfolio.pd * (1 - portfolio.pd)).sum())
+    return math.sqrt(max(alone + covariance_sum(portfolio, amount), 0.0))
+
+
+def mean_correlations(portfolio: Portfolio) -> MeanCorrelations:
+    """Mean asset and default correlation (section 4.3). Exposures with a PD of 0 or 1 are left out of the latter."""
+    used, place = _composites(portfolio)
+    loadings = np.bincount(place, np.sqrt(portfolio.r_squared)).astype(float)
+    asset = _composite_sum(portfolio, used, loadings[None], 0) - float(portfolio.r_squared.sum())
+    uncertain = portfolio.take((portfolio.pd > 0) & (portfolio.pd < 1))
+    default = covariance_sum(uncertain, 1 / np.sqrt(uncertain.pd * (1 - uncertain.pd)))
+    return MeanCorrelations(_per_pair(asset, len(portfolio)), _per_pair(default, len(uncertain)))
+
+
+def pair_correlations(portfolio: Portfolio, first: ArrayLike, second: ArrayLike) -> PairCorrelations:
+    """The correlations of the exposures at positions `first` and `second`, which broadcast; 1 where they are equal."""
+    a, b = np.broadcast_arrays(positions("first", first, len(portfolio)), positions("second", second, len(portfolio)))
+    asset = np.where(a == b, 1.0, _asset_correlations(portfolio, a.ravel(), b.ravel()).reshape(a.shape))
+    return PairCorrelations(asset, np.asarray(default_correlation(portfolio.pd[a], portfolio.pd[b], asset)))
+
+
+def _per_pair(total: float, size: int) -> float:
+    return total / (size * (size - 1)) if size > 1 else math.nan
+
+
+def _asset_correlations(portfolio: Portfolio, first: Indices, second: Indices) -> Floats:
+    """As between two obligors, also where the positions are equal."""
+    from corrval.quant.portfolios._pair_kernel import composite_covariances
+
+    a, b = portfolio._composite[first], portfolio._composite[second]
+    composite = np.where(a == b, 1.0, np.clip(composite_covariances(portfolio._model, a, b), -1, 1))
+    return np.asarray(np.sqrt(portfolio.r_squared[first] * portfolio.r_squared[second]) * composite)
+
+
+def covariance_sum(portfolio: Portfolio, weight: Floats) -> float:
+    """Σ weightᵢ weightⱼ cov(Dᵢ, Dⱼ) over i ≠ j."""
+    highest = portfolio.r_squared.max(initial=0)
+    if len(portfolio) < 2 or highest == 0:
+        return 0.0
+    if highest <= _STEEP:
+        return _series_sum(portfolio, weight, int(_terms_needed(highest, len(portfolio))))
+    steep, terms = _steep_exposures(portfolio)
+    part = portfolio.take(steep)
+    rest = _series_sum(portfolio, weight, terms) - _series_sum(part, weight[steep], terms)
+    return rest + _integrated_sum(part, weight[steep])
+
+
+def _terms_needed(rho: ArrayLike, size: int) -> Floats:
+    """After n terms a pair's default correlation is off by under rhoⁿ, while a share 1 - rho of each exposure's own
+    variance cannot be diversified or hedged."""
+    rho = np.clip(rho, 1e-300, np.nextafter(1, 0))
+    return np.asarray(np.ceil(np.log(_TOLERANCE * (1 - rho) / size) / np.log(rho)) + 1)
+
+
+def _steep_exposures(portfolio: Portfolio) -> tuple[Indices, int]:
+    """The exposures of highest R² whose mutual pairs are quicker to integrate, and the terms that other pairs need."""
+    order = np.argsort(-portfolio.r_squared, kind="stable")
+    falling = np.append(portfolio.r_squared[order], 0.0)
+    terms = _terms_needed(np.sqrt(falling[0] * falling), len(order))
+    kinds = np.append(0.0, np.maximum.accumulate(_kinds(portfolio.take(order))[1]) + 1.0)
+    # A term has a fixed cost too, and pairing two composites costs a tenth as much as adding an exposure.
+    term_cost = 100 + len(order) + len(_composites(portfolio)[0]) ** 2 / 10
+    count = np.argmin(terms * term_cost + _INTEGRAL_COST * kinds**2)
+    return order[:count], int(terms[count])
+
+
+def _kinds(portfolio: Portfolio) -> tuple[Indices, Indices]:
+    """The first of each set of interchangeable obligors, in order, and the set of each exposure."""
+    traits = np.column_stack([portfolio.pd, portfolio.r_squared, portfolio._composite])
+    _, first, kind = np.unique(traits.view(f"V{3 * traits.itemsize}").ravel(), return_index=True, return_inverse=True)
+    return np.unique(first[kind], return_inverse=True)
+
+
+def _composites(portfolio: Portfolio) -> tuple[Indices, Indices]:
+    from corrval.quant.portfolios._pair_kernel import renumbered
+
+    return renumbered(portfolio._composite, len(portfolio._model.weights.starts) - 1)
+
+
+def _series_sum(portfolio: Portfolio, weight: Floats, terms: int) -> float:
+    from corrval.quant.portfolios._pair_kernel import add_terms
+
+    used, place = _composites(portfolio)
+    # The density is exactly zero at ±40, which silences a PD of 0 or 1.
+    threshold, loading = np.clip(ndtri(portfolio.pd), -40, 40), np.sqrt(portfolio.r_squared)
+    current = weight * loading * np.exp(-threshold * threshold / 2) / math.sqrt(2 * math.pi)
+    previous = np.zeros_like(current)
+    total = 0.0
+    for done in range(0, terms, _TERMS_AT_ONCE):
+        sums = np.zeros((min(_TERMS_AT_ONCE, terms - done), len(used)))
+        own = add_terms(sums, done, place, threshold, loading, current, previous)
+        total += _composite_sum(portfolio, used, sums, done) - own
+    return total
+
+
+def _composite_sum(portfolio: Portfolio, used: Indices, sums: Floats, done: int) -> float:
+    from corrval.quant.portfolios._pair_kernel import pair_composites
+
+    return math.fsum(
+        pair_composites(portfolio._model, used, sums, done, start, min(start + _COMPOSITES_AT_ONCE, len(used)))
+        for start in range(0, len(used), _COMPOSITES_AT_ONCE)
+    )
+
+
+def _integrated_sum(portfolio: Portfolio, weight: Floats) -> float:
+    first, kind = _kinds(portfolio)
+    sums, squares = np.bincount(kind, weight), np.bincount(kind, weight * weight)
+    total = 0.0
+    for start in range(0, len(first) ** 2, _PAIRS_AT_ONCE):
+        a, b = np.divmod(np.arange(start, min(start + _PAIRS_AT_ONCE, len(first) ** 2)), len(first))
+        a, b = a[a <= b], b[a <= b]
+        rho = _asset_correlations(portfolio, first[a], first[b])
+        covariance = default_covariance(portfolio.pd[first[a]], portfolio.pd[first[b]], rho)
+        total += float((covariance * np.where(a == b, sums[a] ** 2 - squares[a], 2 * sums[a] * sums[b])).sum())
+    return total

@@ -1,0 +1,121 @@
+"""A credit portfolio under a Gaussian factor model (Lopez 2002, II.B; Zhang, Zhu and Lee 2008, section 5)."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from corrval.quant._arguments import fractions, require
+from corrval.quant.estimate import Floats
+from corrval.quant.portfolios._covariance import checked_covariance
+from corrval.quant.portfolios._factor_model import FactorModel, Indices, as_numbers, factor_model
+
+__all__ = ["Portfolio", "checked_covariance"]
+
+_VALUES = ("pd", "exposure", "lgd", "r_squared")
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Portfolio:
+    """Exposures, each to its own obligor, whose asset correlations are Rᵢ Rⱼ corr(compositeᵢ, compositeⱼ).
+
+    `pd`, `exposure`, `lgd` and `r_squared` are scalars or have one value per exposure. `factors` is None for a single
+    factor, one factor index per exposure, or a dense or sparse matrix of weights (exposures x factors); each
+    composite is scaled to unit variance. `factor_covariance` may be singular; None means independent unit factors.
+    Everything is copied, and matched by position: pandas labels are ignored.
+    """
+
+    pd: Floats
+    exposure: Floats
+    lgd: Floats
+    r_squared: Floats
+    _composite: Indices
+    _model: FactorModel
+
+    def __init__(
+        self,
+        *,
+        pd: ArrayLike,
+        exposure: ArrayLike = 1.0,
+        lgd: ArrayLike = 1.0,
+        r_squared: ArrayLike,
+        factors: Any = None,
+        factor_covariance: ArrayLike | None = None,
+    ) -> None:
+        values = _checked(pd=pd, exposure=exposure, lgd=lgd, r_squared=r_squared)
+        model, composite = factor_model(factors, factor_covariance)
+        arrays = values | {"factors": composite}
+        size = next((len(array) for array in arrays.values() if array.ndim), 1)
+        arrays = _spread(arrays, size)
+        self.__setstate__({"_composite": arrays.pop("factors"), "_model": model} | arrays)
+
+    def __len__(self) -> int:
+        return len(self.pd)
+
+    def __repr__(self) -> str:
+        return f"<Portfolio of {len(self):,} exposures>"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name in _VALUES:
+            state[name].setflags(write=False)
+        vars(self).update(state)
+
+    def take(self, indices: ArrayLike) -> Self:
+        """The exposures at these positions, or under this Boolean mask. A repeated position is a further obligor."""
+        chosen = np.asarray(indices)
+        if chosen.ndim != 1:
+            raise ValueError(f"indices has shape {chosen.shape}, but must be a sequence of positions")
+        if chosen.dtype != bool:
+            chosen = positions("indices", chosen, len(self))
+        elif len(chosen) != len(self):
+            raise ValueError(f"the mask has {len(chosen)} values, but there are {len(self)} exposures")
+        return self._replace({name: getattr(self, name)[chosen] for name in (*_VALUES, "_composite")})
+
+    def with_values(
+        self,
+        *,
+        pd: ArrayLike | None = None,
+        exposure: ArrayLike | None = None,
+        lgd: ArrayLike | None = None,
+        r_squared: ArrayLike | None = None,
+    ) -> Self:
+        """The same obligors and factors, with the values given in place of their own."""
+        given = zip(_VALUES, (pd, exposure, lgd, r_squared), strict=True)
+        values = _checked(**{name: value for name, value in given if value is not None})
+        return self._replace(_spread(values, len(self)))
+
+    def _replace(self, changes: dict[str, Any]) -> Self:
+        portfolio = object.__new__(type(self))
+        portfolio.__setstate__(vars(self) | changes)
+        return portfolio
+
+
+def positions(name: str, indices: ArrayLike, size: int) -> Indices:
+    """Negative positions are refused: -1 is how pandas marks a failed look-up."""
+    array = np.asarray(indices)
+    if array.size and array.dtype.kind not in "iu":
+        raise ValueError(f"{name} must hold whole numbers, the positions of exposures")
+    require(name, array, (array >= 0) & (array < size), f"the position of one of the {size} exposures, from 0")
+    return array.astype(np.int64, copy=False)
+
+
+def _checked(**given: ArrayLike) -> dict[str, Any]:
+    arrays = {name: as_numbers(name, values) for name, values in given.items()}
+    for name, array in arrays.items():
+        if array.ndim > 1:
+            raise ValueError(f"{name} has shape {array.shape}, but must be a scalar or one value per exposure")
+        if name == "exposure":
+            require(name, array, (array >= 0) & np.isfinite(array), "a finite amount, zero or more")
+        elif name == "r_squared":
+            require(name, array, (array >= 0) & (array < 1), "a fraction from 0 to below 1 (0.2 means 20%)")
+        else:
+            fractions(name, array)
+    return arrays
+
+
+def _spread(arrays: dict[str, Any], size: int) -> dict[str, Any]:
+    for name, array in arrays.items():
+        if array.ndim and len(array) != size:
+            raise ValueError(f"{name} has length {len(array)}, but there are {size} exposures")
+    return {name: np.full(size, array) for name, array in arrays.items()}

@@ -1,0 +1,110 @@
+"""Simulates a portfolio's defaults over one period.
+
+The losses depend on the portfolio, the tail and the seed alone: not on the threads, and more scenarios only extend
+the sample. Without importance sampling, exposures and LGDs have no bearing on who defaults.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from corrval.quant.estimate import Floats
+from corrval.quant.portfolios._factor_model import Indices
+from corrval.quant.portfolios._scenarios import Run
+from corrval.quant.portfolios.importance import LossSteps
+from corrval.quant.portfolios.loss_sample import LossSample
+from corrval.quant.portfolios.portfolio import Portfolio
+
+if TYPE_CHECKING:
+    from corrval.quant.portfolios._tile_kernel import Block
+
+MAX_DEFAULTS = 100_000_000
+
+_BAND_WIDTH = 0.3  # Of default thresholds that count as alike.
+_NO_EVENTS = np.empty((0, 2), np.int64)
+
+
+def simulate_losses(
+    portfolio: Portfolio,
+    scenarios: int,
+    *,
+    seed: int,
+    threads: int | None = None,
+    tail: float | None = None,
+    segments: ArrayLike | None = None,
+) -> LossSample:
+    """The default losses in up to 100 million scenarios. `threads` is by default the number of usable processors.
+
+    `tail`, such as 0.999, aims importance sampling at that quantile: the scenarios then have weights. `segments`, a
+    code from 0 for each exposure, lets the sample split its expected shortfall.
+    """
+    return _DefaultRun(portfolio, scenarios, seed, tail).sample(threads, segments)
+
+
+def simulate_defaults(portfolio: Portfolio, scenarios: int, *, seed: int) -> tuple[Indices, Indices]:
+    """The scenario and the exposure of each default behind `simulate_losses` with this seed, ordered by scenario.
+
+    Refuses to list more than 100 million expected defaults.
+    """
+    run = _DefaultRun(portfolio, scenarios, seed, None)
+    expected = float(portfolio.pd.sum())
+    if expected * run.scenarios > MAX_DEFAULTS:
+        raise ValueError(
+            f"{run.scenarios:,} scenarios would give about {expected * run.scenarios:,.0f} defaults, but at most "
+            f"{MAX_DEFAULTS:,} can be listed: use fewer scenarios, or simulate_losses"
+        )
+    blocks = [run.defaults(start, int(1.5 * expected * run.block) + 1000) for start in run.starts]
+    return np.concatenate([block[0] for block in blocks]), np.concatenate([block[1] for block in blocks])
+
+
+class _DefaultRun(Run):
+    def __init__(self, portfolio: Portfolio, scenarios: int, seed: int, tail: float | None) -> None:
+        from corrval.quant.portfolios._default_kernel import Obligors, bucket_starts
+
+        threshold = ndtri(portfolio.pd)
+        order, group = _alike_together(portfolio, threshold)
+        r_squared = portfolio.r_squared[order]
+        self.threshold = threshold[order]
+        self.obligors = Obligors(
+            intercept=self.threshold / np.sqrt(1 - r_squared),
+            slope=np.sqrt(r_squared / (1 - r_squared)),
+            composite=portfolio._composite[order],
+            amount=(portfolio.exposure * portfolio.lgd)[order],
+            position=order,
+            bucket_starts=bucket_starts(portfolio.pd[order], group),
+        )
+        super().__init__(portfolio, order, scenarios, seed, tail)
+
+    def loss_steps(self) -> LossSteps:
+        return LossSteps(self.order, self.threshold, self.obligors.amount)
+
+    def fill(self, random: np.random.Generator, block: "Block") -> None:
+        self._simulate(random, block, _NO_EVENTS)
+
+    def defaults(self, start: int, room: int) -> tuple[Indices, Indices]:
+        events = np.empty((room, 2), np.int64)
+        count = self._simulate(*self.begin(start), events)
+        if count > room:
+            return self.defaults(start, count)
+        scenario = events[:count, 0].astype(np.uint16)  # NumPy sorts short integers in linear time.
+        wanted = np.count_nonzero(scenario < min(self.block, self.scenarios - start))
+        order = np.argsort(scenario, kind="stable")[:wanted]
+        return start + events[order, 0], events[order, 1]
+
+    def _simulate(self, random: np.random.Generator, block: "Block", events: Indices) -> int:
+        from corrval.quant.portfolios._default_kernel import simulate_block
+
+        return simulate_block(random, self.model, self.shifts, self.obligors, block, events)
+
+
+def _alike_together(portfolio: Portfolio, threshold: Floats) -> tuple[Indices, Indices]:
+    """The obligors that can default, ordered so that neighbours have similar conditional PDs, and their groups."""
+    live = np.flatnonzero(portfolio.pd > 0)
+    composite = portfolio._composite[live]
+    band = np.floor(np.minimum(threshold[live], 10) / _BAND_WIDTH).astype(np.int64)
+    factor = portfolio._model.leading[composite]
+    group = band * len(portfolio._model.root.starts) + factor
+    order = np.lexsort((portfolio.r_squared[live], composite, group))
+    return live[order], group[order]

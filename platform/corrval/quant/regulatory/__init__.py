@@ -1,0 +1,1 @@
+"""Basel's formulas: the internal-ratings-based and the standardised approach."""
