@@ -2,7 +2,7 @@ import pytest
 
 from corrval.grades import NOTCHES
 from corrval.ingest import LoadOptions
-from corrval.ingest.symbols import parse_rating
+from corrval.ingest.cells.symbols import parse_rating
 
 HEAD = "firm,date,rating\n"
 

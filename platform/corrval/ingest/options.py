@@ -48,7 +48,7 @@ class LoadOptions(BaseModel):
     def _mapping(cls, given: object) -> object:
         if not isinstance(given, Mapping | str | Path):
             return given
-        from corrval.ingest.scales import checked_scale  # It needs pandas.
+        from corrval.ingest.cells.scales import checked_scale  # It needs pandas.
 
         return checked_scale(given)
 

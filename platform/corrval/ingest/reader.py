@@ -8,8 +8,6 @@ from typing import Literal
 import pandas as pd
 
 from corrval.errors import InputError
-from corrval.ingest.grid import Grid
-from corrval.ingest.headers import plain_name
 from corrval.ingest.kinds import (
     KindReader,
     counts,
@@ -31,9 +29,11 @@ from corrval.ingest.log import Log, quoted
 from corrval.ingest.options import LoadOptions
 from corrval.ingest.sources.files import file_bytes, file_grids
 from corrval.ingest.sources.frames import content_sha256, frame_grid
+from corrval.ingest.sources.grid import Grid
 from corrval.ingest.sources.queries import Query as Query
 from corrval.ingest.sources.queries import query_frame, query_name
-from corrval.ingest.table import Table, find_table
+from corrval.ingest.tables.headers import plain_name
+from corrval.ingest.tables.table import Table, find_table
 from corrval.kinds import KINDS
 
 Source = str | Path | pd.DataFrame | Query

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from corrval.ingest.roles import Role
-from corrval.ingest.table import Table
+from corrval.ingest.tables.roles import Role
+from corrval.ingest.tables.table import Table
 
 Frames = dict[str, pd.DataFrame]
 

@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from corrval.ingest.grid import Column
+from corrval.ingest.cells.periods import notice_gaps
+from corrval.ingest.cells.units import read_rates
+from corrval.ingest.cells.values import read_numbers, require_values
 from corrval.ingest.kinds import KindReader
-from corrval.ingest.log import Log, counted, quoted, rows_named
-from corrval.ingest.periods import notice_gaps
-from corrval.ingest.roles import Binding, Role, spellings
-from corrval.ingest.series import (
+from corrval.ingest.kinds.series import (
     COARSE_DATE_NAMES,
     DATE_NAMES,
     PERIOD_END,
@@ -25,9 +24,10 @@ from corrval.ingest.series import (
     series_table,
     stacked,
 )
-from corrval.ingest.table import Table
-from corrval.ingest.units import read_rates
-from corrval.ingest.values import read_numbers, require_values
+from corrval.ingest.log import Log, counted, quoted, rows_named
+from corrval.ingest.sources.grid import Column
+from corrval.ingest.tables.roles import Binding, Role, spellings
+from corrval.ingest.tables.table import Table
 
 _OBLIGOR_WORDS = "obligors obligor firms issuers companies borrowers accounts loans customers counterparties"
 _DEFAULT_WORDS = "defaults default defaulted defaulters"

@@ -7,17 +7,17 @@ import pandas as pd
 
 from corrval.errors import some_of
 from corrval.grades import DEFAULTED, NOTCHES, WITHDRAWN, in_display_order
-from corrval.ingest.firm_rows import DATE, days_or_undated, describe_rows, one_row_each
-from corrval.ingest.grid import Column
-from corrval.ingest.headers import plain_name, units_named, without_unit
+from corrval.ingest.cells.units import read_rates
+from corrval.ingest.cells.values import Floats
 from corrval.ingest.kinds import Frames, KindReader
+from corrval.ingest.kinds.firm_rows import DATE, days_or_undated, describe_rows, one_row_each
 from corrval.ingest.kinds.rating_columns import RATING, grade_labels, is_grade, read_grades
 from corrval.ingest.log import Log, quoted, rows_named
-from corrval.ingest.roles import Binding, Role, spellings
-from corrval.ingest.table import Table
-from corrval.ingest.units import read_rates
-from corrval.ingest.values import Floats
-from corrval.ingest.wide import holds_numbers, made_long, with_row_labels
+from corrval.ingest.sources.grid import Column
+from corrval.ingest.tables.headers import plain_name, units_named, without_unit
+from corrval.ingest.tables.roles import Binding, Role, spellings
+from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.wide import holds_numbers, made_long, with_row_labels
 
 _TENOR = Role("tenor", spellings("tenor maturity term", "{} {}years {}inyears {}y {}months {}inmonths"), "years months")
 _RATE = Role("rate", spellings("zero spot forward forwardzero zerocoupon", "{} {}rate {}yield"), "yield value")

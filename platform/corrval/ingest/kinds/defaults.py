@@ -5,14 +5,20 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from corrval.ingest.firm_rows import DATE, FIRM, dated_table, describe_rows, last_days, left_out, optional_days
-from corrval.ingest.flags import DEFAULT_FLAG, is_for_next_year, looks_like_flag, notice_repeated_defaults, read_flags
-from corrval.ingest.grid import Column
+from corrval.ingest.cells.flags import (
+    DEFAULT_FLAG,
+    is_for_next_year,
+    looks_like_flag,
+    notice_repeated_defaults,
+    read_flags,
+)
 from corrval.ingest.kinds import Frames, KindReader
+from corrval.ingest.kinds.firm_rows import DATE, FIRM, dated_table, describe_rows, last_days, left_out, optional_days
+from corrval.ingest.kinds.series import date_column
 from corrval.ingest.log import Mask, quoted
-from corrval.ingest.roles import Binding, Role, spellings
-from corrval.ingest.series import date_column
-from corrval.ingest.table import Table
+from corrval.ingest.sources.grid import Column
+from corrval.ingest.tables.roles import Binding, Role, spellings
+from corrval.ingest.tables.table import Table
 
 _OF_DEFAULT = Role(
     "default_date", spellings("default bankruptcy failure insolvency", "{}date dateof{} {}year yearof{} {}month {}dt")

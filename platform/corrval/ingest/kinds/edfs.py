@@ -1,10 +1,10 @@
 """One-year default probabilities: a row for each firm and date, or a column for each firm, or for each date."""
 
-from corrval.ingest.firm_rows import DATE, FIRM, describe_rows, firm_dates, left_out, long_series, one_row_each
+from corrval.ingest.cells.units import read_rates
 from corrval.ingest.kinds import Frames, KindReader
-from corrval.ingest.roles import Binding, Role, spellings
-from corrval.ingest.table import Table
-from corrval.ingest.units import read_rates
+from corrval.ingest.kinds.firm_rows import DATE, FIRM, describe_rows, firm_dates, left_out, long_series, one_row_each
+from corrval.ingest.tables.roles import Binding, Role, spellings
+from corrval.ingest.tables.table import Table
 
 EDF = Role(
     "edf",

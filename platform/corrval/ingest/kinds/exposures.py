@@ -3,7 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from corrval.ingest.firm_rows import (
+from corrval.ingest.cells.units import read_rates
+from corrval.ingest.cells.values import read_numbers, require_values
+from corrval.ingest.kinds import Frames, KindReader
+from corrval.ingest.kinds.firm_rows import (
     DATE,
     FIRM,
     dated_table,
@@ -15,13 +18,10 @@ from corrval.ingest.firm_rows import (
     require_date,
     whose,
 )
-from corrval.ingest.kinds import Frames, KindReader
+from corrval.ingest.kinds.series import TOTAL
 from corrval.ingest.log import Log, quoted
-from corrval.ingest.roles import Binding, Role, spellings
-from corrval.ingest.series import TOTAL
-from corrval.ingest.table import Table
-from corrval.ingest.units import read_rates
-from corrval.ingest.values import read_numbers, require_values
+from corrval.ingest.tables.roles import Binding, Role, spellings
+from corrval.ingest.tables.table import Table
 from corrval.kinds import UNNAMED
 
 _PORTFOLIO = Role("portfolio", "portfolioname portfolioid", "book pool")

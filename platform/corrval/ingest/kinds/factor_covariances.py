@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from corrval.errors import some_of
-from corrval.ingest.firm_rows import DATE, MODEL, dated_table, describe_rows, last_days, model_names, require_date
-from corrval.ingest.headers import plain_name
+from corrval.ingest.cells.values import read_coefficients, require_values
 from corrval.ingest.kinds import Frames, KindReader
+from corrval.ingest.kinds.firm_rows import DATE, MODEL, dated_table, describe_rows, last_days, model_names, require_date
 from corrval.ingest.log import Log, counted, quoted
-from corrval.ingest.roles import Binding, Role
-from corrval.ingest.table import Table
-from corrval.ingest.values import read_coefficients, require_values
-from corrval.ingest.wide import made_long, with_row_labels
+from corrval.ingest.tables.headers import plain_name
+from corrval.ingest.tables.roles import Binding, Role
+from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.wide import made_long, with_row_labels
 
 _FACTOR_A = Role("factor_a", "factor1 factori factorx rowfactor", "factor row")
 _FACTOR_B = Role("factor_b", "factor2 factorj factory columnfactor otherfactor", "column col")

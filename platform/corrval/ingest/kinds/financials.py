@@ -5,12 +5,21 @@ import re
 import numpy as np
 import pandas as pd
 
-from corrval.ingest.firm_rows import DATE, FIRM, dated_table, describe_rows, firm_dates, left_out, one_row_each, whose
+from corrval.ingest.cells.values import Floats, Numbers, read_numbers
 from corrval.ingest.kinds import Frames, KindReader
+from corrval.ingest.kinds.firm_rows import (
+    DATE,
+    FIRM,
+    dated_table,
+    describe_rows,
+    firm_dates,
+    left_out,
+    one_row_each,
+    whose,
+)
 from corrval.ingest.log import counted, quoted
-from corrval.ingest.roles import Binding, Role, spellings
-from corrval.ingest.table import Table
-from corrval.ingest.values import Floats, Numbers, read_numbers
+from corrval.ingest.tables.roles import Binding, Role, spellings
+from corrval.ingest.tables.table import Table
 
 _MULTIPLES = {
     "thousands": r"thousands?|k|'?000s?",

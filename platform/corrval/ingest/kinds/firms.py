@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from corrval.ingest.firm_rows import FIRM, FIRM_NAMES, describe_rows, optional_days
-from corrval.ingest.keys import without_duplicates
 from corrval.ingest.kinds import Frames, KindReader
+from corrval.ingest.kinds.firm_rows import FIRM, FIRM_NAMES, describe_rows, optional_days
 from corrval.ingest.log import counted, quoted
-from corrval.ingest.roles import Binding, Role
-from corrval.ingest.table import Table
+from corrval.ingest.tables.keys import without_duplicates
+from corrval.ingest.tables.roles import Binding, Role
+from corrval.ingest.tables.table import Table
 from corrval.ingest.text import MISSING_MARKS
 
 _COUNTRY = Role("country", "countrycode countryname countryofrisk domicile isocountry countryiso", "region")

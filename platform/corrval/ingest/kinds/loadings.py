@@ -6,7 +6,10 @@ import re
 import pandas as pd
 
 from corrval.errors import some_of
-from corrval.ingest.firm_rows import (
+from corrval.ingest.cells.units import read_rates
+from corrval.ingest.cells.values import read_coefficients, require_values
+from corrval.ingest.kinds import Frames, KindReader
+from corrval.ingest.kinds.firm_rows import (
     DATE,
     FIRM,
     MODEL,
@@ -17,14 +20,11 @@ from corrval.ingest.firm_rows import (
     one_row_each,
     require_date,
 )
-from corrval.ingest.headers import plain_name
-from corrval.ingest.kinds import Frames, KindReader
 from corrval.ingest.log import Log, quoted
-from corrval.ingest.roles import Binding, Role
-from corrval.ingest.table import Table
-from corrval.ingest.units import read_rates
-from corrval.ingest.values import read_coefficients, require_values
-from corrval.ingest.wide import holds_numbers, made_long
+from corrval.ingest.tables.headers import plain_name
+from corrval.ingest.tables.roles import Binding, Role
+from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.wide import holds_numbers, made_long
 
 _R_SQUARED = Role("r_squared", "r2 rsq rsqr rsquare", "assetcorrelation")
 _FACTOR = Role("factor", "factorname factorid factorcode riskfactor", "index")

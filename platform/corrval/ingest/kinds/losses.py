@@ -6,17 +6,14 @@ import numpy as np
 import pandas as pd
 
 from corrval.errors import some_of
-from corrval.ingest.dates import parse_date, read_dates
-from corrval.ingest.grid import Column
-from corrval.ingest.headers import plain_name, without_unit
+from corrval.ingest.cells.dates import parse_date, read_dates
+from corrval.ingest.cells.periods import notice_gaps
+from corrval.ingest.cells.units import read_rates
+from corrval.ingest.cells.values import read_numbers, require_values
 from corrval.ingest.kinds import KindReader
 from corrval.ingest.kinds.counts import DEFAULTS, OBLIGORS
 from corrval.ingest.kinds.measures import find_measure, without_measure
-from corrval.ingest.log import Log, counted, quoted, rows_named
-from corrval.ingest.options import Measure
-from corrval.ingest.periods import notice_gaps
-from corrval.ingest.roles import Binding, Role
-from corrval.ingest.series import (
+from corrval.ingest.kinds.series import (
     COARSE_DATE_NAMES,
     DATE_NAMES,
     PERIOD_END,
@@ -31,10 +28,13 @@ from corrval.ingest.series import (
     series_table,
     stacked,
 )
-from corrval.ingest.table import Table
+from corrval.ingest.log import Log, counted, quoted, rows_named
+from corrval.ingest.options import Measure
+from corrval.ingest.sources.grid import Column
+from corrval.ingest.tables.headers import plain_name, without_unit
+from corrval.ingest.tables.roles import Binding, Role
+from corrval.ingest.tables.table import Table
 from corrval.ingest.text import count_values, is_word
-from corrval.ingest.units import read_rates
-from corrval.ingest.values import read_numbers, require_values
 from corrval.kinds import WHOLE_POPULATION
 
 DATE = Role("date", DATE_NAMES, COARSE_DATE_NAMES)

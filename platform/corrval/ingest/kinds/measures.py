@@ -5,7 +5,7 @@ import re
 from corrval.errors import some_of
 from corrval.ingest.log import quoted
 from corrval.ingest.options import Measure
-from corrval.ingest.table import Table
+from corrval.ingest.tables.table import Table
 
 _WORDS: dict[Measure, str] = {
     "default-rate": r"defaults?(?:ed)?",

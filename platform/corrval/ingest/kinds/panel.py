@@ -3,19 +3,19 @@
 import pandas as pd
 
 from corrval.errors import some_of
-from corrval.ingest.firm_rows import DATE, FIRM, dated_table, describe_rows, firm_dates, left_out, one_row_each
-from corrval.ingest.flags import DEFAULT_FLAG, is_for_next_year, notice_repeated_defaults, read_flags
-from corrval.ingest.grid import Column
+from corrval.ingest.cells.flags import DEFAULT_FLAG, is_for_next_year, notice_repeated_defaults, read_flags
+from corrval.ingest.cells.units import read_rates
 from corrval.ingest.kinds import Frames, KindReader
 from corrval.ingest.kinds.edfs import EDF
 from corrval.ingest.kinds.financials import SIZES, read_sizes, stated_sizes
+from corrval.ingest.kinds.firm_rows import DATE, FIRM, dated_table, describe_rows, firm_dates, left_out, one_row_each
 from corrval.ingest.kinds.firms import ATTRIBUTES, read_attributes
 from corrval.ingest.kinds.rating_columns import AGENCY, RATING, read_ratings
 from corrval.ingest.log import Log, counted, quoted
 from corrval.ingest.options import DefaultYear
-from corrval.ingest.roles import Binding
-from corrval.ingest.table import Table
-from corrval.ingest.units import read_rates
+from corrval.ingest.sources.grid import Column
+from corrval.ingest.tables.roles import Binding
+from corrval.ingest.tables.table import Table
 
 _ROLES = (FIRM, DATE, DEFAULT_FLAG, *SIZES, EDF, RATING, AGENCY, *ATTRIBUTES)
 _YEAR = pd.DateOffset(years=1)

@@ -9,12 +9,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from corrval.errors import some_of
-from corrval.ingest.grid import Column
-from corrval.ingest.headers import without_unit
+from corrval.ingest.cells.symbols import Rating, agency_name, is_no_rating, mixes_agencies, parse_rating, plain_symbol
 from corrval.ingest.log import counted, quoted
-from corrval.ingest.roles import Binding, Role, spellings
-from corrval.ingest.symbols import Rating, agency_name, is_no_rating, mixes_agencies, parse_rating, plain_symbol
-from corrval.ingest.table import Table
+from corrval.ingest.sources.grid import Column
+from corrval.ingest.tables.headers import without_unit
+from corrval.ingest.tables.roles import Binding, Role, spellings
+from corrval.ingest.tables.table import Table
 from corrval.kinds import UNNAMED
 
 _OF_AGENCY = spellings("sp moodys moody fitch dbrs", "{} {}rating rating{}")

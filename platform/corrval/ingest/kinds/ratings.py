@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from corrval.errors import some_of
-from corrval.ingest.firm_rows import DATE, FIRM, dated_table, describe_rows, firm_dates, left_out, whose
-from corrval.ingest.grid import Column
-from corrval.ingest.headers import plain_name
+from corrval.ingest.cells.symbols import parse_rating
+from corrval.ingest.cells.values import read_numbers, require_values
 from corrval.ingest.kinds import Frames, KindReader
+from corrval.ingest.kinds.firm_rows import DATE, FIRM, dated_table, describe_rows, firm_dates, left_out, whose
 from corrval.ingest.kinds.rating_columns import AGENCY, RATING, read_ratings
 from corrval.ingest.log import Log, Mask, counted, quoted
-from corrval.ingest.roles import Binding, Role
-from corrval.ingest.symbols import parse_rating
-from corrval.ingest.table import Table
-from corrval.ingest.values import read_numbers, require_values
+from corrval.ingest.sources.grid import Column
+from corrval.ingest.tables.headers import plain_name
+from corrval.ingest.tables.roles import Binding, Role
+from corrval.ingest.tables.table import Table
 
 _DATE = replace(DATE, synonyms=f"{DATE.synonyms} ratingdate actiondate ratingactiondate eventdate validfrom")
 _SEQUENCE = Role("sequence", "seq sequencenumber")

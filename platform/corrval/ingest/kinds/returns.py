@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from corrval.errors import some_of
-from corrval.ingest.firm_rows import DATE, FIRM, describe_rows, last_days, long_series, one_row_each
+from corrval.ingest.cells.units import read_marked_rates
 from corrval.ingest.kinds import Frames, KindReader
+from corrval.ingest.kinds.firm_rows import DATE, FIRM, describe_rows, last_days, long_series, one_row_each
+from corrval.ingest.kinds.series import date_column
 from corrval.ingest.log import Log, quoted, rows_named
-from corrval.ingest.roles import Binding, Role, spellings
-from corrval.ingest.series import date_column
-from corrval.ingest.table import Table
-from corrval.ingest.units import read_marked_rates
+from corrval.ingest.tables.roles import Binding, Role, spellings
+from corrval.ingest.tables.table import Table
 
 _FACTOR = Role("factor", "factorname factorid indexname", "index name series sector industry ticker")
 _RETURN = Role(

@@ -3,10 +3,10 @@
 import re
 from datetime import date
 
-from corrval.ingest.dates import parse_date
-from corrval.ingest.headers import plain_name
+from corrval.ingest.cells.dates import parse_date
 from corrval.ingest.log import quoted
-from corrval.ingest.table import Table
+from corrval.ingest.tables.headers import plain_name
+from corrval.ingest.tables.table import Table
 
 _CEREP_PERIOD = re.compile(r"\bperiod ?= ?\[(\d\d? \w{3,9} \d{4}) ?[-–] ?(\d\d? \w{3,9} \d{4})\]", re.IGNORECASE)
 _ONE_YEAR = re.compile(

@@ -7,22 +7,22 @@ import pandas as pd
 
 from corrval.errors import some_of
 from corrval.grades import DEFAULTED, NOTCHES, WITHDRAWN, in_display_order
-from corrval.ingest.firm_rows import DATE, days_or_undated, describe_rows, one_row_each
-from corrval.ingest.grid import Column
-from corrval.ingest.headers import plain_name
+from corrval.ingest.cells.units import stated_unit
+from corrval.ingest.cells.values import Numbers, read_numbers, require_values
 from corrval.ingest.kinds import Frames, KindReader
+from corrval.ingest.kinds.firm_rows import DATE, days_or_undated, describe_rows, one_row_each
 from corrval.ingest.kinds.rating_columns import grade_labels, is_grade, read_grades
+from corrval.ingest.kinds.series import TOTAL
 from corrval.ingest.kinds.transition_matrix import one_year_matrix
 from corrval.ingest.kinds.transition_period import HORIZON_HEADERS, titled_period, years_covered
 from corrval.ingest.kinds.transition_sums import SAYS_COUNTS, WHOLE, check_shape, check_sums, unit_of_sums
 from corrval.ingest.log import Log, quoted, rows_named
 from corrval.ingest.options import Unit
-from corrval.ingest.roles import Binding, Role, spellings
-from corrval.ingest.series import TOTAL
-from corrval.ingest.table import Table
-from corrval.ingest.units import stated_unit
-from corrval.ingest.values import Numbers, read_numbers, require_values
-from corrval.ingest.wide import holds_numbers, made_long, with_row_labels
+from corrval.ingest.sources.grid import Column
+from corrval.ingest.tables.headers import plain_name
+from corrval.ingest.tables.roles import Binding, Role, spellings
+from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.wide import holds_numbers, made_long, with_row_labels
 
 _SIDE_FORMS = "{} {}rating rating{} {}grade grade{} {}state"
 _FROM = Role(

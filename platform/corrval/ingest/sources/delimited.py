@@ -14,10 +14,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from corrval.ingest import limits
-from corrval.ingest.grid import Column, Grid
 from corrval.ingest.log import Log, Rows
 from corrval.ingest.options import SEPARATORS, LoadOptions
 from corrval.ingest.sources.encodings import as_utf8
+from corrval.ingest.sources.grid import Column, Grid
 from corrval.ingest.text import count_values, tidy
 
 _HEAD_BYTES = 2**20

@@ -8,11 +8,11 @@ import zlib
 from pathlib import Path
 
 from corrval.ingest import limits
-from corrval.ingest.grid import Grid
 from corrval.ingest.log import Log
 from corrval.ingest.options import LoadOptions
 from corrval.ingest.sources.delimited import delimited_grid
 from corrval.ingest.sources.frames import parquet_grid
+from corrval.ingest.sources.grid import Grid
 from corrval.ingest.sources.workbooks import workbook_grids
 
 _DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)

@@ -10,8 +10,8 @@ import pandas as pd
 
 from corrval.errors import missing_extra
 from corrval.ingest import limits
-from corrval.ingest.grid import Column, Grid
 from corrval.ingest.log import Log
+from corrval.ingest.sources.grid import Column, Grid
 from corrval.ingest.text import cell_text
 
 

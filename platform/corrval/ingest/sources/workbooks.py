@@ -12,8 +12,8 @@ from itertools import zip_longest
 import numpy as np
 
 from corrval.ingest import limits
-from corrval.ingest.grid import Column, Grid
 from corrval.ingest.log import Log, Rows
+from corrval.ingest.sources.grid import Column, Grid
 
 
 def workbook_grids(data: bytes, format_: str, log: Log) -> list[Grid]:

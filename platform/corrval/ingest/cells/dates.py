@@ -9,11 +9,11 @@ from typing import NamedTuple, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from corrval.ingest.grid import Column
-from corrval.ingest.headers import plain_name
 from corrval.ingest.log import quoted
 from corrval.ingest.options import DateOrder
-from corrval.ingest.table import Table
+from corrval.ingest.sources.grid import Column
+from corrval.ingest.tables.headers import plain_name
+from corrval.ingest.tables.table import Table
 
 Days = NDArray[np.datetime64]
 

@@ -8,12 +8,8 @@ import numpy as np
 import pandas as pd
 
 from corrval.errors import some_of
-from corrval.ingest.dates import Dates, month_number, parse_date, read_dates
-from corrval.ingest.grid import Column
-from corrval.ingest.headers import plain_name
-from corrval.ingest.keys import without_duplicates
-from corrval.ingest.log import Log, quoted, rows_named
-from corrval.ingest.periods import (
+from corrval.ingest.cells.dates import Dates, month_number, parse_date, read_dates
+from corrval.ingest.cells.periods import (
     FREQUENCIES,
     PERIOD_NAMES,
     check_one_form,
@@ -22,9 +18,13 @@ from corrval.ingest.periods import (
     period_starts,
     with_periods,
 )
-from corrval.ingest.repeats import find_repetition, without_repeats
-from corrval.ingest.roles import Binding, Role
-from corrval.ingest.table import Table
+from corrval.ingest.cells.repeats import find_repetition, without_repeats
+from corrval.ingest.log import Log, quoted, rows_named
+from corrval.ingest.sources.grid import Column
+from corrval.ingest.tables.headers import plain_name
+from corrval.ingest.tables.keys import without_duplicates
+from corrval.ingest.tables.roles import Binding, Role
+from corrval.ingest.tables.table import Table
 from corrval.kinds import WHOLE_POPULATION
 
 SEGMENT = Role(

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from corrval.ingest.grid import Column
-from corrval.ingest.headers import plain_name, units_named
+from corrval.ingest.cells.values import Floats, Numbers, read_numbers, require_values
 from corrval.ingest.log import quoted
 from corrval.ingest.options import Unit
-from corrval.ingest.table import Table
-from corrval.ingest.values import Floats, Numbers, read_numbers, require_values
+from corrval.ingest.sources.grid import Column
+from corrval.ingest.tables.headers import plain_name, units_named
+from corrval.ingest.tables.table import Table
 
 _PLACES: dict[Unit, int] = {"fraction": 0, "percent": 2, "bp": 4}
 _FRACTION_HEADERS = {"edf", "pd", "defaultrate", "lossrate"}

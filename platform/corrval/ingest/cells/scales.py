@@ -5,10 +5,10 @@ from pathlib import Path
 
 from corrval.errors import InputError
 from corrval.ingest import limits
+from corrval.ingest.cells.symbols import parse_rating, plain_symbol
 from corrval.ingest.log import Log, quoted
 from corrval.ingest.options import LoadOptions
 from corrval.ingest.sources.files import file_bytes, file_grids
-from corrval.ingest.symbols import parse_rating, plain_symbol
 from corrval.ingest.text import cell_text
 
 

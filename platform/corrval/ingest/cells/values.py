@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from corrval.ingest.grid import Column
 from corrval.ingest.log import Mask, quoted
-from corrval.ingest.table import Table
+from corrval.ingest.sources.grid import Column
+from corrval.ingest.tables.table import Table
 from corrval.ingest.text import MISSING_MARKS, tidy
 
 Floats = NDArray[np.float64]

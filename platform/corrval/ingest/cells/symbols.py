@@ -5,7 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 from corrval.grades import DEFAULTED, NOTCHES, WITHDRAWN
-from corrval.ingest.headers import plain_name
+from corrval.ingest.tables.headers import plain_name
 from corrval.ingest.text import MISSING_MARKS
 
 _LONGEST = 80

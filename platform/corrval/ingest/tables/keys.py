@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from corrval.ingest.log import Mask, counted, quoted, rows_named
-from corrval.ingest.roles import Binding
+from corrval.ingest.tables.roles import Binding
 from corrval.ingest.text import cell_text
 
 

@@ -5,11 +5,11 @@ import re
 import pandas as pd
 
 from corrval.errors import some_of
-from corrval.ingest.grid import Column
-from corrval.ingest.headers import plain_name
 from corrval.ingest.log import Log, Mask, counted, quoted
-from corrval.ingest.roles import Role, spellings
-from corrval.ingest.table import Table
+from corrval.ingest.sources.grid import Column
+from corrval.ingest.tables.headers import plain_name
+from corrval.ingest.tables.roles import Role, spellings
+from corrval.ingest.tables.table import Table
 
 _EVENTS = "default defaults defaulted def bankrupt bankruptcy failed failure fail insolvent insolvency"
 _AHEAD = "{}nextyear {}nextyr {}followingyear {}next12m {}next12months {}within1y {}within12m {}within12months {}tplus1"

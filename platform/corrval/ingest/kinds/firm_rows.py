@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from corrval.errors import some_of
-from corrval.ingest.dates import Days, parse_date, read_dates
-from corrval.ingest.grid import Column
-from corrval.ingest.keys import without_duplicates
+from corrval.ingest.cells.dates import Days, parse_date, read_dates
+from corrval.ingest.cells.periods import PERIOD_NAMES, first_day, month_of
+from corrval.ingest.kinds.series import TOTAL, date_column, with_year_joined
 from corrval.ingest.log import Log, Mask, counted, quoted, rows_named
-from corrval.ingest.periods import PERIOD_NAMES, first_day, month_of
-from corrval.ingest.roles import Binding, Role, spellings
-from corrval.ingest.series import TOTAL, date_column, with_year_joined
-from corrval.ingest.table import Table
+from corrval.ingest.sources.grid import Column
+from corrval.ingest.tables.keys import without_duplicates
+from corrval.ingest.tables.roles import Binding, Role, spellings
+from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.wide import holds_numbers, made_long
 from corrval.ingest.text import MISSING_MARKS
-from corrval.ingest.wide import holds_numbers, made_long
 from corrval.kinds import UNDATED
 
 _FIRM_WORDS = "firm obligor issuer company borrower customer counterparty client entity debtor"

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from corrval.errors import some_of
-from corrval.ingest.dates import Days
+from corrval.ingest.cells.dates import Days
 from corrval.ingest.log import Log, Mask, counted, quoted
 from corrval.ingest.options import Frequency
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from corrval.ingest.grid import Column
-from corrval.ingest.headers import units_named, without_unit
-from corrval.ingest.table import Table
+from corrval.ingest.sources.grid import Column
+from corrval.ingest.tables.headers import units_named, without_unit
+from corrval.ingest.tables.table import Table
 from corrval.ingest.text import MISSING_MARKS, looks_like_value
 
 _LONGEST_NUMBER = 64

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from corrval.ingest.cells.periods import FREQUENCIES, PERIOD_NAMES, Months, month_of, steps
 from corrval.ingest.log import Log, quoted, rows_named
-from corrval.ingest.periods import FREQUENCIES, PERIOD_NAMES, Months, month_of, steps
 
 _FEWEST_CHANGES = 3
 _SHARE_IN_STEP = 0.9

@@ -11,10 +11,10 @@ import pandas as pd
 
 from corrval.errors import some_of
 from corrval.ingest import limits
-from corrval.ingest.grid import Column
-from corrval.ingest.headers import plain_name
 from corrval.ingest.log import quoted
-from corrval.ingest.table import Table
+from corrval.ingest.sources.grid import Column
+from corrval.ingest.tables.headers import plain_name
+from corrval.ingest.tables.table import Table
 from corrval.ingest.text import tidy
 
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")

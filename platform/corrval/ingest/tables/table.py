@@ -9,10 +9,10 @@ import numpy as np
 
 from corrval.errors import some_of
 from corrval.ingest import limits
-from corrval.ingest.grid import Column, Grid
-from corrval.ingest.headers import find_header, first_data_row, joined_with_row_above, plain_name
 from corrval.ingest.log import Log, Mask, Rows, quoted, rows_named
 from corrval.ingest.options import LoadOptions
+from corrval.ingest.sources.grid import Column, Grid
+from corrval.ingest.tables.headers import find_header, first_data_row, joined_with_row_above, plain_name
 from corrval.ingest.text import count_values, tidy
 
 _NOTE = re.compile(
