@@ -10,12 +10,12 @@ import pandas as pd
 
 from corrval.audit.signing import sign
 from corrval.audit.verify import verify
+from corrval.challenger.fitting import FitResult, fit_model, fit_settings
 from corrval.ingest import Query
 from corrval.runs.exporting import export_report
 from corrval.runs.job import parse_job
 from corrval.runs.job_folder import find_job
 from corrval.runs.loading import Source, check_dataset_name, load_options, read_sources
-from corrval.runs.model_fit import FitResult, fit_model, fit_settings
 from corrval.runs.runner import RunResult, parse_as_of, run_job
 from corrval.runs.workers import open_workers
 from corrval.store.loads import LoadResult, preview_loads, retract, store_loads

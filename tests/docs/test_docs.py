@@ -14,9 +14,9 @@ import pytest
 import corrval
 from corrval import quant
 from corrval.ingest import read
+from corrval.population.inputs import Inputs
 from corrval.runs.job import parse_job
 from corrval.studies.common.context import StudyContext
-from corrval.studies.common.inputs import Inputs
 from corrval.studies.common.settings import Assumptions
 from tests import samples
 from tests.docs.blocks import PAGES, ROOT, blocks, run_blocks

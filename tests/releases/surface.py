@@ -10,11 +10,11 @@ import corrval
 from corrval import quant
 from corrval.cli import app
 from corrval.ingest import READABLE_KINDS
+from corrval.population.rules import CohortRules, SizeCutoff
 from corrval.runs.job import Job
 from corrval.runs.job_folder import ready_made
 from corrval.runs.job_parts import Export, Load, Notify
 from corrval.studies.common.settings import Thresholds
-from corrval.studies.firms.rules import CohortRules, SizeCutoff
 from corrval.studies.registry import STUDIES
 
 PRIVATE_TABLES = ("alembic_version", "schedules", "firings", "active_parts")

@@ -32,8 +32,8 @@ def schedule(
         signal.signal(number, lambda *_: os._exit(0))
 
     from corrval.runs.job_folder import job_paths
-    from corrval.runs.scheduler import Scheduler
     from corrval.runs.workers import open_workers
+    from corrval.scheduling.scheduler import Scheduler
     from corrval.store.migrate import open_store
 
     job_paths(folder)

@@ -27,7 +27,7 @@ def fit(
     db: Db = None,
 ) -> None:
     """Fit dated R² and factor covariances to stored returns, as a model that any job can name."""
-    from corrval.runs.model_fit import fit_model, fit_settings
+    from corrval.challenger.fitting import fit_model, fit_settings
     from corrval.runs.runner import parse_as_of
     from corrval.store.migrate import open_store
 

@@ -9,12 +9,12 @@ import pandas as pd
 
 from corrval.exhibits import Chart, Section, Table
 from corrval.findings import Finding
+from corrval.population.inputs import Inputs
 from corrval.runs.job import Job
 from corrval.store.results import Row, typed_rows
 from corrval.studies.common.context import StudyContext, TaskMap
 from corrval.studies.common.coverage import describe_coverage, subject
 from corrval.studies.common.freshness import FRESHNESS_STUDY, stale_data
-from corrval.studies.common.inputs import Inputs
 from corrval.studies.registry import STUDIES
 
 

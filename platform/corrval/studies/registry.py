@@ -2,16 +2,14 @@
 
 from typing import Any
 
-from corrval.studies import (
-    average_correlation,
-    beta_implied,
-    capital_benchmark,
-    correlation_backtest,
-    default_implied,
-    loss_distribution,
-    ul_backtest,
-)
+from corrval.studies.average_correlation import run as average_correlation
+from corrval.studies.beta_implied import run as beta_implied
+from corrval.studies.capital_benchmark import run as capital_benchmark
 from corrval.studies.common.study import Study
+from corrval.studies.correlation_backtest import run as correlation_backtest
+from corrval.studies.default_implied import run as default_implied
+from corrval.studies.loss_distribution import run as loss_distribution
+from corrval.studies.ul_backtest import run as ul_backtest
 
 _ALL: tuple[Study[Any], ...] = (
     default_implied.STUDY,

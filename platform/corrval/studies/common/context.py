@@ -12,15 +12,15 @@ import numpy as np
 
 from corrval.findings import Finding
 from corrval.kinds import WHOLE_POPULATION
+from corrval.population.book import HISTORY_KINDS
+from corrval.population.inputs import Inputs
+from corrval.population.models import Model, resolve_models
+from corrval.population.population import Population, Segment
+from corrval.population.series import OWN_SEGMENTS, CountHistory, count_histories, usable_forecast
 from corrval.quant.backtests.count_backtest import mean_pds, sizes
 from corrval.quant.backtests.pools import EqualPool, FirmPool, Pool
 from corrval.quant.estimate import Floats
-from corrval.studies.common.inputs import Inputs
-from corrval.studies.common.models import Model, resolve_models
-from corrval.studies.common.series import OWN_SEGMENTS, CountHistory, count_histories, usable_forecast
 from corrval.studies.common.settings import Assumptions
-from corrval.studies.firms.book import HISTORY_KINDS
-from corrval.studies.firms.population import Population, Segment
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")

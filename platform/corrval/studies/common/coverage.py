@@ -5,13 +5,13 @@ import pandas as pd
 
 from corrval.exhibits import Column
 from corrval.grades import in_display_order, whole_grade
+from corrval.population.models import SegmentModel
+from corrval.population.population import Segment
+from corrval.population.series import OWN_SEGMENTS, count_histories, months_in_periods
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.coverage_record import Coverage
 from corrval.studies.common.displays import SEGMENT, count_column, table_of
-from corrval.studies.common.models import SegmentModel
-from corrval.studies.common.series import OWN_SEGMENTS, count_histories, months_in_periods
-from corrval.studies.firms.coverage import add_firm_coverage
-from corrval.studies.firms.population import Segment
+from corrval.studies.common.firm_coverage import add_firm_coverage
 from corrval.wording import counted, listed, quoted
 
 _FREQUENCIES = {1: "monthly", 3: "quarterly", 12: "annual"}

@@ -7,7 +7,7 @@ from typing import Any
 from corrval.exhibits import Axis, Chart, Column, Panel, Series, Table
 from corrval.findings import Finding
 from corrval.kinds import WHOLE_POPULATION
-from corrval.studies.common.series import OWN_SEGMENTS, OWN_SERIES
+from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.wording import counted, level, quoted
 
 Rows = Sequence[Mapping[str, Any]]

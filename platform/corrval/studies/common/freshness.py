@@ -6,7 +6,7 @@ import numpy as np
 
 from corrval.findings import Finding
 from corrval.kinds import KINDS
-from corrval.studies.common.inputs import Inputs
+from corrval.population.inputs import Inputs
 
 FRESHNESS_STUDY = "data"
 _REGULAR_KINDS = ("counts", "losses", "edfs", "observations", "ratings")

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
+from corrval.population.groupings import checked_grouping
+from corrval.population.rules import CohortRules
 from corrval.quant.regulatory.basel import ASSET_CLASSES, REGIMES, basel_correlation
-from corrval.studies.firms.groupings import checked_grouping
-from corrval.studies.firms.rules import CohortRules
 
 
 class Settings(BaseModel):

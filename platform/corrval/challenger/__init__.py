@@ -1,0 +1,1 @@
+"""Fits a factor model to returns, to set beside the model under test."""

@@ -1,0 +1,76 @@
+"""Annual cohorts: who was on the books when a year began, and what became of them."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from corrval.errors import InputError
+from corrval.grades import whole_grade
+from corrval.population.book import ONE_YEAR, Book, Snapshot
+
+
+@dataclass(frozen=True)
+class Cohorts:
+    years: list[Snapshot]
+    """Each firm also has `defaulted`, the `quarter` (0 to 3) in which it did, `withdrawn`, and `pd`."""
+    observed_through: pd.Timestamp
+    unfinished: int
+    """Cohorts that were left out because their year ends after `observed_through`."""
+    left_out: Counter[str]
+    uncounted_defaults: list[str]
+    """A firm for each year in which it defaulted without being in the cohort."""
+
+
+def form_cohorts(book: Book, as_of: pd.Timestamp) -> Cohorts:
+    rules = book.rules
+    earliest, latest = book.span()
+    through = min(pd.Timestamp(rules.observed_through or latest), as_of)
+    first, last = max(earliest.year, rules.first or 0), min(max(latest, through).year, rules.last or 9999)
+    days = [pd.Timestamp(f"{year}-{rules.formed_on}") for year in range(first, last + 1)]
+    days = [day for day in days if earliest <= day < max(latest, through)]
+    years, uncounted = [], []
+    left_out: Counter[str] = Counter()
+    for day in (day for day in days if day + ONE_YEAR <= through):
+        cohort, outsiders = _followed(book, book.at(day))
+        left_out.update(cohort.left_out)
+        uncounted += outsiders
+        years += [cohort] if len(cohort.firms) else []
+    if not years:
+        raise InputError(
+            f"No cohort has firms in it and a whole year behind it: the histories run from {earliest.date()} to "
+            f"{through.date()}. Load more years, or check the as-of date and the job's [cohorts] settings."
+        )
+    unfinished = sum(day + ONE_YEAR > through for day in days)
+    return Cohorts(_with_pds(years, len(book.edfs) > 0), through, unfinished, +left_out, uncounted)
+
+
+def _followed(book: Book, cohort: Snapshot) -> tuple[Snapshot, list[str]]:
+    start, end = cohort.day, cohort.day + ONE_YEAR
+    members = cohort.firms["firm"].to_numpy()
+    first_default = book.defaults.first_between(start, end)
+    defaulted = first_default[members] >= 0
+    quarter_ends = pd.DatetimeIndex([start + pd.DateOffset(months=months) for months in (3, 6, 9)])
+    if start.is_month_end:
+        quarter_ends += pd.offsets.MonthEnd(0)
+    quarter = np.searchsorted(quarter_ends.as_unit("s").to_numpy(), book.defaults.date_of(first_default[members]))
+    gone = (book.withdrawals.first_between(start, end) >= 0) | (book.attributes["exit_date"] <= end).to_numpy()
+    firms = cohort.firms.assign(defaulted=defaulted, quarter=quarter, withdrawn=gone[members] & ~defaulted)
+    first_default[members] = -1
+    return replace(cohort, firms=firms), list(book.names[first_default >= 0])
+
+
+def _with_pds(years: list[Snapshot], has_edfs: bool) -> list[Snapshot]:
+    """A firm's PD is its EDF. With no EDFs at all, its grade's long-run default rate stands in."""
+    if has_edfs:
+        return [replace(year, firms=year.firms.assign(pd=year.firms["edf"])) for year in years]
+    grades = [year.firms["rating"].map(whole_grade, na_action="ignore").astype(object).fillna("") for year in years]
+    outcomes = pd.concat([year.firms["defaulted"] for year in years]).groupby(np.concatenate(grades))
+    # Half a default keeps a grade that has had none from being taken as riskless.
+    rates = outcomes.sum().clip(lower=0.5) / outcomes.size().where(
+        outcomes.size() > outcomes.sum(), outcomes.size() + 0.5
+    )
+    return [
+        replace(year, firms=year.firms.assign(pd=grade.map(rates))) for year, grade in zip(years, grades, strict=True)
+    ]

@@ -1,0 +1,81 @@
+"""A stored factor model, in the vintage that was known on a date."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from corrval.errors import InputError
+from corrval.population.timeline import Timeline
+from corrval.quant.estimate import Floats, Integers
+from corrval.quant.portfolios.portfolio import checked_covariance
+
+
+@dataclass(frozen=True)
+class Loadings:
+    """What a model says of some firms. Where it says nothing, R² is NaN and `gaps` has the firm's row."""
+
+    r_squared: Floats
+    weights: Any = None
+    covariance: Floats | None = None
+    gaps: dict[str, Integers] = field(default_factory=dict)
+
+
+class Vintages:
+    def __init__(self, name: str, loadings: pd.DataFrame, covariances: pd.DataFrame, firms: "pd.Index[Any]") -> None:
+        self._name = name
+        self._loadings = Timeline(loadings, firms)
+        self._covariances = covariances
+        self._factors = loadings["factor"].cat.categories
+        self._only_factor = loadings["factor"].unique()
+        if covariances.empty and len(self._only_factor) > 1:
+            raise InputError(
+                f'Model "{name}" has {len(self._only_factor)} factors and no covariances between them. '
+                "Load them: corrval load factor-covariances FILE"
+            )
+
+    def loadings(self, day: pd.Timestamp, firms: Integers) -> Loadings:
+        """Each firm's latest loadings, with the latest covariance matrix."""
+        line = self._loadings
+        last = line.latest(day)
+        place = np.full(len(last), -1)
+        place[firms] = np.arange(len(firms))
+        owners = line.firm[: line.count_through(day)]
+        rows = np.flatnonzero((place[owners] >= 0) & (line.dates[: len(owners)] == line.date_of(last)[owners]))
+        holder, weight = place[owners[rows]], line.pick("weight", rows, 0.0)
+        names, covariance = self._covariance(day)
+        factor = names.get_indexer(self._factors)[line.pick("factor", rows, -1)]
+        r_squared = line.pick("r_squared", last[firms], np.nan)
+        gaps = {"No loading": np.flatnonzero(np.isnan(r_squared))}
+        lacking = (factor < 0) & (weight != 0)
+        lacked = self._factors[line.pick("factor", rows[lacking], -1)]
+        for name in sorted(set(lacked)) if len(names) else ():
+            gaps[f"The covariance matrix lacks the factor “{name}”"] = holder[lacking][lacked == name]
+        if not len(names):
+            gaps["No covariance matrix yet"] = np.unique(holder)
+        r_squared[holder[lacking]] = np.nan
+        usable = factor >= 0
+        weights = sparse.csr_array((weight[usable], (holder[usable], factor[usable])), shape=(len(firms), len(names)))
+        return Loadings(r_squared, weights, covariance, gaps)
+
+    def _covariance(self, day: pd.Timestamp) -> tuple["pd.Index[Any]", Floats]:
+        if self._covariances.empty:
+            return pd.Index(list(self._only_factor)), np.ones((1, 1))
+        known = self._covariances[self._covariances["date"] <= day]
+        if known.empty:
+            return pd.Index([]), np.zeros((0, 0))
+        vintage = known[known["date"] == known["date"].iloc[-1]]
+        names = pd.Index(sorted({*vintage["factor_a"], *vintage["factor_b"]}))
+        first, second = (names.get_indexer(pd.Index(vintage[side].astype(object))) for side in ("factor_a", "factor_b"))
+        matrix = np.full((len(names), len(names)), np.nan)
+        matrix[first, second] = matrix[second, first] = vintage["covariance"]
+        origin = f'The factor covariances of model "{self._name}" on {vintage["date"].iloc[0].date()}'
+        if len(missing := np.argwhere(np.isnan(matrix))):
+            a, b = names[missing[0]]
+            raise InputError(f'{origin} lack the pair "{a}" and "{b}". Load every pair, with 0 where that is meant.')
+        try:
+            return names, checked_covariance(matrix, list(names))
+        except ValueError as error:
+            raise InputError(f"{origin} cannot be used: {error}. Load a corrected matrix.") from None

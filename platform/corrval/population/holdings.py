@@ -1,0 +1,37 @@
+"""A user's portfolios: the loans held on a date, matched with the firms known then."""
+
+import numpy as np
+import pandas as pd
+
+from corrval.population.book import Snapshot
+from corrval.population.population import Modeled, Population
+from corrval.population.timeline import firm_codes
+from corrval.quant.estimate import Floats
+
+
+def portfolio_names(population: Population) -> list[str]:
+    return list(population.inputs["exposures"]["portfolio"].cat.categories)
+
+
+def loans_held(population: Population, portfolio: str, snapshot: Snapshot, usable: Modeled, lgd: float) -> pd.DataFrame:
+    """The portfolio's latest list of loans, less those that have matured, each with its firm's `row`.
+
+    Loans to firms that are not on the books, or that `usable` does not cover, are left out and recorded.
+    """
+    exposures = population.inputs["exposures"]
+    known = exposures[(exposures["portfolio"] == portfolio) & (exposures["date"] <= snapshot.day)]
+    loans: pd.DataFrame = known[
+        (known["date"] == known["date"].max()) & ~(known["maturity_date"] <= snapshot.day) & (known["ead"] > 0)
+    ]
+    rows = pd.Index(snapshot.firms["firm"]).get_indexer(pd.Index(firm_codes(loans["firm"], population.book.names)))
+    kept = np.append(usable.place, -1)[rows] >= 0
+    if not kept.all():
+        left_out = float(loans["ead"][~kept].sum() / loans["ead"].sum()), list(loans["firm"][~kept])
+        key = portfolio, snapshot.day
+        population.loans_left_out[key] = max(population.loans_left_out.get(key, left_out), left_out)
+    return loans.assign(row=rows, lgd=loans["lgd"].fillna(lgd)).take(np.flatnonzero(kept))
+
+
+def loss_shares(loans: pd.DataFrame, firms: int) -> Floats:
+    """What each firm's default would cost, as a share of the portfolio. A firm's loans default together."""
+    return np.asarray(np.bincount(loans["row"], loans["ead"] * loans["lgd"], firms) / loans["ead"].sum())

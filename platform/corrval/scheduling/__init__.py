@@ -1,0 +1,1 @@
+"""Runs a folder's jobs on their schedules."""

@@ -1,0 +1,134 @@
+"""The one correlation that gives a portfolio the capital of the full factor model (Lopez 2002)."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from corrval.errors import InputError
+from corrval.kinds import WHOLE_POPULATION
+from corrval.population.book import Snapshot
+from corrval.population.groupings import criteria_of, kinds_needed
+from corrval.population.population import FIRM_KINDS, Population
+from corrval.population.rules import EdfEdges, SizeEdges
+from corrval.quant.portfolios.calibration import average_correlations
+from corrval.quant.portfolios.portfolio import Portfolio
+from corrval.quant.regulatory.basel import basel_correlation
+from corrval.studies.average_correlation import section as sections
+from corrval.studies.common.context import StudyContext, derived_seed
+from corrval.studies.common.settings import Assumptions, GroupedStudySettings, OneOrMany, Quantile, Scenarios
+from corrval.studies.common.study import Row, Study, StudyResult
+from corrval.wording import counted
+
+_PAPER_LGD = 0.5
+_PAPER_GROUPINGS = ("edf-band", "size-band", "size-band*edf-band")
+
+
+class AverageCorrelation(GroupedStudySettings):
+    date: dt.date | None = None
+    """Default: that of the latest EDFs."""
+    quantiles: Annotated[list[Quantile], OneOrMany, Field(min_length=1, max_length=10)] = [0.995, 0.999]
+    scenarios: Scenarios = 20_000
+    min_firms: Annotated[int, Field(ge=2)] = 50
+    # Crossed with each other, the bands are wider, as in the paper's Table 5.
+    crossed_edf_bands: EdfEdges = [0.0052, 0.0694]
+    crossed_size_bands: SizeEdges = [75.0, 500.0]
+
+
+@dataclass(frozen=True)
+class _Task:
+    place: Row
+    portfolio: Portfolio
+    settings: AverageCorrelation
+    assumptions: Assumptions
+
+
+def run(settings: AverageCorrelation, context: StudyContext) -> StudyResult:
+    purpose = "The average-correlation study"
+    context.inputs.require(purpose, "edfs")
+    population = context.population(purpose)
+    latest = context.inputs["edfs"]["date"].iloc[-1]
+    snapshot = population.book.at(min(pd.Timestamp(settings.date or latest), pd.Timestamp(context.inputs.as_of)))
+    crossed = population.rules.model_copy(
+        update={"edf_bands": settings.crossed_edf_bands, "size_bands": settings.crossed_size_bands}
+    )
+    tasks = []
+    for model in context.models:
+        modeled = population.modeled(model, snapshot)
+        for grouping in settings.by or _paper_groupings(population, snapshot):
+            rules = crossed if {"edf-band", "size-band"} <= set(criteria_of(grouping)) else None
+            for _, (segment, members) in sorted(population.divide(grouping, snapshot, rules).items()):
+                if len(covered := modeled.covered(members)):
+                    place = {
+                        "model": model.name,
+                        "segment_by": grouping,
+                        "segment": segment,
+                        "date": snapshot.day.date(),
+                    }
+                    portfolio = modeled.of(covered).with_values(
+                        exposure=1 / len(covered), lgd=context.assumptions.lgd or _PAPER_LGD
+                    )
+                    tasks.append(_Task(place, portfolio, settings, context.assumptions))
+    if not tasks:
+        raise InputError(
+            f"No firm has both an EDF and a place in the model on {snapshot.day.date()}. Choose another date."
+        )
+    rows = [row for own in context.map(_calibrate, tasks, "Average correlations") for row in own]
+    small = sum(len(task.portfolio) < settings.min_firms for task in tasks)
+    return StudyResult(
+        tables={"average_correlations": rows},
+        section=sections.section(rows, context.assumptions.lgd or _PAPER_LGD),
+        limitations=[
+            f"The average correlation is not given for {counted(small, 'portfolio')} of under {settings.min_firms} "
+            "firms."
+        ]
+        if small
+        else [],
+    )
+
+
+def _paper_groupings(population: Population, snapshot: Snapshot) -> list[str]:
+    """Those of the paper's Tables 2 to 9 that the data can feed: for all firms, then within each region."""
+    own = [grouping for grouping in _PAPER_GROUPINGS if all(map(population.inputs.has, kinds_needed(grouping)))]
+    has_regions = snapshot.firms["country"].nunique() > 1
+    return [
+        WHOLE_POPULATION,
+        *(["region"] * has_regions),
+        *own,
+        *(f"region*{grouping}" for grouping in own if has_regions),
+    ]
+
+
+def _calibrate(task: _Task) -> list[Row]:
+    portfolio, settings, assumptions = task.portfolio, task.settings, task.assumptions
+    edfs = {"mean": portfolio.pd.mean(), "median": np.median(portfolio.pd), "max": portfolio.pd.max()}
+    shared = task.place | {
+        "firms": len(portfolio),
+        "january_2001": basel_correlation(edfs["mean"], regime="january-2001"),
+    }
+    for name, edf in edfs.items():
+        shared[f"{name}_edf"] = edf
+        shared[f"november_2001_at_{name}"] = basel_correlation(edf, regime="november-2001")
+        shared[f"basel_at_{name}"] = basel_correlation(
+            edf, asset_class=assumptions.asset_class, regime=assumptions.regime
+        )
+    if len(portfolio) < settings.min_firms:
+        return [shared | {"quantile": quantile, "status": "too-few-obligors"} for quantile in settings.quantiles]
+    seed = derived_seed(assumptions.seed, task.place["segment_by"], task.place["segment"])
+    fits = average_correlations(portfolio, settings.quantiles, scenarios=settings.scenarios, seed=seed, threads=1)
+    return [
+        shared
+        | {"quantile": quantile, "rho": fit.estimate.rho, "rho_error": fit.error, "status": fit.estimate.status}
+        | {
+            "capital": fit.capital,
+            "capital_error": fit.capital_error,
+            "gap": fit.estimate.rho - shared["basel_at_mean"],
+        }
+        for quantile, fit in zip(settings.quantiles, fits, strict=True)
+    ]
+
+
+STUDY = Study("average-correlation", "Average asset correlation", AverageCorrelation, FIRM_KINDS, run)

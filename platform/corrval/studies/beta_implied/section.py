@@ -1,0 +1,153 @@
+"""The beta-implied study's part of the report."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
+from corrval.findings import Finding
+from corrval.population.models import Model
+from corrval.population.series import OWN_SERIES, RateHistory
+from corrval.studies.common import displays
+from corrval.studies.common.displays import SEGMENT, column, count_column, percent_column, table_of, where
+from corrval.studies.common.study import Row
+from corrval.wording import counted, listed, percent, quoted
+
+PLAIN = {"maturity": 1.0, "scaling": 1.0}
+"""The row that verdicts rest on."""
+
+
+def section(
+    years: int,
+    models: Sequence[Model],
+    confidence: float,
+    histories: Sequence[RateHistory],
+    rows: list[Row],
+    changes: list[Row],
+    findings: list[Finding],
+    lgd: float,
+) -> Section:
+    panels = []
+    for history in histories:
+        if rolling := where(rows, segment=history.segment, scope="rolling", **PLAIN):
+            lines = {m.name: [m.segment_rho(history.segment, row["pd"]) for row in rolling] for m in models}
+            panels.append(displays.rolling_panel(rolling, lines, confidence))
+    return Section(
+        summary=displays.tally(findings),
+        charts=[
+            *displays.estimates_chart(findings, confidence),
+            *displays.rolling_charts(panels, OWN_SERIES, years),
+            *_rate_charts(histories),
+            *_effect_charts(where(changes, **PLAIN)),
+        ],
+        tables=[displays.verdict_table(findings, confidence), *_full_sample_tables(where(rows, scope="full"))],
+        method=[
+            f"Annual default rates are multiplied by an LGD of {percent(lgd)}, and a beta distribution is fitted to "
+            "their mean and standard deviation. The estimate is the correlation at which IRB capital equals that "
+            "distribution's 99.9% quantile less its mean. The paper includes a maturity adjustment and the 1.06 "
+            "scaling factor; both only lower the result, so the verdict uses neither.",
+            "Intervals and p-values come from simulating a one-factor model whose factor persists from period to "
+            "period, over the range of persistence that the series allows. A beta's tail is not that model's, so the "
+            "interval spans both the model's correlation and the value that the beta method would tend to.",
+        ],
+    )
+
+
+def _rate_charts(histories: Sequence[RateHistory]) -> list[Chart]:
+    panels = [
+        Panel(
+            title=h.segment,
+            series=[Series(label="Default rate", mark="line", role="observed", x=h.end, y=h.default_rates)],
+        )
+        for h in histories
+    ]
+    x, y = Axis(label="End of period", scale="date"), Axis(label="Annualised default rate", scale="percent")
+    note = "Loss rates are divided by the LGD." if any(h.measure == "loss-rate" for h in histories) else ""
+    return displays.paged("The default rates behind the estimates", x, y, panels, note, share_y=False)
+
+
+def _effect_charts(changes: displays.Rows) -> list[Chart]:
+    panels = []
+    for segment in displays.distinct(column(changes, "segment")):
+        own = [row for row in where(changes, segment=segment) if not math.isnan(row.get("pd_effect", math.nan))]
+        lines = (
+            ("change", "Total", "observed"),
+            ("pd_effect", "PD effect", "other"),
+            ("volatility_effect", "PD-volatility effect", "other"),
+        )
+        series = [
+            Series(label=label, mark="line", role=role, x=column(own, "window_end"), y=np.cumsum(column(own, name)))
+            for name, label, role in lines
+        ]
+        panels += [Panel(title=segment, series=series)] if own else []
+    return displays.paged(
+        "What moved the rolling estimate",
+        Axis(label="End of window", scale="date"),
+        Axis(label="Cumulative change in correlation", scale="percent"),
+        panels,
+        "A higher PD alone lowers the estimate, and a more volatile PD raises it. The two add up to the total.",
+        share_y=False,
+    )
+
+
+def _full_sample_tables(full: displays.Rows) -> list[Table]:
+    labels = ("Plain beta", "Paper, M = 1", "Paper, M = 2.5", "Paper, M = 5", "amm", "amle")
+    plain = where(full, **PLAIN)
+    lines = []
+    for row in plain:
+        values = [
+            own["status"] if math.isnan(own["rho"]) else own["rho"] for own in where(full, segment=row["segment"])
+        ]
+        lines.append({**row, **dict(zip(labels, values, strict=True))})
+    methods = {
+        "segment": SEGMENT,
+        **{label: percent_column(label) for label in labels},
+        "basel_rho": percent_column("Basel"),
+    }
+    series = {
+        "segment": SEGMENT,
+        "pd": percent_column("Mean PD"),
+        "pd_std": percent_column("Standard deviation"),
+        "periods": count_column("Observations"),
+        "autocorrelation": Column(label="Lag-one autocorrelation", format="decimal"),
+        "effective_periods": Column(label="Effective observations", format="decimal", digits=1),
+    }
+    return [table_of("Every method, full sample", lines, methods), table_of("What the series hold", plain, series)]
+
+
+def limitations(histories: Sequence[RateHistory], rows: list[Row], lgd: float) -> list[str]:
+    def naming(sentence: str, segments: list[str]) -> list[str]:
+        return [sentence.format(segments=quoted(segments), lgd=percent(lgd))] if segments else []
+
+    persistent = [
+        f"“{row['segment']}” has {counted(row['periods'], 'period')}, worth about {row['effective_periods']:.0f}"
+        for row in where(rows, scope="full", **PLAIN)
+        if row["effective_periods"] < row["periods"] / 2
+    ]
+    few = f"Rates persist, so they hold few independent observations: {listed(persistent or [''])}."
+    return [
+        *([f"{few} Intervals and verdicts allow for this."] if persistent else []),
+        *naming(
+            "The loss rates of {segments} were divided by a constant LGD of {lgd} to give default rates. "
+            "Where LGD rises in bad years, that rise is counted as correlation.",
+            [h.segment for h in histories if h.measure == "loss-rate"],
+        ),
+        *naming(
+            "The rates of {segments} are delinquency rates: a stock of late loans, not a flow of new defaults. They "
+            "were taken as annual default rates, which they are not; a stock is smoother than its flow, so the "
+            "correlation is probably too low.",
+            [h.segment for h in histories if h.measure == "delinquency-rate"],
+        ),
+        *naming(
+            "The rates of {segments} were taken as annual flows of new defaults. If they are a stock, such as "
+            "loans in arrears, the estimates do not hold.",
+            [h.segment for h in histories if h.measure == "default-rate"],
+        ),
+        *naming(
+            "Net rates are negative in some periods of {segments}, where recoveries exceeded losses. They were kept.",
+            [h.segment for h in histories if (h.default_rates < 0).any()],
+        ),
+        "A series of rates is taken to come from a very large pool. In a small pool, chance adds variation that is "
+        "counted as correlation; counts of obligors and defaults avoid this.",
+    ]

@@ -1,0 +1,1 @@
+"""Standardised and IRB capital against CreditMetrics, through time (Varotto 2007)."""

@@ -1,0 +1,294 @@
+"""Standardised and IRB capital against CreditMetrics, through time (Varotto 2007)."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from corrval.errors import InputError
+from corrval.grades import GRADES, NOTCHES, WITHDRAWN
+from corrval.population.holdings import portfolio_names
+from corrval.population.population import FIRM_KINDS, Population
+from corrval.population.rated_loans import ALL_RATED, rated_firms, rated_loans
+from corrval.population.transitions import STATES, TransitionHistory, curves_on
+from corrval.quant.distributions.asrf import BASEL_QUANTILE, stressed_default_rate
+from corrval.quant.distributions.finite_pools import finite_pool
+from corrval.quant.estimate import Floats
+from corrval.quant.estimators.regression import hac_regression
+from corrval.quant.portfolios.bonds import effective_maturity, horizon_values
+from corrval.quant.portfolios.capital_ladder import benchmark_ladder, irb_ladder
+from corrval.quant.portfolios.portfolio import Portfolio
+from corrval.quant.regulatory.basel import basel_correlation
+from corrval.quant.regulatory.standardised import Approach, standardised_risk_weight
+from corrval.studies.capital_benchmark import section as sections
+from corrval.studies.common.context import StudyContext, derived_seed
+from corrval.studies.common.displays import distinct, where
+from corrval.studies.common.settings import Assumptions, Scenarios, StudySettings, one_of
+from corrval.studies.common.study import Row, Study, StudyResult
+
+_PAPER_LGD = 0.5
+_CAPITAL_PER_RWA = 0.08
+_APPROACHES: dict[str, Approach] = {
+    "standardised_option_1": "basel2-option-1",
+    "standardised_option_2": "basel2-option-2",
+    "standardised_basel3": "basel3",
+}
+_IRB_RUNGS = ("asrf", "with_maturity", "with_floor", "irb")
+_REGRESSORS = ("concentration", "mean_rating", "mean_pd", "mean_maturity", "step_downgrades", "step_factors")
+_MONTH_ENDS = {"year": "YE", "quarter": "QE", "month": "ME"}
+
+
+class CapitalBenchmark(StudySettings):
+    every: Literal["year", "quarter", "month"] = "year"
+    scenarios: Scenarios = 10_000
+    r_squared: Literal["irb", "model"] = "irb"
+    curves: Literal["forward", "spot"] = "forward"
+    matrix_years: Annotated[int, Field(ge=1, le=100)] = 5
+    subportfolio: Annotated[int, Field(ge=1)] = 40
+    coupon: Annotated[float, Field(ge=0, le=1)] = 0.05
+    maturity: Annotated[float, Field(gt=0, le=100)] = 3.0
+    bank_option: Literal[1, 2] = 2
+    sovereign_ratings: dict[str, Annotated[str, one_of(*NOTCHES)]] = {}
+
+
+@dataclass(frozen=True)
+class _Task:
+    place: Row
+    loans: pd.DataFrame
+    obligors: Portfolio
+    """The loans' firms, in the order of their rows."""
+    matrix: Floats
+    curves: tuple[Floats, Floats]
+    settings: CapitalBenchmark
+    assumptions: Assumptions
+    with_contributions: bool = False
+
+
+def run(settings: CapitalBenchmark, context: StudyContext) -> StudyResult:
+    purpose = "The capital benchmark"
+    for kind in ("ratings", "curves"):
+        context.inputs.require(purpose, kind)
+    if context.assumptions.regime not in ("basel2", "basel3"):
+        raise InputError(f'{purpose} needs regime = "basel2" or "basel3": the 2001 proposals give a correlation only.')
+    population = context.population(purpose)
+    history = TransitionHistory(population, settings.matrix_years)
+    tasks, matrices = _tasks(settings, context, population, history)
+    if not tasks:
+        raise InputError(
+            f"{purpose} found no date with rated loans, a transition matrix and curves. Check their dates."
+        )
+    last = {
+        (task.place["model"], task.place["portfolio"]): i
+        for i, task in enumerate(tasks)
+        if task.place["subset"] == "whole"
+    }
+    tasks = [replace(task, with_contributions=i in last.values()) for i, task in enumerate(tasks)]
+    outcomes = context.map(_benchmark, tasks, "Capital benchmarks")
+    rows = [row for row, _ in outcomes]
+    tables = {
+        "capital_benchmarks": rows,
+        "shortfall_contributions": [row for _, contributions in outcomes for row in contributions],
+        "capital_regressions": _regressions(rows),
+        "transition_matrices": matrices,
+        "granularity_effects": _granularity_effects(),
+    }
+    return StudyResult(
+        tables=tables,
+        section=sections.section(tables, context.assumptions.regime, settings.r_squared, history.estimated),
+        limitations=sections.limitations(context, rows, settings.coupon, settings.maturity, history.without_generator),
+    )
+
+
+def _dates(settings: CapitalBenchmark, context: StudyContext, population: Population) -> list[pd.Timestamp]:
+    """Period ends over the life of the exposures, or else of the ratings; and the last date of these."""
+    dated = context.inputs["exposures" if portfolio_names(population) else "ratings"]["date"]
+    first, last = dated.iloc[0], dated.iloc[-1]
+    ends = list(pd.date_range(first, last, freq=_MONTH_ENDS[settings.every]))
+    return ends if last in ends else [*ends, last]
+
+
+def _tasks(
+    settings: CapitalBenchmark, context: StudyContext, population: Population, history: TransitionHistory
+) -> tuple[list[_Task], list[Row]]:
+    tasks, matrices = [], []
+    defaults = {"lgd": context.assumptions.lgd or _PAPER_LGD, "coupon": settings.coupon, "maturity": settings.maturity}
+    for day in _dates(settings, context, population):
+        transitions, curves = history.on(day), curves_on(context.inputs["curves"], day, spot=settings.curves == "spot")
+        if transitions is None or curves is None:
+            continue
+        matrices += [
+            {
+                "date": day.date(),
+                "from_rating": GRADES[i],
+                "to_rating": state,
+                "probability": transitions.matrix[i, j],
+                "years": transitions.years,
+            }
+            for i in transitions.known
+            for j, state in enumerate(STATES)
+        ]
+        snapshot = population.book.at(day)
+        for model in context.models:
+            firms, modeled = rated_firms(population, model, snapshot, transitions)
+            for name in portfolio_names(population) or [ALL_RATED]:
+                loans = rated_loans(population, name, replace(snapshot, firms=firms), modeled, defaults)
+                for subset, own in _subsets(loans, settings.subportfolio).items():
+                    place = {"model": model.name, "portfolio": name, "subset": subset, "date": day.date()}
+                    obligors = modeled.of(np.unique(own["row"]))
+                    tasks.append(_Task(place, own, obligors, transitions.matrix, curves, settings, context.assumptions))
+    return tasks, matrices
+
+
+def _subsets(loans: pd.DataFrame, size: int) -> dict[str, pd.DataFrame]:
+    """The whole, and where it has firms enough, the loans to its worst- and best-rated firms."""
+    if loans.empty:
+        return {}
+    best_first = loans["row"].to_numpy()[np.lexsort((loans["row"], _notches(loans)))]
+    firms = pd.unique(best_first)
+    ends = {"high-risk": firms[-size:], "low-risk": firms[:size]} if len(firms) >= 2 * size else {}
+    return {"whole": loans} | {name: loans[loans["row"].isin(chosen)] for name, chosen in ends.items()}
+
+
+def _notches(loans: pd.DataFrame) -> Floats:
+    return loans["rating"].astype(object).map(NOTCHES.index).to_numpy(dtype=float)
+
+
+def _benchmark(task: _Task) -> tuple[Row, list[Row]]:
+    """Every figure is a share of the portfolio's exposure."""
+    loans, settings = task.loans, task.settings
+    share = (loans["ead"] / loans["ead"].sum()).to_numpy()
+    _, first_loan, firm = np.unique(loans["row"], return_index=True, return_inverse=True)
+    grade, lgd = loans["grade"].to_numpy(), loans["lgd"].to_numpy()
+    maturity = np.clip(effective_maturity(loans["coupon"].to_numpy(), loans["maturity"].to_numpy()), 1, 5)
+    regulatory, irb_r_squared = _regulatory(task, maturity)
+    capital = {name: float((share * values).sum()) for name, values in regulatory.items()}
+
+    # A loan is worth its exposure if its grade stays, so that only migration tells the last rung from the one before.
+    values = horizon_values(loans["coupon"].to_numpy(), loans["maturity"].to_numpy(), *task.curves)
+    values = np.column_stack([values / values[np.arange(len(loans)), grade][:, None], 1 - lgd]) * share[:, None]
+    by_firm = np.column_stack([np.bincount(firm, state) for state in values.T]).astype(float)
+    obligors = task.obligors.with_values(
+        exposure=np.bincount(firm, share * lgd),
+        r_squared=irb_r_squared[first_loan] if settings.r_squared == "irb" else None,
+    )
+    seed = derived_seed(task.assumptions.seed, task.place["portfolio"], task.place["subset"])
+    segments = grade[first_loan] if task.with_contributions else None
+    ladder = benchmark_ladder(
+        obligors, task.matrix, grade[first_loan], by_firm, scenarios=settings.scenarios, seed=seed, segments=segments
+    )
+    notches = _notches(loans)
+    approach = "basel3" if task.assumptions.regime == "basel3" else f"option_{settings.bank_option}"
+    row = task.place | {
+        "firms": len(obligors),
+        "exposure": loans["ead"].sum(),
+        "concentration": np.square(np.bincount(firm, share)).sum(),
+        "mean_rating": (share * np.where(notches == 0, 27, 26 - notches)).sum(),  # The paper's scale.
+        "mean_pd": (share * loans["pd"]).sum(),
+        "mean_maturity": (share * maturity).sum(),
+        **{name: capital[name] for name in (*_APPROACHES, "asrf", "irb")},
+        "standardised": capital[f"standardised_{approach}"],
+        "benchmark": ladder.with_downgrades.capital,
+        "benchmark_error": ladder.with_downgrades.error,
+        "shortfall": ladder.sample.expected_shortfall(BASEL_QUANTILE),
+        "shortfall_error": ladder.sample.expected_shortfall_error(BASEL_QUANTILE),
+        "step_maturity": capital["with_maturity"] - capital["asrf"],
+        "step_floor": capital["with_floor"] - capital["with_maturity"],
+        "step_scaling": capital["irb"] - capital["with_floor"],
+        "step_correlation": ladder.asrf - capital["asrf"] if settings.r_squared == "model" else 0.0,
+        "step_granularity": ladder.one_factor.capital - ladder.asrf,
+        "step_factors": ladder.all_factors.capital - ladder.one_factor.capital,
+        "step_downgrades": ladder.with_downgrades.capital - ladder.all_factors.capital,
+        "one_factor_error": ladder.one_factor.error,
+        "all_factors_error": ladder.all_factors.error,
+    }
+    row |= {f"{name}_bias": row[name] - row["benchmark"] for name in ("irb", "standardised")}
+    if not task.with_contributions:
+        return row, []
+    parts, errors = (
+        f(BASEL_QUANTILE) for f in (ladder.sample.shortfall_contributions, ladder.sample.shortfall_contribution_errors)
+    )
+    place = {name: task.place[name] for name in ("model", "portfolio", "date")} | {"segment_by": "rating"}
+    return row, [
+        place
+        | {
+            "segment": GRADES[g],
+            "exposure": share[grade == g].sum(),
+            "contribution": parts[g],
+            "contribution_error": errors[g],
+        }
+        for g in np.unique(grade)
+    ]
+
+
+def _regulatory(task: _Task, maturity: Floats) -> tuple[dict[str, Floats], Floats]:
+    """Each loan's capital under each approach and on each IRB rung, and the IRB formula's correlation."""
+    loans, assumptions = task.loans, task.assumptions
+    types = loans["obligor_type"].astype(object).fillna("").map(str.casefold).to_numpy()
+    classes = np.where(np.isin(types, ("corporate", "bank", "sovereign")), types, assumptions.asset_class)
+    sovereigns = np.array([task.settings.sovereign_ratings.get(country, WITHDRAWN) for country in loans["country"]])
+    ratings, wholesale = (
+        loans["rating"].to_numpy(dtype=object),
+        np.where(np.isin(classes, ("bank", "sovereign")), classes, "corporate"),
+    )
+    figures = {
+        name: _CAPITAL_PER_RWA
+        * standardised_risk_weight(ratings, wholesale, approach=approach, sovereign_ratings=sovereigns)
+        for name, approach in _APPROACHES.items()
+    }
+    figures |= {name: np.zeros(len(loans)) for name in (*_IRB_RUNGS, "r_squared")}
+    for asset_class in set(classes):
+        own = classes == asset_class
+        pd_, lgd, sales = (loans[name].to_numpy()[own] for name in ("pd", "lgd", "sales"))
+        ladder = irb_ladder(pd_, lgd, maturity[own], sales, asset_class=asset_class, regime=assumptions.regime)
+        for name in (*_IRB_RUNGS, "r_squared"):
+            figures[name][own] = getattr(ladder, name)
+    return figures, figures.pop("r_squared")
+
+
+def _regressions(rows: list[Row]) -> list[Row]:
+    """The paper's Table 4: changes in each bias on changes in the portfolio."""
+    results = []
+    for model, portfolio, subset in distinct((row["model"], row["portfolio"], row["subset"]) for row in rows):
+        place = {"model": model, "portfolio": portfolio, "subset": subset}
+        changes = pd.DataFrame(where(rows, **place))[[*_REGRESSORS, "irb_bias", "standardised_bias"]].diff().iloc[1:]
+        for approach in ("irb", "standardised"):
+            if fit := hac_regression(changes[f"{approach}_bias"].to_numpy(), changes[list(_REGRESSORS)].to_numpy()):
+                shared = place | {
+                    "approach": approach,
+                    "observations": len(changes),
+                    "adjusted_r_squared": fit.adjusted_r_squared,
+                }
+                results += [
+                    shared
+                    | {
+                        "term": term,
+                        "coefficient": fit.coefficients[i],
+                        "standard_error": fit.errors[i],
+                        "p_value": fit.p_values[i],
+                    }
+                    for i, term in enumerate(("constant", *_REGRESSORS))
+                ]
+    return results
+
+
+def _granularity_effects() -> list[Row]:
+    """The paper's Figure 1, computed exactly: how far a pool of equal loans is above the ASRF's capital."""
+    rows = []
+    for pd_ in (0.001, 0.01, 0.05):
+        rho = basel_correlation(pd_, regime="basel2")
+        asrf = stressed_default_rate(pd_, rho) - pd_
+        for loans in (20, 50, 100, 200, 500, 1000, 2000, 5000):
+            excess = (finite_pool(pd_, rho, loans).ppf(BASEL_QUANTILE) / loans - pd_) / asrf - 1
+            rows.append({"pd": pd_, "rho": rho, "loans": loans, "excess": excess})
+    return rows
+
+
+STUDY = Study(
+    "capital-benchmark",
+    "Basel against CreditMetrics",
+    CapitalBenchmark,
+    (*FIRM_KINDS, "exposures", "transitions", "curves"),
+    run,
+)

@@ -1,0 +1,253 @@
+"""The capital benchmark's part of the report."""
+
+import datetime as dt
+import math
+from collections.abc import Mapping, Sequence
+from statistics import fmean
+from typing import Any
+
+from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
+from corrval.population.models import StoredModel
+from corrval.studies.common import displays
+from corrval.studies.common.context import StudyContext
+from corrval.studies.common.displays import Rows, column, count_column, distinct, percent_column, table_of, where
+from corrval.wording import counted, listed, percent
+
+_DATE = Axis(label="Date", scale="date")
+_RUNGS = {
+    "step_maturity": "Maturity adjustment",
+    "step_floor": "PD floor",
+    "step_scaling": "Scaling factor",
+    "irb": "IRB, in all",
+    "step_correlation": "The model's R²",
+    "step_granularity": "Granularity",
+    "step_factors": "Several factors",
+    "step_downgrades": "Downgrade risk",
+    "benchmark": "CreditMetrics, in all",
+}
+_TERMS = {
+    "constant": "Constant",
+    "concentration": "Concentration",
+    "mean_rating": "Rating",
+    "mean_pd": "PD",
+    "mean_maturity": "Effective maturity",
+    "step_downgrades": "Downgrade risk",
+    "step_factors": "Factor correlation",
+}
+
+
+def section(tables: Mapping[str, Rows], regime: str, r_squared: str, estimated: bool) -> Section:
+    rows = tables["capital_benchmarks"]
+    charts, shown, sentences = [], [], []
+    models = distinct(column(rows, "model"))
+    for model in models:
+        suffix = f", model {model}" if len(models) > 1 else ""
+        series = _by_portfolio(where(rows, model=model))
+        charts += _history_charts(series, suffix)
+        shown += [_latest_table(series, suffix), _ladder_table(series, suffix, r_squared)]
+        shown.append(
+            table_of(
+                f"Where the expected shortfall comes from{suffix}",
+                where(tables["shortfall_contributions"], model=model),
+                _CONTRIBUTIONS,
+                appendix=True,
+            )
+        )
+        shown += _regression_tables(where(tables["capital_regressions"], model=model), suffix)
+        wholes = [own for own in series.values() if own[0]["subset"] == "whole"]
+        sentences += [_in_words(own, suffix) for own in wholes[:3]]
+    source = "estimated from the rating histories" if estimated else "loaded"
+    loading = "the IRB formula's" if r_squared == "irb" else "the model's"
+    return Section(
+        summary=" ".join(sentences),
+        charts=[*charts, _granularity_chart(tables["granularity_effects"])],
+        tables=[*shown, _matrix_table(tables["transition_matrices"])],
+        method=[
+            f"Regulatory capital follows {regime}, with each loan's effective maturity from its cash flows. The "
+            "benchmark is CreditMetrics: grades migrate over one year under the model's factors, with "
+            f"{loading} R², and each loan is revalued on its new grade's forward curve. Its capital is the 99.9% "
+            "loss less the mean, simulated with importance sampling. A loan is worth its exposure if its grade stays.",
+            f"Transition matrices are {source}, averaged over recent years and regularised through a generator. "
+            "Their default column gives the PDs on both sides. The benchmark is another model, not the truth.",
+        ],
+    )
+
+
+def limitations(context: StudyContext, rows: Rows, coupon: float, maturity: float, raw: Sequence[dt.date]) -> list[str]:
+    notes = []
+    if raw:
+        notes.append(
+            f"The transition matrix has no generator on {listed([f'{day:%Y-%m-%d}' for day in raw])}, and was used as "
+            "it is, so a grade with no recorded default has a PD of zero there. More matrix_years may help."
+        )
+    exposures = context.inputs["exposures"]
+    if exposures.empty or exposures[["coupon", "maturity_date"]].isna().to_numpy().any():
+        notes.append(
+            f"In the capital benchmark, a loan with no terms pays {percent(coupon)} a year and has {maturity:g} years "
+            "to run."
+        )
+    if not all(isinstance(model, StoredModel) for model in context.models):
+        notes.append(
+            "Without a stored factor model the capital benchmark has one factor, and so no diversification across "
+            "factors."
+        )
+    if context.assumptions.asset_class not in ("corporate", "bank", "sovereign"):
+        notes.append(
+            "The standardised capital shown is at corporate weights, not at those of "
+            f"{context.assumptions.asset_class} loans."
+        )
+    dates = column(rows, "date")
+    notes.append(
+        f"The capital benchmark covers {min(dates)} to {max(dates)}: it needs curves and a transition matrix on each "
+        "date, and holds spreads and recoveries fixed."
+    )
+    return notes
+
+
+def _by_portfolio(rows: Rows) -> dict[str, Rows]:
+    keys = sorted(distinct((row["portfolio"], row["subset"]) for row in rows), key=lambda key: key[0])
+    return {
+        name if subset == "whole" else f"{name}, {subset}": where(rows, portfolio=name, subset=subset)
+        for name, subset in keys
+    }
+
+
+def _in_words(history: Rows, suffix: str) -> str:
+    last = history[-1]
+    higher = sum(row["irb_bias"] > 0 for row in history)
+    return (
+        f"For “{last['portfolio']}”{suffix} on {last['date']}, IRB capital is {percent(last['irb'])} of exposure and "
+        f"standardised capital {percent(last['standardised'])}, against CreditMetrics' {percent(last['benchmark'])} "
+        f"(standard error {percent(last['benchmark_error'])}); "
+        f"IRB is the higher on {higher} of {counted(len(history), 'date')}."
+    )
+
+
+def _history_charts(series: Mapping[str, Rows], suffix: str) -> list[Chart]:
+    def panels(lines: Mapping[str, tuple[str, Any]]) -> list[Panel]:
+        return [
+            Panel(
+                title=name,
+                series=[
+                    Series(label=label, mark="line", role=role, x=column(own, "date"), y=column(own, figure))
+                    for figure, (label, role) in lines.items()
+                ],
+            )
+            for name, own in series.items()
+        ]
+
+    capital = {
+        "benchmark": ("CreditMetrics", "observed"),
+        "irb": ("IRB", "model"),
+        "standardised": ("Standardised", "other"),
+        "asrf": ("ASRF", "reference"),
+    }
+    bias = {"irb_bias": ("IRB", "model"), "standardised_bias": ("Standardised", "other")}
+    y = Axis(label="Capital, share of exposure", scale="percent")
+    return [
+        *displays.paged(f"Capital under each approach{suffix}", _DATE, y, panels(capital), share_y=False),
+        *displays.paged(
+            f"Regulatory capital less CreditMetrics'{suffix}", _DATE, y, panels(bias), share_y=False, appendix=True
+        ),
+    ]
+
+
+def _latest_table(series: Mapping[str, Rows], suffix: str) -> Table:
+    columns = {
+        "name": Column(label="Portfolio"),
+        "firms": count_column("Firms"),
+        "standardised_option_1": percent_column("Standardised, Basel II option 1"),
+        "standardised_option_2": percent_column("Option 2"),
+        "standardised_basel3": percent_column("Basel III"),
+        "irb": percent_column("IRB"),
+        "benchmark": percent_column("CreditMetrics"),
+        "benchmark_error": percent_column("Its standard error"),
+    }
+    lines = [{**own[-1], "name": name} for name, own in series.items()]
+    return table_of(f"Capital on each portfolio's last date{suffix}", lines, columns, "Shares of exposure.")
+
+
+def _ladder_table(series: Mapping[str, Rows], suffix: str, r_squared: str) -> Table:
+    def share(own: Rows, rung: str) -> float:
+        base = fmean(column(own, "asrf"))
+        return fmean(column(own, rung)) / base - (not rung.startswith("step")) if base else math.nan
+
+    wholes = {name: own for name, own in series.items() if own[0]["subset"] == "whole"}
+    rungs = {rung: label for rung, label in _RUNGS.items() if rung != "step_correlation" or r_squared == "model"}
+    return Table(
+        title=f"From the ASRF model to each approach{suffix}",
+        columns=[Column(label="Assumption"), *(percent_column(name, 1) for name in wholes)],
+        rows=[[label, *(share(own, rung) for own in wholes.values())] for rung, label in rungs.items()],
+        note="The paper's Table 3: capital added by each step, as a share of ASRF capital, on average over the dates.",
+    )
+
+
+_CONTRIBUTIONS = {
+    "portfolio": Column(label="Portfolio"),
+    "segment": Column(label="Grade"),
+    "exposure": percent_column("Share of exposure", 1),
+    "contribution": percent_column("Contribution to 99.9% shortfall"),
+    "contribution_error": percent_column("Standard error", 3),
+}
+
+
+def _regression_tables(rows: Rows, suffix: str) -> list[Table]:
+    tables = []
+    for portfolio in distinct(column(rows, "portfolio")):
+        keys = distinct((row["approach"], row["subset"]) for row in where(rows, portfolio=portfolio))
+        fits = [
+            where(rows, portfolio=portfolio, approach=approach, subset=subset)
+            for approach, subset in sorted(keys, key=lambda key: key[0])
+        ]
+        header = [
+            Column(label=f"{'IRB' if fit[0]['approach'] == 'irb' else 'Standardised'}, {fit[0]['subset']}")
+            for fit in fits
+        ]
+        lines = [[label, *(_starred(where(fit, term=term)[0]) for fit in fits)] for term, label in _TERMS.items()]
+        lines.append(["Adjusted R²", *(f"{fit[0]['adjusted_r_squared']:.2f}" for fit in fits)])
+        note = (
+            f"The paper's Table 4, on {fits[0][0]['observations']} changes, with Newey-West errors: * 10%, ** 5%, *** "
+            "1%. Downgrade risk and factor correlation are parts of the benchmark itself, so their fit is partly by "
+            "construction."
+        )
+        title = f"What moves the bias of “{portfolio}”{suffix}"
+        tables.append(
+            Table(title=title, columns=[Column(label="Change in"), *header], rows=[*lines], note=note, appendix=True)
+        )
+    return tables
+
+
+def _starred(term: Mapping[str, Any]) -> str:
+    stars = "*" * sum(term["p_value"] < level for level in (0.1, 0.05, 0.01))
+    return "" if math.isnan(term["coefficient"]) else f"{term['coefficient']:.3g}{stars}"
+
+
+def _matrix_table(rows: Rows) -> Table:
+    latest = where(rows, date=rows[-1]["date"])
+    origins = distinct(column(latest, "from_rating"))
+    return Table(
+        title=f"The one-year transition matrix on {latest[0]['date']}",
+        columns=[Column(label="From"), *(percent_column(state) for state in distinct(column(latest, "to_rating")))],
+        rows=[[origin, *column(where(latest, from_rating=origin), "probability")] for origin in origins],
+        appendix=True,
+    )
+
+
+def _granularity_chart(rows: Rows) -> Chart:
+    series = [
+        Series(
+            label=f"PD {percent(pd)}",
+            mark="line",
+            x=column(own := where(rows, pd=pd), "loans"),
+            y=column(own, "excess"),
+        )
+        for pd in distinct(column(rows, "pd"))
+    ]
+    return Chart(
+        title="How a pool of equal loans converges to the ASRF model",
+        x=Axis(label="Loans", scale="integer", log=True),
+        y=Axis(label="Capital above the ASRF's", scale="percent"),
+        panels=[Panel(series=series)],
+        note="The paper's Figure 1, exact, at Basel's correlation. Defaults come whole, so the lines are uneven.",
+        appendix=True,
+    )

@@ -1,0 +1,154 @@
+"""The default-implied study's part of the report."""
+
+import math
+from collections.abc import Sequence
+
+from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
+from corrval.findings import Finding
+from corrval.population.series import OWN_SEGMENTS, CountHistory
+from corrval.studies.common import displays
+from corrval.studies.common.displays import SEGMENT, Rows, column, count_column, percent_column, table_of, titled, where
+from corrval.studies.common.study import StudyResult
+
+_MOST_SEGMENTS_IN_A_MATRIX = 12
+
+# Zhang, Zhu and Lee (2008), Table 5.
+_PUBLISHED = (
+    ("Zhang, Zhu and Lee (2008), by EDF", "Moody's KMV 1981–2006", 0.1146, 0.2269),
+    ("Zhang, Zhu and Lee (2008), by industry", "Moody's KMV 1981–2006", 0.0922, 0.2998),
+    ("Zhang, Zhu and Lee (2008), by rating", "Moody's KMV 1983–2006", 0.0787, 0.2874),
+    ("Gordy (2000)", "S&P", 0.015, 0.125),
+    ("Cespedes (2000)", "Moody's", 0.10, 0.10),
+    ("Hamerle and others (2003a)", "S&P 1982–1999", None, 0.023),
+    ("Hamerle and others (2003b)", "S&P 1982–1999", 0.004, 0.0604),
+    ("Frey and others (2001)", "UBS", 0.026, 0.0921),
+    ("Frey and McNeil (2003)", "S&P 1981–2000", 0.034, 0.064),
+    ("Dietsch and Petey (2004)", "Coface 1994–2001, Allgemeine Kredit 1997–2001", 0.0012, 0.1072),
+    ("Jobst and de Servigny (2004)", "S&P 1981–2003, between and within industries", 0.047, 0.146),
+    ("Duellmann and Scheule (2003)", "Deutsche Bundesbank 1987–2000", 0.005, 0.064),
+    ("Jakubik (2006)", "Bank of Finland 1988–2003", 0.057, 0.057),
+)
+
+
+def section(
+    histories: Sequence[CountHistory],
+    rows: Rows,
+    between: Rows,
+    findings: list[Finding],
+    rolling: Sequence[Panel],
+    years: int,
+    confidence: float,
+) -> Section:
+    """One grouping's exhibits."""
+    segment_by = histories[0].segment_by
+    return Section(
+        summary="",
+        charts=[
+            *displays.estimates_chart(findings, confidence),
+            *displays.rolling_charts(rolling, segment_by, years),
+            *(_default_rate_charts(histories) if segment_by == OWN_SEGMENTS else []),
+        ],
+        tables=[
+            displays.verdict_table(findings, confidence),
+            _methods_table(where(rows, scope="full"), segment_by),
+            *_between_table(where(between, scope="full"), histories),
+        ],
+        method=_method(histories),
+    )
+
+
+def combined(groupings: Sequence[StudyResult]) -> StudyResult:
+    findings = [finding for result in groupings for finding in result.findings]
+    tables = {name: [row for result in groupings for row in result.tables[name]] for name in groupings[0].tables}
+    published = _published_table(where(tables["implied_correlations"], scope="full", method="mle"))
+    whole = Section(
+        summary=displays.tally(findings),
+        charts=[chart for result in groupings for chart in result.section.charts],
+        tables=[*(table for result in groupings for table in result.section.tables), published],
+        method=displays.distinct(sentence for result in groupings for sentence in result.section.method),
+    )
+    return StudyResult(
+        tables, whole, findings, limitations=[text for result in groupings for text in result.limitations]
+    )
+
+
+def _default_rate_charts(histories: Sequence[CountHistory]) -> list[Chart]:
+    panels = [
+        Panel(
+            title=h.segment,
+            series=[Series(label="Default rate", mark="bars", role="observed", x=h.end, y=h.defaults / h.obligors)],
+        )
+        for h in histories
+    ]
+    title = titled("Yearly default rates", histories[0].segment_by)
+    x, y = Axis(label="End of year", scale="date"), Axis(label="Default rate", scale="percent")
+    return displays.paged(title, x, y, panels, share_y=False, appendix=True)
+
+
+def _methods_table(full: Rows, segment_by: str) -> Table:
+    methods = displays.distinct(column(full, "method"))
+    lines = []
+    for paper in where(full, method="jdp"):
+        own = where(full, segment=paper["segment"])
+        estimates = {row["method"]: row["status"] if math.isnan(row["rho"]) else row["rho"] for row in own}
+        lines.append({**paper, **estimates})
+    columns = {"segment": SEGMENT, "defaults": count_column("Defaults")}
+    for method in methods:
+        columns[method] = percent_column("jdp (paper)" if method == "jdp" else method, 1)
+        if method == "jdp":
+            columns["rho_independent"] = percent_column("jdp if uncorrelated", 1)
+    return table_of(
+        titled("Every method, full sample", segment_by),
+        lines,
+        columns | {"basel_rho": percent_column("Basel", 1)},
+        note="The paper's jdp counts each default as a pair with itself. The next column is what it would give, "
+        "at the median, on independent defaults in cohorts of these sizes: only the excess over that is evidence.",
+    )
+
+
+def _between_table(pairs: Rows, histories: Sequence[CountHistory]) -> list[Table]:
+    if not pairs:
+        return []
+    title = titled("Asset correlation between segments", histories[0].segment_by)
+    note = "By the paper's equation 6, on the years that both segments have. It has no interval and no verdict."
+    if len(histories) > _MOST_SEGMENTS_IN_A_MATRIX:
+        columns = {"segment": SEGMENT, "other_segment": Column(label="With"), "rho": percent_column("ρ", 1)}
+        return [table_of(title, pairs, columns, note, appendix=True)]
+    names = [history.segment for history in histories]
+    rhos = {(pair["other_segment"], pair["segment"]): pair.get("rho") for pair in pairs}
+    cells = [[name, *(rhos.get((name, other), "") for other in names[:-1])] for name in names[1:]]
+    header = [SEGMENT, *(percent_column(name, 1) for name in names[:-1])]
+    return [Table(title=title, columns=header, rows=cells, note=note, appendix=True)]
+
+
+def _published_table(headline: Rows) -> Table:
+    rhos = [rho for rho in column(headline, "rho") if not math.isnan(rho)]
+    own = ["This report (mle)", "This dataset", min(rhos, default=None), max(rhos, default=None)]
+    return Table(
+        title="Published default-implied correlations",
+        columns=[Column(label="Study"), Column(label="Data"), percent_column("From", 1), percent_column("To", 1)],
+        rows=[own, *map(list, _PUBLISHED)],
+        note="As collected in Table 5 of Zhang, Zhu and Lee (2008). Data and methods differ, so they are context only.",
+        appendix=True,
+    )
+
+
+def _method(histories: Sequence[CountHistory]) -> list[str]:
+    sentences = [
+        "The more default rates swing from year to year, beyond what chance gives in a pool of that size, the higher "
+        "the asset correlation. The estimate (mle) maximises the one-factor binomial-probit likelihood in PD and "
+        "correlation together. Its interval and p-value come from the Cox-Reid adjusted profile likelihood."
+    ]
+    if any(history.forecast_pd is not None for history in histories):
+        sentences.append(
+            "Where every year has a forecast PD, the verdict and the charts use mle-forecast: the same likelihood "
+            "around the forecasts, shifted by one constant. A cycle that the forecasts foresaw is then not taken "
+            "for correlation."
+        )
+    if histories[0].segment_by != OWN_SEGMENTS:
+        sentences.append(
+            "The default rate of firms with unlike PDs swings less than that of equal ones. So the estimate is "
+            "compared with the model's pooled correlation: the one at which equal firms would vary as much as the "
+            "model says that these do. It is lower than the firms' own asset correlations."
+        )
+    return sentences

@@ -1,1 +1,0 @@
-"""Each study's part of the report, drawn from its result rows."""

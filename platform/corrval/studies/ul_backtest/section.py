@@ -1,0 +1,165 @@
+"""The UL backtest's part of the report."""
+
+from collections.abc import Mapping
+
+from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
+from corrval.findings import Finding
+from corrval.population.models import StoredModel
+from corrval.studies.common import displays
+from corrval.studies.common.context import StudyContext
+from corrval.studies.common.displays import Rows, column, count_column, percent_column, table_of, where
+from corrval.wording import level
+
+RANKED = "R²-ranked portfolios"
+ALL_FIRMS = "All firms, equal loans"
+_WINDOWS_DRAWN = 6
+_ANNUAL_LOSS = Axis(label="Share of exposure, a year", scale="percent")
+
+
+def section(tables: Mapping[str, Rows], findings: list[Finding], years: int, confidence: float) -> Section:
+    charts, shown = [], []
+    models = displays.distinct(finding.model for finding in findings)
+    for model in models:
+        suffix = f", model {model}" if len(models) > 1 else ""
+        windows, rankings, losses = (where(rows, model=model) for rows in tables.values())
+        ranked, own = (
+            [row for row in windows if "first_rank" in row],
+            [row for row in windows if "first_rank" not in row],
+        )
+        if rankings:
+            charts += _ranked_charts(ranked, suffix, confidence)
+        charts += _window_charts(own if rankings else windows, suffix, confidence)
+        charts += _loss_charts(losses, suffix)
+        verdicts = [dict(finding) for finding in findings if finding.model == model]
+        columns = {"segment": Column(label="Portfolio"), **displays.TEST_COLUMNS, "message": Column(label="Finding")}
+        shown += [table_of(f"Verdicts{suffix}", verdicts, columns), _exceedance_table(losses, suffix)]
+        shown += [_ranking_table(rankings, suffix, confidence)] if rankings else []
+    return Section(
+        summary=displays.tally(findings, "unexpected loss", "portfolio"),
+        charts=charts,
+        tables=shown,
+        method=[
+            "Unexpected loss (UL) is the standard deviation of a portfolio's one-year default loss, computed exactly "
+            f"from the PDs and the model when a window opens. Realized volatility is twice the standard deviation of "
+            f"the same loans' {4 * years} quarterly losses.",
+            "Even under a right model that volatility is far below UL, since a year's quarters share one state of "
+            "the economy. So the verdict compares it with simulations of the same cohorts, each year with its own "
+            "PDs, and never with UL itself. It tests PDs and correlations together.",
+        ],
+    )
+
+
+def limitations(context: StudyContext, evenly: bool) -> list[str]:
+    notes = [
+        "The UL backtest spreads each year's simulated defaults evenly over its quarters. Defaults that bunch within "
+        "a year raise the realized volatility without any fault in a one-year model."
+        if evenly
+        else "Defaults are dated unevenly over the quarters of the year, so the UL backtest simulates them so too."
+    ]
+    if not all(isinstance(model, StoredModel) for model in context.models):
+        notes.append("Without firm-level R², the ranked portfolios of the UL backtest differ little in correlation.")
+    return notes
+
+
+def _series(rows: Rows, x: str, confidence: float) -> list[Series]:
+    modeled = displays.banded(
+        f"Volatility under the model, with {level(confidence)} band", "line", "model", rows, x, "band_median"
+    )
+    return [
+        modeled,
+        Series(
+            label="Realized volatility",
+            mark="line",
+            role="observed",
+            x=modeled.x,
+            y=column(rows, "realized_volatility"),
+        ),
+        Series(label="UL", mark="line", role="other", x=modeled.x, y=column(rows, "ul")),
+        Series(
+            label="UL with no correlation", mark="line", role="reference", x=modeled.x, y=column(rows, "ul_independent")
+        ),
+    ]
+
+
+def _ranked_charts(rows: Rows, suffix: str, confidence: float) -> list[Chart]:
+    ends = displays.distinct(column(rows, "window_end"))
+    stride = -(-len(ends) // _WINDOWS_DRAWN)
+    panels = []
+    for end in ends[::-stride][::-1]:
+        own = where(rows, window_end=end)
+        thinned = own[:: -(-len(own) // 250)]
+        panels.append(Panel(title=_years(own[0]), series=_series(thinned, "first_rank", confidence)))
+    return displays.paged(
+        f"UL and realized volatility of the {RANKED}{suffix}",
+        Axis(label="Rank of the portfolio's first firm, highest R² first", scale="integer"),
+        _ANNUAL_LOSS,
+        panels,
+        f"{len(panels)} of the {len(ends)} windows are drawn; the table ul_backtests holds all of them.",
+    )
+
+
+def _window_charts(rows: Rows, suffix: str, confidence: float) -> list[Chart]:
+    groups: dict[str, list[Mapping[str, object]]] = {}
+    for row in rows:
+        if row.get("first_rank", 1) == 1:
+            groups.setdefault("Highest R²" if "first_rank" in row else row["portfolio"], []).append(row)
+    panels = [Panel(title=name, series=_series(own, "window_end", confidence)) for name, own in groups.items()]
+    x = Axis(label="End of window", scale="date")
+    return displays.paged(f"UL and realized volatility through time{suffix}", x, _ANNUAL_LOSS, panels, share_y=False)
+
+
+def _loss_charts(rows: Rows, suffix: str) -> list[Chart]:
+    panels = []
+    for name in displays.distinct(column(rows, "portfolio")):
+        own = where(rows, portfolio=name)
+        x = column(own, "period_end")
+        series = [
+            Series(label="Realized loss", mark="points", role="observed", x=x, y=column(own, "loss")),
+            Series(label="Expected loss", mark="line", role="model", x=x, y=column(own, "el")),
+            Series(label="95% quantile", mark="line", role="other", x=x, y=column(own, "q95")),
+            Series(label="99% quantile", mark="line", role="reference", x=x, y=column(own, "q99")),
+        ]
+        panels.append(Panel(title=name, series=series))
+    title = f"Each year's loss against its forecast{suffix}"
+    return displays.paged(title, Axis(label="Year", scale="date"), _ANNUAL_LOSS, panels, share_y=False)
+
+
+def _exceedance_table(rows: Rows, suffix: str) -> Table:
+    quantiles = {"q95": "Over 95%", "q99": "Over 99%", "q999": "Over 99.9%"}
+    lines = []
+    for name in displays.distinct(column(rows, "portfolio")):
+        own = where(rows, portfolio=name)
+        means = {figure: sum(column(own, figure)) / len(own) for figure in ("loss", "el", "ul")}
+        over = {q: sum(row["loss"] > row[q] * (1 + 1e-9) for row in own) for q in quantiles}
+        lines.append({"portfolio": name, "years": len(own), **means, **over})
+    columns = {
+        "portfolio": Column(label="Portfolio"),
+        "years": count_column("Years"),
+        "loss": percent_column("Mean loss"),
+        "el": percent_column("Mean EL"),
+        "ul": percent_column("Mean UL"),
+        **{q: count_column(label) for q, label in quantiles.items()},
+    }
+    note = "The last columns count years whose loss passed that quantile: 1 in 20, 100 and 1,000 under a right model."
+    return table_of(f"Yearly losses against their quantiles{suffix}", lines, columns, note)
+
+
+def _ranking_table(rows: Rows, suffix: str, confidence: float) -> Table:
+    lines = [{**row, "years": _years(row), "gain": row["with_correlation"] - row["independent"]} for row in rows]
+    columns = {
+        "years": Column(label="Window"),
+        "with_correlation": percent_column("With the model's correlation", 1),
+        "independent": percent_column("With none", 1),
+        "gain": percent_column("Difference", 1),
+        "band_low": percent_column("Model low", 1),
+        "band_high": percent_column("Model high", 1),
+    }
+    note = (
+        "The paper's Table 7: Spearman's rank correlation across the portfolios. They overlap, so the usual p-value "
+        f"does not hold; the last columns give the first one's {level(confidence)} band under the model."
+    )
+    return table_of(f"Does UL rank the portfolios' realized volatility?{suffix}", lines, columns, note, appendix=True)
+
+
+def _years(row: Mapping[str, object]) -> str:
+    return f"{str(row['window_start'])[:4]}–{str(row['window_end'])[:4]}"
