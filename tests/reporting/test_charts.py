@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from corrval.exhibits import Axis, Chart, Panel, Series
-from corrval.reporting.chart_scales import fit_scale, positions
-from corrval.reporting.charts import draw_chart
+from corrval.reporting.charts.drawing import draw_chart
+from corrval.reporting.charts.scales import fit_scale, positions
 from tests.reporting import sample
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -1,7 +1,7 @@
 import pytest
 
-from corrval.reporting.blocks import Callout, ChartBlock, Judgements, Paragraph, Pointer, TableBlock, Tally
-from corrval.reporting.layout import lay_out
+from corrval.reporting.layout.blocks import Callout, ChartBlock, Judgements, Paragraph, Pointer, TableBlock, Tally
+from corrval.reporting.layout.pages import lay_out
 from tests.reporting import sample
 from tests.reporting.sample import finding, issue
 

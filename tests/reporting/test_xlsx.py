@@ -8,8 +8,8 @@ import openpyxl
 import pytest
 
 from corrval.exhibits import Column, Table
-from corrval.reporting.xlsx import render_xlsx
-from corrval.reporting.xlsx_sheets import Book
+from corrval.reporting.xlsx.render import render_xlsx
+from corrval.reporting.xlsx.sheets import Book
 from tests.reporting import sample
 
 NAMES = [*sample.AWKWARD_NAMES, "007", "{=1+1}", "https://example.org", "<r>a&b</r>", "2020-12-31", "TRUE"]

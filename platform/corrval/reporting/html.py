@@ -5,11 +5,11 @@ from functools import cache
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup
 
-from corrval.reporting.blocks import VERDICT_SHAPES
-from corrval.reporting.charts import draw_chart
+from corrval.reporting.charts.drawing import draw_chart
 from corrval.reporting.document import IssuedReport
 from corrval.reporting.formats import format_cell, printable
-from corrval.reporting.layout import lay_out
+from corrval.reporting.layout.blocks import VERDICT_SHAPES
+from corrval.reporting.layout.pages import lay_out
 from corrval.resources import resource_folder
 
 

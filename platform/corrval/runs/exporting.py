@@ -75,11 +75,11 @@ def _render(issued: IssuedReport, format: str) -> bytes:
         content = {"sha256": issued.sha256, "signatures": signatures, **issued.report.model_dump(mode="json")}
         return json.dumps(content, indent=1, ensure_ascii=False).encode()
     if format == "pdf":
-        from corrval.reporting.pdf import render_pdf
+        from corrval.reporting.pdf.render import render_pdf
 
         return render_pdf(issued)
     if format == "xlsx":
-        from corrval.reporting.xlsx import render_xlsx
+        from corrval.reporting.xlsx.render import render_xlsx
 
         return render_xlsx(issued)
     from corrval.reporting.html import render_html

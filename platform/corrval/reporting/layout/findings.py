@@ -6,9 +6,9 @@ from typing import TypeVar
 
 from corrval.exhibits import Cell, Column, Table
 from corrval.findings import WORST_FIRST, Finding, Verdict, worst_verdict
-from corrval.reporting.blocks import Block, Heading, Judgement, Judgements, Paragraph, Tally, VerdictCount
 from corrval.reporting.document import Report
 from corrval.reporting.formats import format_cell
+from corrval.reporting.layout.blocks import Block, Heading, Judgement, Judgements, Paragraph, Tally, VerdictCount
 from corrval.wording import counted, quoted
 
 _FEW = 8

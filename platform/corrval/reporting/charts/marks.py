@@ -10,7 +10,7 @@ from matplotlib.collections import PolyCollection
 from numpy.typing import NDArray
 
 from corrval.exhibits import Chart, Series
-from corrval.reporting.chart_scales import Positions
+from corrval.reporting.charts.scales import Positions
 
 
 @dataclass(frozen=True)

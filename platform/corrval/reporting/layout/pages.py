@@ -5,8 +5,11 @@ from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from corrval.exhibits import Cell, Chart, Section, Table
-from corrval.reporting import layout_findings, layout_freshness
-from corrval.reporting.blocks import (
+from corrval.reporting.document import IssuedReport, Report, Signature
+from corrval.reporting.formats import format_moment
+from corrval.reporting.layout import findings as layout_findings
+from corrval.reporting.layout import freshness as layout_freshness
+from corrval.reporting.layout.blocks import (
     Block,
     Bullets,
     Callout,
@@ -22,9 +25,7 @@ from corrval.reporting.blocks import (
     Pointer,
     TableBlock,
 )
-from corrval.reporting.document import IssuedReport, Report, Signature
-from corrval.reporting.formats import format_moment
-from corrval.reporting.layout_provenance import provenance_blocks
+from corrval.reporting.layout.provenance import provenance_blocks
 from corrval.wording import counted
 
 _LONG_TABLE = 30

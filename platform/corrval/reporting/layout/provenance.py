@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from corrval.reporting.blocks import Block, Bullets, Fact, Facts, Heading
 from corrval.reporting.document import IssuedReport, Source
 from corrval.reporting.formats import format_moment
+from corrval.reporting.layout.blocks import Block, Bullets, Fact, Facts, Heading
 from corrval.wording import counted
 
 

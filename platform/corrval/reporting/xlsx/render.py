@@ -6,12 +6,12 @@ from itertools import groupby
 from typing import assert_never
 
 from corrval.findings import Verdict
-from corrval.reporting import blocks
-from corrval.reporting.blocks import VERDICT_SHAPES, Block, ChartBlock, Layout, Link, Part, TableBlock
 from corrval.reporting.document import IssuedReport, Report
-from corrval.reporting.layout import finding_lists, lay_out
-from corrval.reporting.xlsx_grids import chart_grid, findings_grid, signatures_grid, table_grid
-from corrval.reporting.xlsx_sheets import NAVY, NOTE, VERDICT_LOOKS, Book, Look, Sheet, Value
+from corrval.reporting.layout import blocks
+from corrval.reporting.layout.blocks import VERDICT_SHAPES, Block, ChartBlock, Layout, Link, Part, TableBlock
+from corrval.reporting.layout.pages import finding_lists, lay_out
+from corrval.reporting.xlsx.grids import chart_grid, findings_grid, signatures_grid, table_grid
+from corrval.reporting.xlsx.sheets import NAVY, NOTE, VERDICT_LOOKS, Book, Look, Sheet, Value
 
 _WIDTHS = (28, 115)
 _WRAPPED: Look = {"text_wrap": True, "align": "left"}

@@ -7,9 +7,9 @@ from contextlib import suppress
 from itertools import zip_longest
 
 from corrval.exhibits import Axis, Cell, Column
-from corrval.reporting.blocks import ChartBlock, TableBlock
 from corrval.reporting.document import IssuedReport, Report
-from corrval.reporting.xlsx_sheets import Grid, Value
+from corrval.reporting.layout.blocks import ChartBlock, TableBlock
+from corrval.reporting.xlsx.sheets import Grid, Value
 
 _FINDING_COLUMNS = {
     "segment": Column(label="Segment"),

@@ -14,9 +14,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from corrval.exhibits import Axis, Chart, Panel, Series
-from corrval.reporting.chart_marks import Style, Trace, choose_styles, draw_trace, style_key
-from corrval.reporting.chart_scales import Positions, Scale, fit_scale, positions
-from corrval.reporting.chart_svg import FONT_SIZE, Canvas, drawing_settings
+from corrval.reporting.charts.marks import Style, Trace, choose_styles, draw_trace, style_key
+from corrval.reporting.charts.scales import Positions, Scale, fit_scale, positions
+from corrval.reporting.charts.svg import FONT_SIZE, Canvas, drawing_settings
 from corrval.reporting.formats import printable
 
 _SIZES = {1: (740, 270), 2: (360, 210), 3: (250, 165)}

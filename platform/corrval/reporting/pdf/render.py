@@ -11,12 +11,12 @@ import typst
 
 from corrval.errors import CorrvalError
 from corrval.exhibits import Table
-from corrval.reporting.blocks import ChartBlock
-from corrval.reporting.charts import draw_chart
+from corrval.reporting.charts.drawing import draw_chart
 from corrval.reporting.document import IssuedReport
 from corrval.reporting.formats import format_cell, in_utc, printable
-from corrval.reporting.layout import lay_out
-from corrval.reporting.pdf_fonts import choose_fonts
+from corrval.reporting.layout.blocks import ChartBlock
+from corrval.reporting.layout.pages import lay_out
+from corrval.reporting.pdf.fonts import choose_fonts
 from corrval.resources import resource_folder
 
 _CHART_ROWS = 20

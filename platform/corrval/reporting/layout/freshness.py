@@ -2,8 +2,8 @@
 
 from corrval.exhibits import Column, Table
 from corrval.findings import Finding
-from corrval.reporting.blocks import Block, Heading, Judgement, Judgements, Paragraph
 from corrval.reporting.document import Report
+from corrval.reporting.layout.blocks import Block, Heading, Judgement, Judgements, Paragraph
 from corrval.wording import listed
 
 _TEST = "freshness"

@@ -1,0 +1,1 @@
+"""What appears where in a report, for every format."""
