@@ -7,7 +7,7 @@ import psycopg  # noqa: F401
 import sqlalchemy.dialects.postgresql.psycopg  # noqa: F401
 
 import corrval.cli
-import corrval.runs.scheduler
+import corrval.scheduling.scheduler
 from tests import samples
 
 with tempfile.TemporaryDirectory() as folder:

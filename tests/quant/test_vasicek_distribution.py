@@ -104,7 +104,8 @@ def test_bad_arguments_are_named(call, message):
 
 def test_distributions_load_without_the_slow_imports():
     code = (
-        "import sys, corrval.quant.vasicek_distribution, corrval.quant.finite_pools;"
+        "import sys, corrval.quant.distributions.vasicek_distribution;"
+        "import corrval.quant.distributions.finite_pools;"
         "print(sorted({'scipy.stats', 'numba'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
