@@ -1,7 +1,8 @@
 import pytest
 
 from corrval.errors import InputError
-from corrval.ingest import LoadOptions, read
+from corrval.ingest import read
+from corrval.ingest.given_options import GivenOptions
 
 
 @pytest.fixture
@@ -11,7 +12,7 @@ def load(tmp_path):
     def load(kind, content, **options):
         path = tmp_path / "in.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read(kind, path, LoadOptions(**options))
+        return read(kind, path, GivenOptions(**options))
 
     return load
 

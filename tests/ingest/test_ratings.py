@@ -1,8 +1,8 @@
 import pytest
 
 from corrval.grades import NOTCHES
-from corrval.ingest import LoadOptions
 from corrval.ingest.cells.symbols import parse_rating
+from corrval.ingest.given_options import GivenOptions
 
 HEAD = "firm,date,rating\n"
 
@@ -75,7 +75,7 @@ def test_own_scale(load, refusal, tmp_path):
     path = tmp_path / "scale.csv"
     path.write_text("Master scale\nours;theirs\n01;Aa1\n02;BB–\n99;Default\n", encoding="utf-8")
     scale = {"01": "AA+", "02": "BB-", "99": "D"}
-    assert LoadOptions(scale=path).model_dump(exclude_defaults=True) == {"scale": scale}
+    assert GivenOptions(scale=path).model_dump(exclude_defaults=True) == {"scale": scale}
     reading = load("ratings", HEAD + "a,2001,01\na,2002,99\na,2003,WR\n", scale=scale)
     assert reading.tables["ratings"][["symbol", "rating"]].to_numpy().tolist() == [
         ["01", "AA+"],
@@ -99,4 +99,4 @@ def test_own_scale(load, refusal, tmp_path):
 def test_bad_scale(tmp_path, text, words):
     (tmp_path / "scale.csv").write_text(text)
     with pytest.raises(ValueError, match=words):
-        LoadOptions(scale=tmp_path / "scale.csv")
+        GivenOptions(scale=tmp_path / "scale.csv")

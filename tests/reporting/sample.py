@@ -200,7 +200,8 @@ def signature(**fields):
 def rendered_elsewhere(format, build, folder):
     """The bytes from another process, in another folder and time zone."""
     code = (
-        f"import sys; from corrval.reporting.{format}.render import render_{format}; from tests.reporting import sample\n"
+        f"import sys; from corrval.reporting.{format}.render import render_{format}\n"
+        "from tests.reporting import sample\n"
         f"sys.stdout.buffer.write(render_{format}(sample.{build.__name__}()))"
     )
     settings = {"PYTHONHASHSEED": "7", "TZ": "Asia/Tokyo", "PYTHONPATH": str(Path(__file__).parents[2])}

@@ -39,5 +39,6 @@ def test_moments_are_told_in_utc():
 
 
 def test_formats_and_layout_import_nothing_heavy():
-    code = "import sys, corrval.reporting.layout.pages; print({'matplotlib', 'pandas', 'scipy', 'jinja2'} & set(sys.modules))"
+    heavy = {"matplotlib", "pandas", "scipy", "jinja2"}
+    code = f"import sys, corrval.reporting.layout.pages; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

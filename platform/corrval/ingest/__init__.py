@@ -1,7 +1,7 @@
 """A user's file, frame or query in; checked, canonical tables out.
 
-`sources` gives a grid of cells, `table` finds the header, `roles` names the columns, `values`, `dates` and `units` type
-them, and a module in `kinds` adds its own checks.
+`sources` gives a grid of cells, `tables` finds the header and names the columns, `cells` types them, and a module in
+`kinds` adds its own checks.
 """
 
 from importlib import import_module

@@ -1,7 +1,5 @@
 """What a user can say about a file where its content leaves something open."""
 
-from collections.abc import Mapping
-from pathlib import Path
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
@@ -37,20 +35,11 @@ class LoadOptions(BaseModel):
     """Role -> its value in every row, for a role that the file lacks (--set)."""
     frequency: Frequency | None = None
     scale: dict[str, str] | None = None
-    """A bank's own symbol -> the agency rating that it stands for. The path of a file of these is read at once."""
+    """A bank's own symbol -> the agency rating that it stands for."""
     default_year: DefaultYear | None = None
     """The year that a panel's default flag is for."""
     years: float | None = Field(default=None, ge=0.001, le=100)
     """The period that a transition matrix covers."""
-
-    @field_validator("scale", mode="before")
-    @classmethod
-    def _mapping(cls, given: object) -> object:
-        if not isinstance(given, Mapping | str | Path):
-            return given
-        from corrval.ingest.cells.scales import checked_scale  # It needs pandas.
-
-        return checked_scale(given)
 
     @field_validator("separator")
     @classmethod

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, Field, SecretStr, model_validator
 
 from corrval.ingest import READABLE_KINDS
+from corrval.ingest.given_options import GivenOptions
 from corrval.ingest.options import LoadOptions
 from corrval.runs.cron import Cron
 from corrval.studies.common.settings import OneOrMany, Settings, one_of
@@ -43,7 +44,7 @@ Timezone = Annotated[str, AfterValidator(_timezone)]
 PathText = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]+$")]
 
 
-class Load(LoadOptions):
+class Load(GivenOptions):
     kind: Annotated[str, one_of(*READABLE_KINDS)]
     files: Annotated[list[PathText], OneOrMany, Field(min_length=1)]
     """Paths or globs, from the job file's folder."""

@@ -9,6 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from corrval.errors import InputError
 from corrval.ingest import Query, read
+from corrval.ingest.given_options import GivenOptions
 from corrval.ingest.options import LoadOptions
 from corrval.runs.job import describe
 from corrval.store.loads import Delivery
@@ -19,7 +20,7 @@ Source = str | Path | pd.DataFrame | Query
 
 def load_options(**given: object) -> LoadOptions:
     try:
-        return LoadOptions.model_validate(given)
+        return GivenOptions.model_validate(given)
     except ValidationError as error:
         raise InputError(f"A load option is not valid: {'; '.join(describe(error, LoadOptions))}") from None
 

@@ -1,4 +1,5 @@
 """Studies: settings and data in; result rows, findings and exhibits out.
 
-Each module here is one study, and `sections` has its part of the report. `common` and `firms` are what they share.
+Each folder here is one study: `run` computes it, `rows` declares its tables and `section` is its part of the report.
+`common` is what they share.
 """

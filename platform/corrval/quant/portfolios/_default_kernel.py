@@ -15,7 +15,7 @@ from scipy.special import log_ndtr
 
 from corrval.quant._jit import kernel
 from corrval.quant.estimate import Floats
-from corrval.quant.portfolios._factor_model import FactorModel, Indices, Rows, Shifts
+from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, Rows, Shifts
 from corrval.quant.portfolios._tile_kernel import TILE, Block, combine, draw_factors, step, tiles
 
 _LARGEST_BUCKET = 64

@@ -1,55 +1,17 @@
 """Reduces each way of giving a portfolio's factors to its distinct composite factors (Lopez 2002, II.B)."""
 
-from typing import Any, NamedTuple, Self
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from corrval.quant._arguments import require
 from corrval.quant.estimate import Floats
 from corrval.quant.portfolios._covariance import checked_covariance, correlation_of, root_of
-
-Indices = NDArray[np.int64]
+from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, Rows
 
 _CANCELLED = 1e-10  # A composite's variance, as a share of the most that its weights allow, that is only noise.
-
-
-class Rows(NamedTuple):
-    """A matrix in compressed sparse rows, in a form that kernels accept."""
-
-    starts: Indices
-    columns: Indices
-    values: Floats
-
-    @classmethod
-    def identity(cls, size: int) -> Self:
-        return cls(np.arange(size + 1), np.arange(size), np.ones(size))
-
-    @classmethod
-    def of(cls, matrix: Floats) -> Self:
-        rows, columns = np.nonzero(matrix)
-        return cls(np.searchsorted(rows, np.arange(len(matrix) + 1)), columns.copy(), matrix[rows, columns])
-
-
-class FactorModel(NamedTuple):
-    """Composites are `weights` times factors, and factors are `root` times `rank` independent normals.
-
-    Both have unit variance. `correlation` is that of the factors, and `leading` the heaviest factor of each composite.
-    """
-
-    weights: Rows
-    leading: Indices
-    correlation: Rows
-    root: Rows
-    rank: int
-
-
-class Shifts(NamedTuple):
-    """A mixture in which a share of the scenarios has each row of `means` added to its normals. It may be empty."""
-
-    means: Floats
-    shares: Floats
 
 
 def factor_model(factors: Any, covariance: ArrayLike | None) -> tuple[FactorModel, Indices]:

@@ -14,7 +14,7 @@ from scipy.special import ndtri
 
 from corrval.quant._jit import kernel
 from corrval.quant.estimate import Floats
-from corrval.quant.portfolios._factor_model import FactorModel, Indices, Rows, Shifts
+from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, Rows, Shifts
 from corrval.quant.portfolios._tile_kernel import TILE, Block, combine, draw_factors, step, tiles
 
 _SLICES = 2**16

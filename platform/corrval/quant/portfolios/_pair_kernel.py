@@ -10,7 +10,7 @@ import numpy as np
 
 from corrval.quant._jit import kernel
 from corrval.quant.estimate import Floats
-from corrval.quant.portfolios._factor_model import FactorModel, Indices, Rows
+from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, Rows
 
 _TILE = 256
 _VANISHED = 1e-200  # Arithmetic on the subnormal numbers further down is very slow.

@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 from corrval.quant._arguments import require
 from corrval.quant.cores import usable_cores
 from corrval.quant.estimate import Floats
-from corrval.quant.portfolios._factor_model import Indices, Shifts, as_numbers
+from corrval.quant.portfolios._factor_arrays import Indices, Shifts
+from corrval.quant.portfolios._factor_model import as_numbers
 from corrval.quant.portfolios.importance import LossSteps, calibrated, shifts_towards
 from corrval.quant.portfolios.loss_sample import LossSample
 from corrval.quant.portfolios.portfolio import Portfolio

@@ -8,7 +8,7 @@ from numba.extending import register_jitable
 
 from corrval.quant._jit import Function, kernel
 from corrval.quant.estimate import Floats
-from corrval.quant.portfolios._factor_model import FactorModel, Indices, Rows, Shifts
+from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, Rows, Shifts
 
 TILE = 128
 

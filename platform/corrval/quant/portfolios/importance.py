@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from corrval.quant.estimate import Floats
-from corrval.quant.portfolios._factor_model import Indices, Shifts
+from corrval.quant.portfolios._factor_arrays import Indices, Shifts
 from corrval.quant.portfolios.portfolio import Portfolio
 
 UNSHIFTED_SHARE = 0.3

@@ -11,7 +11,7 @@ from scipy.special import betainc
 
 from corrval.quant._arguments import between, float_or_array
 from corrval.quant.estimate import Floats
-from corrval.quant.portfolios._factor_model import Indices
+from corrval.quant.portfolios._factor_arrays import Indices
 
 
 class SegmentLosses(Protocol):

@@ -17,7 +17,8 @@ from scipy.special import ndtri
 from corrval.quant._arguments import fractions, require
 from corrval.quant.distributions.joint_default import default_covariance, joint_default_probability
 from corrval.quant.estimate import Floats
-from corrval.quant.portfolios._factor_model import Indices, as_numbers
+from corrval.quant.portfolios._factor_arrays import Indices
+from corrval.quant.portfolios._factor_model import as_numbers
 from corrval.quant.portfolios._scenarios import Run
 from corrval.quant.portfolios.importance import LossSteps
 from corrval.quant.portfolios.loss_sample import LossSample

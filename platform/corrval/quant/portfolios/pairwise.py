@@ -12,7 +12,7 @@ from scipy.special import ndtri
 
 from corrval.quant.distributions.joint_default import default_correlation, default_covariance
 from corrval.quant.estimate import Floats
-from corrval.quant.portfolios._factor_model import Indices
+from corrval.quant.portfolios._factor_arrays import Indices
 from corrval.quant.portfolios.portfolio import Portfolio, positions
 
 _TOLERANCE = 1e-11

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from corrval.quant._arguments import fractions, require
 from corrval.quant.estimate import Floats
 from corrval.quant.portfolios._covariance import checked_covariance
-from corrval.quant.portfolios._factor_model import FactorModel, Indices, as_numbers, factor_model
+from corrval.quant.portfolios._factor_arrays import FactorModel, Indices
+from corrval.quant.portfolios._factor_model import as_numbers, factor_model
 
 __all__ = ["Portfolio", "checked_covariance"]
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from corrval.quant.estimate import Floats
-from corrval.quant.portfolios._factor_model import Indices
+from corrval.quant.portfolios._factor_arrays import Indices
 from corrval.quant.portfolios._scenarios import Run
 from corrval.quant.portfolios.importance import LossSteps
 from corrval.quant.portfolios.loss_sample import LossSample

@@ -9,7 +9,6 @@ import numpy as np
 from pydantic import Field
 
 from corrval.errors import InputError
-from corrval.population.models import resolve_models
 from corrval.population.series import FULL_SAMPLE, OWN_SERIES, RateHistory, Window, rate_histories
 from corrval.quant.estimate import Estimate
 from corrval.quant.estimators.beta import pd_and_volatility_effects
@@ -20,6 +19,7 @@ from corrval.studies.common import displays
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.displays import where
 from corrval.studies.common.estimate_rows import estimate_columns
+from corrval.studies.common.named_models import resolve_models
 from corrval.studies.common.settings import Assumptions, ModelSpec, OneOrMany, StudySettings
 from corrval.studies.common.study import Row, Study, StudyResult
 from corrval.studies.common.verdicts import Evidence, Question, estimate_evidence, judge, no_test

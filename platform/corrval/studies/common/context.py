@@ -14,12 +14,13 @@ from corrval.findings import Finding
 from corrval.kinds import WHOLE_POPULATION
 from corrval.population.book import HISTORY_KINDS
 from corrval.population.inputs import Inputs
-from corrval.population.models import Model, resolve_models
+from corrval.population.models import Model
 from corrval.population.population import Population, Segment
 from corrval.population.series import OWN_SEGMENTS, CountHistory, count_histories, usable_forecast
 from corrval.quant.backtests.count_backtest import mean_pds, sizes
 from corrval.quant.backtests.pools import EqualPool, FirmPool, Pool
 from corrval.quant.estimate import Floats
+from corrval.studies.common.named_models import resolve_models
 from corrval.studies.common.settings import Assumptions
 
 Task = TypeVar("Task")
