@@ -11,7 +11,7 @@ Direction = Literal["understated", "overstated"]
 WORST_FIRST: tuple[Verdict, ...] = ("red", "amber", "grey", "green")
 
 
-class Finding(Frozen):
+class SegmentFinding(Frozen):
     study: str
     model: str
     segment_by: str

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
-from corrval.findings import Finding
-from corrval.reporting.document import Digest, IssuedReport, Provenance, Report, Signature, Source
+from corrval.findings import SegmentFinding
+from corrval.reporting.document import Digest, IssuedReport, PinnedSource, Provenance, ReportDocument, SignatureEntry
 
 AWKWARD_NAMES = ["<script>alert(1)</script>", "=1+1", '#read("x")', "$x_1$", "_x", "東京"]
 RATINGS = ["A", "BBB", "BB", "B", "CCC"]
@@ -60,12 +60,12 @@ def finding(segment, verdict, **fields):
         "power": 0.21 if verdict == "grey" else 0.83,
         "message": f"The defaults of {segment} imply 21.4% (95% interval 14.9% to 31.0%) against 12.0%: {ending}.",
     }
-    return Finding(segment=segment, verdict=verdict, **defaults | fields)
+    return SegmentFinding(segment=segment, verdict=verdict, **defaults | fields)
 
 
 def freshness(kind):
     message = f"The latest {kind} are dated 2022-12-31, two years ago."
-    return Finding(
+    return SegmentFinding(
         study="data", model="", segment_by="kind", segment=kind, test="freshness", verdict="amber", message=message
     )
 
@@ -144,7 +144,7 @@ def section(title, charts, tables):
 
 def provenance(name="counts.csv"):
     digest = Digest(table="counts", columns=["segment", "period"], rows=100, sha256=sha("rows"))
-    source = Source(
+    source = PinnedSource(
         data_version=3,
         kind="counts",
         name=name,
@@ -188,13 +188,13 @@ def issue(findings, sections=(), signatures=(), **fields):
         "limitations": ["Twenty-five years hold only three recessions."],
         "provenance": provenance(),
     }
-    report = Report(findings=findings, sections=list(sections), **defaults | fields)
+    report = ReportDocument(findings=findings, sections=list(sections), **defaults | fields)
     return IssuedReport(report, sha("report"), tuple(signatures))
 
 
 def signature(**fields):
     defaults = {"name": "Head of validation", "comment": "Recalibrate BB.", "report_sha256": sha("report")}
-    return Signature(decision="approved", signed_at=MOMENT, **defaults | fields)
+    return SignatureEntry(decision="approved", signed_at=MOMENT, **defaults | fields)
 
 
 def rendered_elsewhere(format, build, folder):

@@ -9,7 +9,7 @@ import pytest
 
 from corrval.exhibits import Column, Table
 from corrval.reporting.xlsx.render import render_xlsx
-from corrval.reporting.xlsx.sheets import Book
+from corrval.reporting.xlsx.sheets import SheetBook
 from tests.reporting import sample
 
 NAMES = [*sample.AWKWARD_NAMES, "007", "{=1+1}", "https://example.org", "<r>a&b</r>", "2020-12-31", "TRUE"]
@@ -99,7 +99,7 @@ def test_every_sheet_can_be_reached_by_a_link(large):
 
 
 def test_sheet_names_are_valid_and_unique():
-    book = Book("Title", sample.MOMENT)
+    book = SheetBook("Title", sample.MOMENT)
     for name in ["History", "a", "A", "", "'a'", "[a]:*?/\\", "x" * 40, "X" * 41, "\U0001f600" * 30, "a\x00"]:
         book.sheet(name)
     names = openpyxl.load_workbook(io.BytesIO(book.close())).sheetnames

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from corrval.reporting.changes import pin_changes
-from corrval.reporting.document import Report
+from corrval.reporting.document import ReportDocument
 from corrval.runs.compute import compute
 from corrval.runs.job import parse_job
 from corrval.runs.software import software_versions
@@ -20,7 +20,7 @@ _PLACE = ("study", "model", "segment", "portfolio", "test", "method", "window_en
 
 
 def recomputed_differences(
-    report: Report, frames: Mapping[str, pd.DataFrame], stored: Mapping[str, Sequence[Row]], workers: Workers
+    report: ReportDocument, frames: Mapping[str, pd.DataFrame], stored: Mapping[str, Sequence[Row]], workers: Workers
 ) -> list[str]:
     pins = report.provenance
     tables = compute(parse_job(pins.settings, "The pinned job"), pins.as_of, frames, workers).tables

@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 from corrval.audit.recompute import recomputed_differences
 from corrval.errors import CorrvalError, InputError
 from corrval.findings import worst_verdict
-from corrval.reporting.document import Report, Source
+from corrval.reporting.document import PinnedSource, ReportDocument
 from corrval.runs.drafting import source_of
 from corrval.runs.runner import read_inputs
 from corrval.runs.workers import Workers
@@ -103,7 +103,7 @@ def _check_report(
 ) -> list[str]:
     result.checked += 1
     try:
-        report = Report.model_validate_json(stored.document)
+        report = ReportDocument.model_validate_json(stored.document)
     except ValidationError:
         return ["its text is not a report that this release can read."]
     problems: list[str] = []
@@ -138,7 +138,7 @@ def _check_report(
     return problems
 
 
-def _record_problems(connection: Connection, stored: StoredReport, report: Report) -> Iterator[str]:
+def _record_problems(connection: Connection, stored: StoredReport, report: ReportDocument) -> Iterator[str]:
     pins = report.provenance
     worst = worst_verdict(finding.verdict for finding in report.findings)
     said = (report.job, report.version, pins.run_id, report.previous_sha256, report.created_at, worst)
@@ -166,7 +166,7 @@ def _record_problems(connection: Connection, stored: StoredReport, report: Repor
         yield f"the record of loads up to data version {pins.data_version} was altered."
 
 
-def _result_problems(connection: Connection, stored: StoredReport, report: Report) -> Iterator[str]:
+def _result_problems(connection: Connection, stored: StoredReport, report: ReportDocument) -> Iterator[str]:
     digests = {digest.table: digest for digest in report.provenance.results}
     for table in RESULT_TABLES:
         rows, digest = read_results(connection, stored.run_id, table), digests.get(table)
@@ -176,7 +176,7 @@ def _result_problems(connection: Connection, stored: StoredReport, report: Repor
             yield f"the rows of run {stored.run_id} in the table {table} were altered."
 
 
-def _signature_problems(connection: Connection, stored: StoredReport, report: Report) -> Iterator[str]:
+def _signature_problems(connection: Connection, stored: StoredReport, report: ReportDocument) -> Iterator[str]:
     signatures = read_signatures(connection, stored.job, stored.version)
     for position in altered_signatures(signatures):
         yield f"signature {position} was altered, or one before it was removed."
@@ -184,7 +184,7 @@ def _signature_problems(connection: Connection, stored: StoredReport, report: Re
         yield "it was signed when it had another hash."
 
 
-def _is_sound(store: Store, source: Source) -> bool:
+def _is_sound(store: Store, source: PinnedSource) -> bool:
     try:
         with store.read() as connection:
             read_part(connection, source.kind, source.data_version, source.digest.columns, source.digest.sha256)

@@ -15,7 +15,7 @@ from corrval.audit.verify import Verification, checked_hash
 from corrval.errors import InputError
 from corrval.ingest import limits
 from corrval.kinds import KINDS
-from corrval.reporting.document import IssuedReport, Report, Signature
+from corrval.reporting.document import IssuedReport, ReportDocument, SignatureEntry
 from corrval.reporting.html import render_html
 from corrval.runs.bundle import BUNDLE_FORMAT, drawing_software, input_name, read_input
 from corrval.runs.workers import Workers
@@ -59,7 +59,7 @@ def _verify(archive: zipfile.ZipFile, workers: Workers, head: str | None) -> Ver
     problems = [
         f"{name} was altered, added or removed." for name in hashes | listed if hashes.get(name) != listed.get(name)
     ]
-    report, sha256 = Report.model_validate_json(archive.read("report.json")), hashes["report.json"]
+    report, sha256 = ReportDocument.model_validate_json(archive.read("report.json")), hashes["report.json"]
     if sha256 != manifest["sha256"] or (head is not None and checked_hash(head) != sha256):
         problems.append(f"report.json has the hash {sha256}, which is not the one expected.")
     if json.loads(archive.read("job.json")) != report.provenance.settings:
@@ -87,8 +87,10 @@ def _verify(archive: zipfile.ZipFile, workers: Workers, head: str | None) -> Ver
     return result
 
 
-def _check_html(archive: zipfile.ZipFile, report: Report, sha256: str, drawn_by: object, result: Verification) -> None:
-    signatures = tuple(map(Signature.model_validate, json.loads(archive.read("signatures.json"))))
+def _check_html(
+    archive: zipfile.ZipFile, report: ReportDocument, sha256: str, drawn_by: object, result: Verification
+) -> None:
+    signatures = tuple(map(SignatureEntry.model_validate, json.loads(archive.read("signatures.json"))))
     if signatures:
         result.notes.append(
             "The report's hash does not cover its signatures. Check them against the database or the minutes."

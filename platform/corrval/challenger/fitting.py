@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, ValidationError, model_validator
 
-from corrval.challenger.panel import Panel, aligned
+from corrval.challenger.panel import ReturnPanel, aligned
 from corrval.challenger.summary import fits_by_firm, lack_of_factors, model_tables, notices
 from corrval.challenger.vintages import AgainstFactors, AgainstSectors, Vintage
 from corrval.errors import InputError, some_of
@@ -20,7 +20,7 @@ from corrval.runs.job import describe
 from corrval.store.connection import Store
 from corrval.store.digest import canonical_json, text_digest
 from corrval.store.loads import FIT_SOURCE, Delivery, fitted_model, store_fit
-from corrval.store.versions import Part, active_parts, pinned_version, read_part, standing_rows
+from corrval.store.versions import LoadedPart, active_parts, pinned_version, read_part, standing_rows
 from corrval.studies.common.settings import Name, Settings
 
 
@@ -110,7 +110,9 @@ def fit_model(store: Store, dataset: str, settings: FitSettings, as_of: dt.date)
     )
 
 
-def _read(store: Store, dataset: str, settings: FitSettings, as_of: dt.date) -> tuple[int, Sequence[Part], Inputs]:
+def _read(
+    store: Store, dataset: str, settings: FitSettings, as_of: dt.date
+) -> tuple[int, Sequence[LoadedPart], Inputs]:
     wanted = {
         "returns": True,
         "firms": True,
@@ -138,7 +140,9 @@ def _read(store: Store, dataset: str, settings: FitSettings, as_of: dt.date) -> 
     return version, parts, Inputs(dataset, as_of, frames)
 
 
-def _fit_vintages(panel: Panel, inputs: Inputs, settings: FitSettings, against: str) -> tuple[list[Vintage], Flags]:
+def _fit_vintages(
+    panel: ReturnPanel, inputs: Inputs, settings: FitSettings, against: str
+) -> tuple[list[Vintage], Flags]:
     """The vintages in which any firm was fitted, and the firms that had enough returns in some window."""
     fitter = (
         AgainstSectors(panel, inputs["firms"])
@@ -163,7 +167,7 @@ def _fit_vintages(panel: Panel, inputs: Inputs, settings: FitSettings, against: 
     return vintages, observed
 
 
-def _loadings_like(model: str | None, inputs: Inputs, panel: Panel) -> pd.DataFrame:
+def _loadings_like(model: str | None, inputs: Inputs, panel: ReturnPanel) -> pd.DataFrame:
     loadings = inputs["loadings"]
     if model is None:
         return loadings

@@ -32,7 +32,7 @@ _RUN_OF_LONG_GAPS = 8
 
 
 @dataclass(frozen=True)
-class Panel:
+class ReturnPanel:
     frequency: Frequency
     periods: Integers
     known_on: pd.DatetimeIndex
@@ -111,7 +111,7 @@ class _Series:
         return matrix[:-1]
 
 
-def aligned(returns: pd.DataFrame, factor_returns: pd.DataFrame) -> Panel:
+def aligned(returns: pd.DataFrame, factor_returns: pd.DataFrame) -> ReturnPanel:
     """From canonical frames. `factor_returns` may be empty."""
     firms, factors = _Series(returns, "firm"), _Series(factor_returns, "factor")
     frequency = firms.frequency()
@@ -124,7 +124,7 @@ def aligned(returns: pd.DataFrame, factor_returns: pd.DataFrame) -> Panel:
     _require_same_days(firms, factors, frequency)
     periods = np.unique(of_firms)
     last_days = pd.Series(firms.days.append(factors.days)).groupby(np.concatenate([of_firms, of_factors])).max()
-    return Panel(
+    return ReturnPanel(
         frequency,
         periods,
         pd.DatetimeIndex(last_days.reindex(periods)),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from corrval.challenger.panel import Panel
+from corrval.challenger.panel import ReturnPanel
 from corrval.population.timeline import Timeline
 from corrval.quant.estimate import Floats, Integers
 from corrval.quant.estimators import factor_fit
@@ -46,7 +46,7 @@ class Vintage:
 
 
 class AgainstSectors:
-    def __init__(self, panel: Panel, firms: pd.DataFrame) -> None:
+    def __init__(self, panel: ReturnPanel, firms: pd.DataFrame) -> None:
         self._panel = panel
         self._sector, sectors = pd.factorize(_attribute(panel, firms, "sector"), sort=True)
         market = "Market"
@@ -67,7 +67,7 @@ class AgainstSectors:
 
 
 class AgainstFactors:
-    def __init__(self, panel: Panel, firms: pd.DataFrame, like: pd.DataFrame) -> None:
+    def __init__(self, panel: ReturnPanel, firms: pd.DataFrame, like: pd.DataFrame) -> None:
         self._panel = panel
         self._like = Timeline(like[like["weight"] != 0], panel.firms)
         self._like_factors = panel.factors.get_indexer(like["factor"].cat.categories)
@@ -116,7 +116,7 @@ class AgainstFactors:
             yield ALL_FACTORS, firms[count == 0], np.tile(np.arange(width), (int((count == 0).sum()), 1))
 
 
-def _attribute(panel: Panel, firms: pd.DataFrame, column: str) -> "pd.Series[Any]":
+def _attribute(panel: ReturnPanel, firms: pd.DataFrame, column: str) -> "pd.Series[Any]":
     return pd.Series(firms[column].to_numpy(dtype=object), firms["firm"].to_numpy(dtype=object)).reindex(panel.firms)
 
 

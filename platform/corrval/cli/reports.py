@@ -123,11 +123,11 @@ def sign(
 ) -> None:
     """Add an approval or a rejection, bound to the report's hash. It cannot be taken back, only followed."""
     from corrval.audit import signing
-    from corrval.reporting.document import Report
+    from corrval.reporting.document import ReportDocument
     from corrval.store.migrate import open_store
 
     if approve == reject:
         raise InputError("Give either --approve or --reject.")
     report = signing.sign(open_store(db), job, version, name, comment, approved=approve)
     say(f"{'Approved' if approve else 'Rejected'} by {name}: {job}, version {report.version}, {report.sha256}")
-    say(f"{Report.model_validate_json(report.document).subject} Its worst verdict is {report.worst_verdict}.")
+    say(f"{ReportDocument.model_validate_json(report.document).subject} Its worst verdict is {report.worst_verdict}.")

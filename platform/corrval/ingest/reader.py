@@ -33,7 +33,7 @@ from corrval.ingest.sources.grid import Grid
 from corrval.ingest.sources.queries import Query as Query
 from corrval.ingest.sources.queries import query_frame, query_name
 from corrval.ingest.tables.headers import plain_name
-from corrval.ingest.tables.table import Table, find_table
+from corrval.ingest.tables.table import InputTable, find_table
 from corrval.kinds import KINDS
 
 Source = str | Path | pd.DataFrame | Query
@@ -106,7 +106,7 @@ def guess_kind(source: Source, options: LoadOptions | None = None) -> Literal["c
     return "counts" if counts.holds_counts(table) else "losses"
 
 
-def _table(source: Source, readers: list[KindReader], options: LoadOptions) -> tuple[Table, str]:
+def _table(source: Source, readers: list[KindReader], options: LoadOptions) -> tuple[InputTable, str]:
     grids, sha256, log = _open(source, options)
     known = {name for reader in readers for role in reader.roles for name in role.headers}
     known |= {plain_name(header) for header in (*options.columns.values(), *options.where)} - {""}

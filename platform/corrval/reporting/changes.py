@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from corrval.findings import WORST_FIRST, Finding
-from corrval.reporting.document import Provenance, Report
+from corrval.findings import WORST_FIRST, SegmentFinding
+from corrval.reporting.document import Provenance, ReportDocument
 
 _LINES_ON_FIRST_PAGE = 6
 
@@ -14,11 +14,11 @@ _LINES_ON_FIRST_PAGE = 6
 class FindingChange:
     """`before` is None for a new finding, and `after` for one that is gone."""
 
-    before: Finding | None
-    after: Finding | None
+    before: SegmentFinding | None
+    after: SegmentFinding | None
 
     @property
-    def finding(self) -> Finding:
+    def finding(self) -> SegmentFinding:
         finding = self.after or self.before
         assert finding is not None
         return finding
@@ -35,7 +35,7 @@ class FindingChange:
         return f"{what}: {_verdict(self.before)} before, {_verdict(self.after)} now."
 
 
-def finding_changes(before: Sequence[Finding], after: Sequence[Finding]) -> list[FindingChange]:
+def finding_changes(before: Sequence[SegmentFinding], after: Sequence[SegmentFinding]) -> list[FindingChange]:
     """Every finding that differs in verdict or in any figure."""
     old = {finding.subject: finding for finding in before}
     new = {finding.subject: finding for finding in after}
@@ -55,7 +55,9 @@ def pin_changes(before: Provenance, after: Provenance) -> dict[str, list[str]]:
     }
 
 
-def changes_since(previous: Report | None, findings: Sequence[Finding], provenance: Provenance) -> list[str]:
+def changes_since(
+    previous: ReportDocument | None, findings: Sequence[SegmentFinding], provenance: Provenance
+) -> list[str]:
     """The first page's account of what is new."""
     if previous is None:
         return ["This is the job's first report."]
@@ -71,7 +73,7 @@ def changes_since(previous: Report | None, findings: Sequence[Finding], provenan
     return lines
 
 
-def _verdict(finding: Finding | None) -> str:
+def _verdict(finding: SegmentFinding | None) -> str:
     if finding is None:
         return "not tested"
     return f"{finding.verdict} ({finding.direction})" if finding.direction else finding.verdict

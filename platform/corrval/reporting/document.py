@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from corrval.exhibits import Chart, Frozen, Section, Table
-from corrval.findings import Finding
+from corrval.findings import SegmentFinding
 
 
 class Digest(Frozen):
@@ -20,7 +20,7 @@ class Digest(Frozen):
     sha256: str
 
 
-class Source(Frozen):
+class PinnedSource(Frozen):
     """One kind of rows from one load that the run read."""
 
     data_version: int
@@ -42,11 +42,11 @@ class Provenance(Frozen):
     settings: dict[str, Any]
     seed: int
     software: dict[str, str]
-    sources: list[Source]
+    sources: list[PinnedSource]
     results: list[Digest]
 
 
-class Report(Frozen):
+class ReportDocument(Frozen):
     format: int = 1
     job: str
     version: int
@@ -58,9 +58,9 @@ class Report(Frozen):
     """What was validated, against what, in a sentence or two."""
     headlines: list[str]
     """One line each for the first page, such as what the findings do to capital."""
-    findings: list[Finding]
+    findings: list[SegmentFinding]
     study_titles: dict[str, str]
-    """A reader's name for each `Finding.study`."""
+    """A reader's name for each `SegmentFinding.study`."""
     changes: list[str]
     """What changed since the previous version."""
     sections: list[Section]
@@ -70,7 +70,7 @@ class Report(Frozen):
     provenance: Provenance
 
 
-class Signature(Frozen):
+class SignatureEntry(Frozen):
     decision: Literal["approved", "rejected"]
     name: str
     comment: str
@@ -82,6 +82,6 @@ class Signature(Frozen):
 class IssuedReport:
     """A stored report, with what is known of it only after it was written."""
 
-    report: Report
+    report: ReportDocument
     sha256: str
-    signatures: tuple[Signature, ...] = ()
+    signatures: tuple[SignatureEntry, ...] = ()

@@ -13,7 +13,7 @@ from typing import IO
 import pandas as pd
 
 from corrval.kinds import KINDS, UNNAMED, Kind
-from corrval.reporting.document import IssuedReport, Source
+from corrval.reporting.document import IssuedReport, PinnedSource
 from corrval.reporting.html import render_html
 from corrval.runs.software import software_versions
 from corrval.store.connection import Store
@@ -47,7 +47,7 @@ The versions of the software that made it are in requirements.txt.
 """
 
 
-def input_name(source: Source) -> str:
+def input_name(source: PinnedSource) -> str:
     return f"inputs/{source.data_version:04d}-{source.kind}.csv"
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from corrval.exhibits import Chart, Section, Table
-from corrval.findings import Finding
+from corrval.findings import SegmentFinding
 from corrval.population.inputs import Inputs
 from corrval.runs.job import Job
 from corrval.store.results import Row, typed_rows
@@ -23,7 +23,7 @@ class Computed:
     tables: dict[str, list[Row]]
     subject: str
     headlines: list[str]
-    findings: list[Finding]
+    findings: list[SegmentFinding]
     study_titles: dict[str, str]
     sections: list[Section]
     coverage_charts: list[Chart]

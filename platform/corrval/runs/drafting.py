@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from corrval.findings import worst_verdict
 from corrval.kinds import KINDS
 from corrval.reporting.changes import changes_since
-from corrval.reporting.document import Digest, Provenance, Report, Source
+from corrval.reporting.document import Digest, PinnedSource, Provenance, ReportDocument
 from corrval.runs.compute import Computed
 from corrval.runs.job import Job
 from corrval.store.identity import now
@@ -13,11 +13,11 @@ from corrval.store.loads import fitted_model
 from corrval.store.reports import StoredReport
 from corrval.store.results import result_columns, rows_digest
 from corrval.store.runs import Draft, Pins
-from corrval.store.versions import Part
+from corrval.store.versions import LoadedPart
 
 
-def source_of(part: Part) -> Source:
-    return Source(
+def source_of(part: LoadedPart) -> PinnedSource:
+    return PinnedSource(
         data_version=part.data_version,
         kind=part.kind,
         name=part.source,
@@ -32,7 +32,7 @@ def source_of(part: Part) -> Source:
     )
 
 
-def provenance_of(run_id: int, job: Job, pins: Pins, parts: Sequence[Part], computed: Computed) -> Provenance:
+def provenance_of(run_id: int, job: Job, pins: Pins, parts: Sequence[LoadedPart], computed: Computed) -> Provenance:
     results = [
         Digest(
             table=table, columns=result_columns(table), rows=len(rows), sha256=rows_digest(rows, result_columns(table))
@@ -53,10 +53,10 @@ def provenance_of(run_id: int, job: Job, pins: Pins, parts: Sequence[Part], comp
 
 
 def draft_report(
-    job: Job, computed: Computed, provenance: Provenance, parts: Sequence[Part], previous: StoredReport | None
+    job: Job, computed: Computed, provenance: Provenance, parts: Sequence[LoadedPart], previous: StoredReport | None
 ) -> Draft:
-    earlier = Report.model_validate_json(previous.document) if previous else None
-    report = Report(
+    earlier = ReportDocument.model_validate_json(previous.document) if previous else None
+    report = ReportDocument(
         job=job.name,
         version=previous.version + 1 if previous else 1,
         previous_sha256=previous.sha256 if previous else None,
@@ -79,7 +79,7 @@ def draft_report(
     )
 
 
-def _fitted_model_limitations(job: Job, parts: Sequence[Part]) -> list[str]:
+def _fitted_model_limitations(job: Job, parts: Sequence[LoadedPart]) -> list[str]:
     fitted = {fitted_model(part) for part in parts if part.options.get("returns") == "equity"}
     return [
         f"Model “{model}” was fitted to equity returns, which stand in for asset returns. Leverage and market "

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from corrval.errors import CorrvalError, InputError
-from corrval.reporting.document import IssuedReport, Report, Signature
+from corrval.reporting.document import IssuedReport, ReportDocument, SignatureEntry
 from corrval.runs.files import file_sha256, file_stem, written_whole
 from corrval.store.connection import Store
 from corrval.store.digest import text_digest
@@ -29,8 +29,8 @@ def issued_report(store: Store, job: str, version: int | None = None) -> IssuedR
         )
     if rows is None or altered_signatures(rows):
         raise CorrvalError(f'A signature of version {stored.version} of "{job}" was altered. Restore a backup.')
-    signatures = tuple(Signature(**{name: row[name] for name in Signature.model_fields}) for row in rows)
-    return IssuedReport(Report.model_validate_json(stored.document), stored.sha256, signatures)
+    signatures = tuple(SignatureEntry(**{name: row[name] for name in SignatureEntry.model_fields}) for row in rows)
+    return IssuedReport(ReportDocument.model_validate_json(stored.document), stored.sha256, signatures)
 
 
 def report_path(folder: Path, job: str, version: int, format: str) -> Path:

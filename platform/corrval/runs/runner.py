@@ -11,9 +11,9 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from corrval.errors import CorrvalError, InputError
-from corrval.findings import Finding, Verdict, worst_verdict
+from corrval.findings import SegmentFinding, Verdict, worst_verdict
 from corrval.kinds import KINDS
-from corrval.reporting.document import Report, Source
+from corrval.reporting.document import PinnedSource, ReportDocument
 from corrval.runs.compute import compute, kinds_read
 from corrval.runs.delivery import announce_failure, announce_report, export_files
 from corrval.runs.drafting import draft_report, provenance_of, source_of
@@ -42,7 +42,7 @@ class RunResult:
     sha256: str
     as_of: dt.date
     data_version: int
-    findings: tuple[Finding, ...]
+    findings: tuple[SegmentFinding, ...]
     headlines: tuple[str, ...]
     reused: bool
     """An earlier run had the same pins, so this is its report and nothing was computed."""
@@ -145,7 +145,7 @@ def _execute(store: Store, job: Job, workers: Workers, run_id: int, pins: Pins) 
     return _result(commit_run(store, run_id, job.name, computed.tables, draft), reused=False)
 
 
-def read_inputs(store: Store, sources: Sequence[Source], workers: Workers) -> dict[str, pd.DataFrame]:
+def read_inputs(store: Store, sources: Sequence[PinnedSource], workers: Workers) -> dict[str, pd.DataFrame]:
     layers: dict[str, list[pd.DataFrame]] = {}
     for done, source in enumerate(sources):
         workers.progress("Reading data", done, len(sources))
@@ -156,7 +156,7 @@ def read_inputs(store: Store, sources: Sequence[Source], workers: Workers) -> di
 
 
 def _result(stored: StoredReport, *, reused: bool) -> RunResult:
-    report = Report.model_validate_json(stored.document)
+    report = ReportDocument.model_validate_json(stored.document)
     return RunResult(
         job=stored.job,
         run_id=stored.run_id,

@@ -6,13 +6,13 @@ from sqlalchemy import Select, case, func, select
 from sqlalchemy.orm import aliased
 
 from corrval.store.connection import Store
-from corrval.store.query import Rows
+from corrval.store.query import QueryRows
 from corrval.store.reports import report_versions
 from corrval.store.schema.records import DataPart, DataVersion, Report, Run, Signature
 from corrval.store.versions import active_parts, pinned_version
 
 
-def list_datasets(store: Store) -> Rows:
+def list_datasets(store: Store) -> QueryRows:
     rows = []
     with store.read() as connection:
         newest = select(DataVersion.dataset, func.max(DataVersion.id)).group_by("dataset").order_by("dataset")
@@ -23,10 +23,10 @@ def list_datasets(store: Store) -> Rows:
                 first = min((part.first_date for part in parts if part.first_date), default=None)
                 last = max((part.last_date for part in parts if part.last_date), default=None)
                 rows.append((dataset, version, kind, len(parts), sum(part.row_count for part in parts), first, last))
-    return Rows(["dataset", "version", "kind", "loads", "rows_loaded", "first_date", "last_date"], rows)
+    return QueryRows(["dataset", "version", "kind", "loads", "rows_loaded", "first_date", "last_date"], rows)
 
 
-def list_history(store: Store, dataset: str | None = None) -> Rows:
+def list_history(store: Store, dataset: str | None = None) -> QueryRows:
     retraction = aliased(DataVersion)
     query = (
         select(
@@ -53,7 +53,7 @@ def list_history(store: Store, dataset: str | None = None) -> Rows:
     return _rows(store, query.where(DataVersion.dataset == dataset))
 
 
-def list_reports(store: Store, job: str | None = None) -> Rows:
+def list_reports(store: Store, job: str | None = None) -> QueryRows:
     signatures = select(Signature.decision).where(Signature.job == Report.job, Signature.version == Report.version)
     decision = signatures.order_by(Signature.position.desc()).limit(1)
     query = (
@@ -91,7 +91,7 @@ def job_states(store: Store) -> dict[str, tuple[Any, ...]]:
     }
 
 
-def _rows(store: Store, query: Select[*tuple[Any, ...]]) -> Rows:
+def _rows(store: Store, query: Select[*tuple[Any, ...]]) -> QueryRows:
     with store.read() as connection:
         result = connection.execute(query)
-        return Rows(list(result.keys()), [tuple(row) for row in result])
+        return QueryRows(list(result.keys()), [tuple(row) for row in result])

@@ -18,7 +18,7 @@ from corrval.store.digest import canonical_json, frame_digest
 from corrval.store.identity import current_user, now
 from corrval.store.scale_check import scale_notices
 from corrval.store.schema.records import DataPart, DataVersion
-from corrval.store.versions import Part, active_parts, loaded_parts, retracted_versions, standing_rows
+from corrval.store.versions import LoadedPart, active_parts, loaded_parts, retracted_versions, standing_rows
 from corrval.wording import counted
 
 FIT_SOURCE = "corrval model fit"
@@ -93,12 +93,12 @@ def store_fit(store: Store, dataset: str, delivery: Delivery) -> tuple[LoadResul
         return _store(connection, dataset, delivery, digests), earlier
 
 
-def fitted_model(part: Part) -> str | None:
+def fitted_model(part: LoadedPart) -> str | None:
     """The name of the model, where a part was fitted and not loaded."""
     return part.options.get("model") if part.source == FIT_SOURCE else None
 
 
-def _refuse_loaded_model(connection: Connection, model: str, parts: Sequence[Part]) -> None:
+def _refuse_loaded_model(connection: Connection, model: str, parts: Sequence[LoadedPart]) -> None:
     for kind in ("loadings", "factor-covariances"):
         rows = table(KINDS[kind].table, column("data_version"), column("model")).c
         versions = [part.data_version for part in parts if part.kind == kind]
@@ -155,13 +155,13 @@ def _all_new(delivery: Delivery) -> LoadResult:
     return LoadResult(delivery.source, None, True, rows, delivery.understood, delivery.notices)
 
 
-def _is_same_file(parts: Sequence[Part], delivery: Delivery, digests: dict[str, str]) -> bool:
+def _is_same_file(parts: Sequence[LoadedPart], delivery: Delivery, digests: dict[str, str]) -> bool:
     """Other bytes are another file even with the same rows: unrecorded, it would look new at every later run."""
     same_rows = {part.kind: part.digest for part in parts} == digests
     return same_rows and (parts[0].sha256, parts[0].synthetic) == (delivery.sha256, delivery.synthetic)
 
 
-def _by_version(parts: Sequence[Part]) -> dict[int, list[Part]]:
+def _by_version(parts: Sequence[LoadedPart]) -> dict[int, list[LoadedPart]]:
     return {version: list(own) for version, own in itertools.groupby(parts, lambda part: part.data_version)}
 
 
@@ -230,7 +230,7 @@ def _assess(connection: Connection, dataset: str, delivery: Delivery, digests: d
     return LoadResult(delivery.source, None, True, rows, delivery.understood, notices)
 
 
-def _count_changes(connection: Connection, kind: Kind, frame: pd.DataFrame, parts: list[Part]) -> RowCounts:
+def _count_changes(connection: Connection, kind: Kind, frame: pd.DataFrame, parts: list[LoadedPart]) -> RowCounts:
     """Reads only the stored rows in the new rows' range of dates, so one more month costs a month."""
     span = _span(kind, frame)
     if span:

@@ -9,12 +9,12 @@ from corrval.errors import InputError
 from corrval.store.connection import Store
 
 
-class Rows(NamedTuple):
+class QueryRows(NamedTuple):
     columns: list[str]
     rows: list[tuple[Any, ...]]
 
 
-def run_query(store: Store, query: str) -> Rows:
+def run_query(store: Store, query: str) -> QueryRows:
     if store.path:
         with store.explained(), closing(_read_only_sqlite(store.path)) as driver:
             return _fetch(store, driver.cursor(), query)
@@ -36,11 +36,11 @@ def _read_only_sqlite(path: Path) -> sqlite3.Connection:
     return connection
 
 
-def _fetch(store: Store, cursor: Any, query: str, **options: bool) -> Rows:
+def _fetch(store: Store, cursor: Any, query: str, **options: bool) -> QueryRows:
     try:
         cursor.execute(query, **options)
         if cursor.description is not None:
-            return Rows([column[0] for column in cursor.description], cursor.fetchall())
+            return QueryRows([column[0] for column in cursor.description], cursor.fetchall())
         cause = "it returns no rows"
     except (store.engine.dialect.loaded_dbapi.Error, UnicodeError) as error:
         if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_INTERRUPT:

@@ -7,14 +7,16 @@ from sqlalchemy import Connection
 
 from corrval.kinds import Kind
 from corrval.store.bulk import read_rows
-from corrval.store.versions import Part
+from corrval.store.versions import LoadedPart
 
 _RATES = {"edfs": ("firm", "edf"), "counts": ("segment", "pd"), "losses": ("segment", "rate")}
 # Between a hundredfold slip and what a crisis can do from one date to the next.
 _SUSPICIOUS_RATIO = 25
 
 
-def scale_notices(connection: Connection, kind: Kind, frame: pd.DataFrame, parts: Sequence[Part]) -> Iterator[str]:
+def scale_notices(
+    connection: Connection, kind: Kind, frame: pd.DataFrame, parts: Sequence[LoadedPart]
+) -> Iterator[str]:
     """Compares like with like: the same firms or segments, on the two loads' nearest dates."""
     if kind.name not in _RATES or frame.empty or not parts or parts[-1].last_date is None:
         return

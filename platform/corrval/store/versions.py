@@ -18,7 +18,7 @@ from corrval.store.schema.records import DataPart, DataVersion
 
 
 @dataclass(frozen=True)
-class Part:
+class LoadedPart:
     """The rows of one kind in one load."""
 
     data_version: int
@@ -61,7 +61,7 @@ def pinned_version(connection: Connection, dataset: str, at_most: int | None = N
     return max(version for version in versions if version <= at_most)
 
 
-def loaded_parts(connection: Connection, dataset: str, data_version: int | None = None) -> list[Part]:
+def loaded_parts(connection: Connection, dataset: str, data_version: int | None = None) -> list[LoadedPart]:
     """Every part ever loaded up to a version, oldest first."""
     query = select(DataVersion.__table__, DataPart.__table__).join(DataPart).where(DataVersion.dataset == dataset)
     if data_version is not None:
@@ -69,7 +69,12 @@ def loaded_parts(connection: Connection, dataset: str, data_version: int | None 
     rows = connection.execute(query.order_by(DataVersion.id, DataPart.kind)).mappings()
     encoded = ("options", "notices", "digest_columns")
     return [
-        Part(**{name: json.loads(row[name]) if name in encoded else row[name] for name in Part.__dataclass_fields__})
+        LoadedPart(
+            **{
+                name: json.loads(row[name]) if name in encoded else row[name]
+                for name in LoadedPart.__dataclass_fields__
+            }
+        )
         for row in rows
     ]
 
@@ -82,7 +87,7 @@ def retracted_versions(connection: Connection, data_version: int | None = None) 
     return {version for version in connection.scalars(retractions) if version is not None}
 
 
-def active_parts(connection: Connection, dataset: str, data_version: int | None = None) -> list[Part]:
+def active_parts(connection: Connection, dataset: str, data_version: int | None = None) -> list[LoadedPart]:
     """The parts that are neither retracted nor replaced at a version, oldest first."""
     retracted = retracted_versions(connection, data_version)
     kept = [part for part in loaded_parts(connection, dataset, data_version) if part.data_version not in retracted]

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from corrval.ingest.log import quoted
 from corrval.ingest.options import DateOrder
-from corrval.ingest.sources.grid import Column
+from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.headers import plain_name
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 
 Days = NDArray[np.datetime64]
 
@@ -69,7 +69,7 @@ class When(NamedTuple):
 
 @dataclass(frozen=True)
 class Dates:
-    column: Column
+    column: GridColumn
     days: Days
     """The first day of what each row names; NaT where it has been reported as no date."""
     months: NDArray[np.int8]
@@ -109,7 +109,7 @@ def _when(parts: dict[str, str]) -> When | None:
         return None
 
 
-def read_dates(table: Table, column: Column) -> Dates:
+def read_dates(table: InputTable, column: GridColumn) -> Dates:
     column = column.as_text()
     order = table.options.date_order or _order(table, column)
     parsed = [parse_date(text, order) for text in column.cells]
@@ -128,7 +128,7 @@ def _needs_order(text: str) -> bool:
     return _THREE_NUMBERS.search(text[:50]) is not None and not re.match(r"\d{4}", text)
 
 
-def _order(table: Table, column: Column) -> DateOrder:
+def _order(table: InputTable, column: GridColumn) -> DateOrder:
     """The one order that all of the column's values allow."""
     texts = [text for text in column.cells if _needs_order(text)]
     readings: dict[tuple[date, ...], DateOrder] = {}

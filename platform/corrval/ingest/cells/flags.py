@@ -6,10 +6,10 @@ import pandas as pd
 
 from corrval.errors import some_of
 from corrval.ingest.log import Log, Mask, counted, quoted
-from corrval.ingest.sources.grid import Column
+from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.headers import plain_name
 from corrval.ingest.tables.roles import Role, spellings
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 
 _EVENTS = "default defaults defaulted def bankrupt bankruptcy failed failure fail insolvent insolvency"
 _AHEAD = "{}nextyear {}nextyr {}followingyear {}next12m {}next12months {}within1y {}within12m {}within12months {}tplus1"
@@ -26,18 +26,18 @@ _YES = re.compile(r"1([.,]0+)?|y|yes|t|true|wahr|vrai|(in )?default(ed)?|bankrup
 _NO = re.compile(r"0([.,]0+)?|n|no|f|false|falsch|faux|no[nt]?.?default(ed)?|alive|active|performing", re.IGNORECASE)
 
 
-def is_for_next_year(column: Column) -> bool:
+def is_for_next_year(column: GridColumn) -> bool:
     return plain_name(column.header) in _NEXT_YEAR.split()
 
 
-def looks_like_flag(column: Column) -> bool:
+def looks_like_flag(column: GridColumn) -> bool:
     """Whether it says no in some rows, and otherwise mostly yes or nothing."""
     no = column.where(_NO.fullmatch)
     rest = ~no & ~column.blank()
     return bool(no.any() and 2 * column.where(_YES.fullmatch).sum() >= rest.sum())
 
 
-def read_flags(table: Table, column: Column) -> Mask:
+def read_flags(table: InputTable, column: GridColumn) -> Mask:
     column = column.as_text()
     yes = column.where(_YES.fullmatch)
     complaint = "does not say whether the firm defaulted. Write 1 or 0; delete a row whose outcome is not known yet."

@@ -7,17 +7,17 @@ import numpy as np
 from corrval.ingest.cells.values import Floats, Numbers, read_numbers, require_values
 from corrval.ingest.log import quoted
 from corrval.ingest.options import Unit
-from corrval.ingest.sources.grid import Column
+from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.headers import plain_name, units_named
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 
 _PLACES: dict[Unit, int] = {"fraction": 0, "percent": 2, "bp": 4}
 _FRACTION_HEADERS = {"edf", "pd", "defaultrate", "lossrate"}
 
 
 def read_rates(
-    table: Table,
-    columns: Sequence[Column],
+    table: InputTable,
+    columns: Sequence[GridColumn],
     *,
     may_be_negative: bool = False,
     required: bool = False,
@@ -40,7 +40,7 @@ def read_rates(
     return [_fractions(table, numbers, unit, may_be_negative) for numbers, (unit, _) in zip(parsed, units, strict=True)]
 
 
-def read_marked_rates(table: Table, column: Column) -> tuple[Floats, bool]:
+def read_marked_rates(table: InputTable, column: GridColumn) -> tuple[Floats, bool]:
     """Rates of any size, which are fractions unless something says otherwise; and whether something does."""
     (numbers,) = read_numbers(table, [column], "rate")
     stated = stated_unit(table, numbers)
@@ -51,7 +51,7 @@ def read_marked_rates(table: Table, column: Column) -> tuple[Floats, bool]:
     return numbers.shifted(_PLACES[unit]), stated is not None
 
 
-def stated_unit(table: Table, numbers: Numbers) -> tuple[Unit, str] | None:
+def stated_unit(table: InputTable, numbers: Numbers) -> tuple[Unit, str] | None:
     given, header = table.options.unit, numbers.column.header
     in_header, in_title = units_named(header), units_named(table.title)
     written = in_header or in_title
@@ -80,7 +80,7 @@ def _largest(columns: list[Numbers]) -> float:
     return max((float(np.nanmax(np.abs(numbers.values), initial=0)) for numbers in columns), default=0)
 
 
-def _inferred_unit(table: Table, columns: list[Numbers], fraction_up_to: float) -> tuple[Unit, str]:
+def _inferred_unit(table: InputTable, columns: list[Numbers], fraction_up_to: float) -> tuple[Unit, str]:
     largest = _largest(columns)
     if largest == 0:
         return "fraction", "no value but 0"
@@ -96,7 +96,7 @@ def _inferred_unit(table: Table, columns: list[Numbers], fraction_up_to: float) 
     return "percent", "values above 1"
 
 
-def _check_hidden_format(table: Table, columns: list[Numbers]) -> None:
+def _check_hidden_format(table: InputTable, columns: list[Numbers]) -> None:
     if table.hides_percent_format and 0 < _largest(columns) <= 1:
         table.log.refuse(
             "it says percent but no value is above 1, and this format hides whether cells are shown as percent. "
@@ -104,7 +104,7 @@ def _check_hidden_format(table: Table, columns: list[Numbers]) -> None:
         )
 
 
-def _fractions(table: Table, numbers: Numbers, unit: Unit, may_be_negative: bool) -> Floats:
+def _fractions(table: InputTable, numbers: Numbers, unit: Unit, may_be_negative: bool) -> Floats:
     if np.isnan(numbers.values).all():
         return numbers.values
     rates = np.where(np.isnan(numbers.values), np.nan, numbers.shifted(_PLACES[unit]))

@@ -14,8 +14,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from corrval.ingest.log import Mask, quoted
-from corrval.ingest.sources.grid import Column
-from corrval.ingest.tables.table import Table
+from corrval.ingest.sources.grid import GridColumn
+from corrval.ingest.tables.table import InputTable
 from corrval.ingest.text import MISSING_MARKS, tidy
 
 Floats = NDArray[np.float64]
@@ -38,7 +38,7 @@ _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 
 @dataclass(frozen=True)
 class Numbers:
-    column: Column
+    column: GridColumn
     values: Floats
     """NaN where the cell is missing, or has been reported as no number."""
     missing: Mask
@@ -73,7 +73,7 @@ def _floats(literals: NDArray[Any]) -> Floats:
 class _Shapes:
     """A column's cells with every digit made 9, but for a leading 0: that rules out a group of thousands."""
 
-    def __init__(self, column: Column) -> None:
+    def __init__(self, column: GridColumn) -> None:
         self.column = column
         self.cells = column.cells
         if self.cells.dtype == object:
@@ -131,7 +131,7 @@ def _other(mark: str) -> str:
     return "," if mark == "." else "."
 
 
-def read_numbers(table: Table, columns: Sequence[Column], meaning: Meaning) -> list[Numbers]:
+def read_numbers(table: InputTable, columns: Sequence[GridColumn], meaning: Meaning) -> list[Numbers]:
     """Columns that are written alike, and so settle their decimal mark together."""
     shapes = {column: _Shapes(column) for column in columns if column.cells.dtype.kind != "f"}
     mark = table.options.decimal or _decimal_mark(table, list(shapes.values()), meaning)
@@ -146,7 +146,7 @@ def read_numbers(table: Table, columns: Sequence[Column], meaning: Meaning) -> l
     return result
 
 
-def read_coefficients(table: Table, column: Column) -> Numbers:
+def read_coefficients(table: InputTable, column: GridColumn) -> Numbers:
     """Numbers of either sign and any size, such as weights, which may be written with a % sign."""
     (numbers,) = read_numbers(table, [column], "rate")
     if not numbers.percent_sign.any():
@@ -154,21 +154,21 @@ def read_coefficients(table: Table, column: Column) -> Numbers:
     return replace(numbers, values=np.where(numbers.percent_sign, numbers.shifted(2), numbers.values))
 
 
-def require_values(table: Table, numbers: Numbers, needed: Mask | bool = True) -> None:
+def require_values(table: InputTable, numbers: Numbers, needed: Mask | bool = True) -> None:
     table.cell_problems(numbers.column, numbers.missing & needed, "is a missing value. Fill it in, or delete the row.")
 
 
-def _typed(table: Table, column: Column) -> Numbers:
+def _typed(table: InputTable, column: GridColumn) -> Numbers:
     cells = _finite(table, column, column.cells)
     return Numbers(column, cells[column.codes] + 0.0, column.blank(), np.zeros(len(column.codes), dtype=bool), cells)
 
 
-def _finite(table: Table, column: Column, cells: Floats) -> Floats:
+def _finite(table: InputTable, column: GridColumn, cells: Floats) -> Floats:
     table.cell_problems(column, np.isinf(cells)[column.codes], "is not a finite number. Correct it.")
     return np.where(np.isinf(cells), np.nan, cells)
 
 
-def _parsed(table: Table, shapes: _Shapes, mark: str) -> Numbers:
+def _parsed(table: InputTable, shapes: _Shapes, mark: str) -> Numbers:
     column, fits = shapes.column, shapes.fits[mark]
     missing = np.array([shape.lower() in MISSING_MARKS for shape in shapes.texts])
     dash = np.array([shape in _DASHES for shape in shapes.texts])
@@ -186,7 +186,7 @@ def _parsed(table: Table, shapes: _Shapes, mark: str) -> Numbers:
     return Numbers(column, values, shapes.rows(missing), percent_sign, literals)
 
 
-def _decimal_mark(table: Table, columns: list[_Shapes], meaning: Meaning) -> str:
+def _decimal_mark(table: InputTable, columns: list[_Shapes], meaning: Meaning) -> str:
     points, commas = (sum(shapes.votes(mark) for shapes in columns) for mark in ".,")
     if points or commas:
         return "." if points >= commas else ","
@@ -206,7 +206,7 @@ def _decimal_mark(table: Table, columns: list[_Shapes], meaning: Meaning) -> str
     return mark
 
 
-def _likely_mark(table: Table, seen: str, meaning: Meaning) -> str | None:
+def _likely_mark(table: InputTable, seen: str, meaning: Meaning) -> str | None:
     """The decimal mark where every `seen` has three digits after it, or None if the user must say."""
     if meaning == "rate" and table.options.unit != "bp":
         return seen  # No rate is in the thousands.
@@ -218,7 +218,7 @@ def _likely_mark(table: Table, seen: str, meaning: Meaning) -> str | None:
     return "." if is_point else None
 
 
-def _check_counts(table: Table, numbers: Numbers) -> None:
+def _check_counts(table: InputTable, numbers: Numbers) -> None:
     values = numbers.values
     for faulty, complaint in (
         (values < 0, "is negative, which a count cannot be. Correct it."),

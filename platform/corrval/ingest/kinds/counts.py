@@ -25,9 +25,9 @@ from corrval.ingest.kinds.series import (
     stacked,
 )
 from corrval.ingest.log import Log, counted, quoted, rows_named
-from corrval.ingest.sources.grid import Column
+from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.roles import Binding, Role, spellings
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 
 _OBLIGOR_WORDS = "obligors obligor firms issuers companies borrowers accounts loans customers counterparties"
 _DEFAULT_WORDS = "defaults default defaulted defaulters"
@@ -60,18 +60,18 @@ _SUBTOTAL = re.compile(r"total|(investment|speculative|inv|spec)\W*grade|high.yi
 
 class _Part(NamedTuple):
     segment: pd.Categorical | str
-    obligors: Column
-    defaults: Column
-    pd: Column | None
+    obligors: GridColumn
+    defaults: GridColumn
+    pd: GridColumn | None
 
 
-def holds_counts(table: Table) -> bool:
+def holds_counts(table: InputTable) -> bool:
     named = {role.name for role in (OBLIGORS, DEFAULTS) for each in table.columns if role.rank(each.header) is not None}
     pairs = _wide_columns(table.columns).values()
     return len(named) == 2 or any({"obligors", "defaults"} <= set(pair) for pair in pairs)
 
 
-def _read(table: Table) -> dict[str, pd.DataFrame]:
+def _read(table: InputTable) -> dict[str, pd.DataFrame]:
     if table.options.per_period or table.options.measure not in (None, "default-rate"):
         table.log.refuse("--measure and --per-period are for rates, not counts. Leave them out, or load it as losses.")
     table = series_table(table, PERIOD)
@@ -93,8 +93,8 @@ def _long_part(binding: Binding) -> _Part:
     return _Part(segment_names(binding), binding.required(OBLIGORS), binding.required(DEFAULTS), binding.optional(PD))
 
 
-def _wide_columns(columns: list[Column]) -> dict[str, dict[str, list[Column]]]:
-    found: dict[str, dict[str, list[Column]]] = {}
+def _wide_columns(columns: list[GridColumn]) -> dict[str, dict[str, list[GridColumn]]]:
+    found: dict[str, dict[str, list[GridColumn]]] = {}
     for column in columns:
         for role, form in _WIDE_HEADERS:
             if match := form.fullmatch(column.header[:200]):
@@ -123,7 +123,7 @@ def _wide_parts(binding: Binding) -> list[_Part]:
     return parts
 
 
-def _series(table: Table, dated: pd.DataFrame, parts: list[_Part]) -> pd.DataFrame:
+def _series(table: InputTable, dated: pd.DataFrame, parts: list[_Part]) -> pd.DataFrame:
     counts = read_numbers(table, [column for part in parts for column in (part.obligors, part.defaults)], "count")
     forecasts = [part.pd for part in parts if part.pd]
     pds = dict(zip(forecasts, read_rates(table, forecasts), strict=True)) if forecasts else {}

@@ -13,10 +13,10 @@ from corrval.ingest.kinds import Frames, KindReader
 from corrval.ingest.kinds.firm_rows import DATE, days_or_undated, describe_rows, one_row_each
 from corrval.ingest.kinds.rating_columns import RATING, grade_labels, is_grade, read_grades
 from corrval.ingest.log import Log, quoted, rows_named
-from corrval.ingest.sources.grid import Column
+from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.headers import plain_name, units_named, without_unit
 from corrval.ingest.tables.roles import Binding, Role, spellings
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 from corrval.ingest.tables.wide import holds_numbers, made_long, with_row_labels
 
 _TENOR = Role("tenor", spellings("tenor maturity term", "{} {}years {}inyears {}y {}months {}inmonths"), "years months")
@@ -33,7 +33,7 @@ _LONGEST_TENOR = 100
 _LOWEST_RATE = -0.05
 
 
-def _read(table: Table) -> Frames:
+def _read(table: InputTable) -> Frames:
     table = _long(table)
     binding, log = Binding(table, _ROLES), table.log
     labels, tenors, column = (binding.required(role) for role in (RATING, _TENOR, _RATE))
@@ -66,7 +66,7 @@ def _read(table: Table) -> Frames:
     return {"curves": frame}
 
 
-def _long(table: Table) -> Table:
+def _long(table: InputTable) -> InputTable:
     binding = Binding(table, _ROLES)
     if binding.has(_RATE):
         return table
@@ -97,7 +97,7 @@ def _tenor(text: str) -> tuple[float, str] | None:
     return (float(match["number"].replace(",", ".")), (match["span"] or "")[:1]) if match else None
 
 
-def _years(table: Table, column: Column) -> Floats:
+def _years(table: InputTable, column: GridColumn) -> Floats:
     column, name = column.as_text(), plain_name(column.header)
     tenors = [_tenor(text) or (np.nan, "y") for text in column.cells]
     stated = "m" if "months" in name else "y" if name.endswith(("years", "tenory", "termy", "maturityy")) else ""

@@ -16,9 +16,9 @@ from corrval.ingest.kinds import Frames, KindReader
 from corrval.ingest.kinds.firm_rows import DATE, FIRM, dated_table, describe_rows, last_days, left_out, optional_days
 from corrval.ingest.kinds.series import date_column
 from corrval.ingest.log import Mask, quoted
-from corrval.ingest.sources.grid import Column
+from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.roles import Binding, Role, spellings
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 
 _OF_DEFAULT = Role(
     "default_date", spellings("default bankruptcy failure insolvency", "{}date dateof{} {}year yearof{} {}month {}dt")
@@ -27,7 +27,7 @@ _DATE = replace(DATE, synonyms=f"{DATE.synonyms} eventdate filingdate")
 _ROLES = (FIRM, _DATE, DEFAULT_FLAG)
 
 
-def _read(table: Table) -> Frames:
+def _read(table: InputTable) -> Frames:
     table = dated_table(table, DATE)
     # A date of default outranks a plain "date", which beside it is that of the extract.
     named = [column.header for column in table.columns if _OF_DEFAULT.rank(column.header) is not None]
@@ -66,7 +66,9 @@ def _check_no_other_flag(binding: Binding) -> None:
             )
 
 
-def _check_not_a_panel(table: Table, flag: Column, flagged: Mask, firms: "pd.Series[str]", dated: bool) -> None:
+def _check_not_a_panel(
+    table: InputTable, flag: GridColumn, flagged: Mask, firms: "pd.Series[str]", dated: bool
+) -> None:
     if dated:
         return
     if is_for_next_year(flag):

@@ -4,7 +4,7 @@ from corrval.ingest.cells.units import read_rates
 from corrval.ingest.kinds import Frames, KindReader
 from corrval.ingest.kinds.firm_rows import DATE, FIRM, describe_rows, firm_dates, left_out, long_series, one_row_each
 from corrval.ingest.tables.roles import Binding, Role, spellings
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 
 EDF = Role(
     "edf",
@@ -14,7 +14,7 @@ EDF = Role(
 _ROLES = (FIRM, DATE, EDF)
 
 
-def _read(table: Table) -> Frames:
+def _read(table: InputTable) -> Frames:
     binding = Binding(long_series(table, FIRM, EDF), _ROLES)
     frame, table = firm_dates(binding)
     frame["edf"] = read_rates(table, [binding.required(EDF)])[0]

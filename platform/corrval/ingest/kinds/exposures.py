@@ -21,7 +21,7 @@ from corrval.ingest.kinds.firm_rows import (
 from corrval.ingest.kinds.series import TOTAL
 from corrval.ingest.log import Log, quoted
 from corrval.ingest.tables.roles import Binding, Role, spellings
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 from corrval.kinds import UNNAMED
 
 _PORTFOLIO = Role("portfolio", "portfolioname portfolioid", "book pool")
@@ -41,7 +41,7 @@ _FRACTIONS_UP_TO = {_LGD: 1.0, _COUPON: 0.2}
 _BORROWER = ["portfolio", "firm", "date"]
 
 
-def _read(table: Table) -> Frames:
+def _read(table: InputTable) -> Frames:
     binding = Binding(dated_table(table, DATE), _ROLES)
     require_date(binding)
     frame, table = firm_dates(binding)

@@ -12,7 +12,7 @@ from corrval.ingest.kinds.firm_rows import DATE, MODEL, dated_table, describe_ro
 from corrval.ingest.log import Log, counted, quoted
 from corrval.ingest.tables.headers import plain_name
 from corrval.ingest.tables.roles import Binding, Role
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 from corrval.ingest.tables.wide import made_long, with_row_labels
 
 _FACTOR_A = Role("factor_a", "factor1 factori factorx rowfactor", "factor row")
@@ -24,7 +24,7 @@ _KEY = ["model", "date", "factor_a", "factor_b"]
 _FLOATING_POINT_NOISE = 1e-12
 
 
-def _read(table: Table) -> Frames:
+def _read(table: InputTable) -> Frames:
     table = dated_table(table, DATE)
     long = _long(table)
     binding, log = Binding(long, _ROLES), table.log
@@ -47,7 +47,7 @@ def _read(table: Table) -> Frames:
     return {"factor-covariances": frame}
 
 
-def _long(table: Table) -> Table:
+def _long(table: InputTable) -> InputTable:
     """A matrix is told by a column that lists the headers of others."""
     if Binding(table, _ROLES).has(_FACTOR_B):
         return table

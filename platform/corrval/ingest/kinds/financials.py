@@ -19,7 +19,7 @@ from corrval.ingest.kinds.firm_rows import (
 )
 from corrval.ingest.log import counted, quoted
 from corrval.ingest.tables.roles import Binding, Role, spellings
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 
 _MULTIPLES = {
     "thousands": r"thousands?|k|'?000s?",
@@ -40,7 +40,7 @@ _ROLES = (FIRM, DATE, *SIZES)
 _LARGEST_LIKELY_MEDIAN = 1e6
 
 
-def read_sizes(binding: Binding, table: Table) -> dict[str, Floats]:
+def read_sizes(binding: Binding, table: InputTable) -> dict[str, Floats]:
     """Those that the table has."""
     columns = {role.name: column for role in SIZES if (column := binding.optional(role))}
     parsed = dict(zip(columns, read_numbers(table, list(columns.values()), "amount"), strict=True))
@@ -49,7 +49,7 @@ def read_sizes(binding: Binding, table: Table) -> dict[str, Floats]:
     return {name: _in_millions(table, numbers) for name, numbers in parsed.items()}
 
 
-def _in_millions(table: Table, numbers: Numbers) -> Floats:
+def _in_millions(table: InputTable, numbers: Numbers) -> Floats:
     header, values = numbers.column.header, numbers.values
     named = [
         name for name, form in _MULTIPLES.items() if re.search(rf"(?<![a-z\d])(usd|eur|gbp)?({form})\b", header.lower())
@@ -64,7 +64,7 @@ def _in_millions(table: Table, numbers: Numbers) -> Floats:
     return values
 
 
-def stated_sizes(frame: pd.DataFrame, table: Table, reason: str) -> pd.DataFrame:
+def stated_sizes(frame: pd.DataFrame, table: InputTable, reason: str) -> pd.DataFrame:
     """Net sales can be negative in the accounts, but are then no measure of size."""
     if "sales" in frame and (negative := frame["sales"] < 0).any():
         table.log.notice(
@@ -76,7 +76,7 @@ def stated_sizes(frame: pd.DataFrame, table: Table, reason: str) -> pd.DataFrame
     return left_out(frame, empty, reason, table.log)
 
 
-def _read(table: Table) -> Frames:
+def _read(table: InputTable) -> Frames:
     binding = Binding(dated_table(table, DATE), _ROLES)
     frame, table = firm_dates(binding)
     sizes = read_sizes(binding, table) or binding.refuse_missing(*SIZES)

@@ -10,10 +10,10 @@ from corrval.ingest.cells.dates import Days, parse_date, read_dates
 from corrval.ingest.cells.periods import PERIOD_NAMES, first_day, month_of
 from corrval.ingest.kinds.series import TOTAL, date_column, with_year_joined
 from corrval.ingest.log import Log, Mask, counted, quoted, rows_named
-from corrval.ingest.sources.grid import Column
+from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.keys import without_duplicates
 from corrval.ingest.tables.roles import Binding, Role, spellings
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 from corrval.ingest.tables.wide import holds_numbers, made_long
 from corrval.ingest.text import MISSING_MARKS
 from corrval.kinds import UNDATED
@@ -38,7 +38,7 @@ _OPEN_END = re.compile(r"9999-?12-?31|31\W12\W9999|12\W31\W9999|2958465$|9999$")
 _RESERVED_MODEL = re.compile(r"basel|[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 
 
-def dated_table(table: Table, date: Role) -> Table:
+def dated_table(table: InputTable, date: Role) -> InputTable:
     """The table with its dates in one column, and without an undated total. With a date, Total is a firm."""
     table = with_year_joined(table, date)
     undated = [column.blank() for column in table.columns if date.rank(column.header) is not None]
@@ -51,7 +51,7 @@ def dated_table(table: Table, date: Role) -> Table:
     return table.without(total, "summary")
 
 
-def long_series(table: Table, subject: Role, rate: Role, fewest_subjects: int = 2) -> Table:
+def long_series(table: InputTable, subject: Role, rate: Role, fewest_subjects: int = 2) -> InputTable:
     """A row for each subject and date, also from a column for each subject, or for each date."""
     table = dated_table(table, DATE)
     binding = Binding(table, (subject, DATE, rate))
@@ -78,7 +78,7 @@ def long_series(table: Table, subject: Role, rate: Role, fewest_subjects: int = 
     return made_long(table, wide, subject.name, rate.name, rates=True)
 
 
-def last_days(table: Table, column: Column) -> Days:
+def last_days(table: InputTable, column: GridColumn) -> Days:
     """A year, quarter or month stands for its last day, by which all of it was known."""
     dates = read_dates(table, column)
     if not dates.months.any():
@@ -88,7 +88,7 @@ def last_days(table: Table, column: Column) -> Days:
     return np.where(dates.months > 0, first_day(month_of(dates.days) + dates.months) - 1, dates.days)
 
 
-def optional_days(table: Table, column: Column | None, *, first: bool = False) -> Days:
+def optional_days(table: InputTable, column: GridColumn | None, *, first: bool = False) -> Days:
     """NaT where there is no date, or the 31 December 9999 by which warehouses mean none."""
     days = np.full(len(table.rows), "NaT", dtype="datetime64[D]")
     if column is not None:
@@ -106,7 +106,7 @@ def days_or_undated(binding: Binding) -> Days:
     return last_days(binding.table, column)
 
 
-def firm_dates(binding: Binding, date: Role = DATE) -> tuple[pd.DataFrame, Table]:
+def firm_dates(binding: Binding, date: Role = DATE) -> tuple[pd.DataFrame, InputTable]:
     """Each `row` with its `firm` and `date`; and the table, now naming the firm in each complaint about a cell."""
     table, firm = binding.table, binding.required(FIRM)
     days = last_days(table, date_column(binding, date))

@@ -7,7 +7,7 @@ from corrval.ingest.kinds.firm_rows import FIRM, FIRM_NAMES, describe_rows, opti
 from corrval.ingest.log import counted, quoted
 from corrval.ingest.tables.keys import without_duplicates
 from corrval.ingest.tables.roles import Binding, Role
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 from corrval.ingest.text import MISSING_MARKS
 
 _COUNTRY = Role("country", "countrycode countryname countryofrisk domicile isocountry countryiso", "region")
@@ -40,7 +40,7 @@ def read_attributes(binding: Binding) -> dict[str, pd.Categorical]:
     return attributes
 
 
-def _read(table: Table) -> Frames:
+def _read(table: InputTable) -> Frames:
     binding = Binding(table, _ROLES)
     frame = pd.DataFrame({"row": table.rows, "firm": binding.names(binding.required(FIRM))} | read_attributes(binding))
     frame["entry_date"] = optional_days(table, binding.optional(_ENTRY), first=True)

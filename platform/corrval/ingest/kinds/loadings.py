@@ -23,7 +23,7 @@ from corrval.ingest.kinds.firm_rows import (
 from corrval.ingest.log import Log, quoted
 from corrval.ingest.tables.headers import plain_name
 from corrval.ingest.tables.roles import Binding, Role
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 from corrval.ingest.tables.wide import holds_numbers, made_long
 
 _R_SQUARED = Role("r_squared", "r2 rsq rsqr rsquare", "assetcorrelation")
@@ -37,7 +37,7 @@ _WEIGHT_PREFIX = re.compile(r"^(w|weight|beta|loading)[ _.:]+", re.IGNORECASE)
 _VINTAGE = ["model", "firm", "date"]
 
 
-def _read(table: Table) -> Frames:
+def _read(table: InputTable) -> Frames:
     table = dated_table(table, DATE)
     long = _long(table)
     binding = Binding(long, _ROLES)
@@ -63,7 +63,7 @@ def _read(table: Table) -> Frames:
     return {"loadings": frame}
 
 
-def _long(table: Table) -> Table:
+def _long(table: InputTable) -> InputTable:
     binding = Binding(table, _ROLES)
     require_date(binding)
     if not binding.has(_R_SQUARED):
@@ -89,7 +89,7 @@ def _long(table: Table) -> Table:
     return made_long(table, factors, "factor", "weight")
 
 
-def _r_squared(binding: Binding, table: Table) -> "pd.Series[float]":
+def _r_squared(binding: Binding, table: InputTable) -> "pd.Series[float]":
     column = binding.required(_R_SQUARED)
     (values,) = read_rates(table, [column], fraction_up_to=math.inf, required=True)
     table.cell_problems(column, values == 1, "leaves the firm no risk of its own: R² must be below 1. Correct it.")

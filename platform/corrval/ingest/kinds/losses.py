@@ -30,10 +30,10 @@ from corrval.ingest.kinds.series import (
 )
 from corrval.ingest.log import Log, counted, quoted, rows_named
 from corrval.ingest.options import Measure
-from corrval.ingest.sources.grid import Column
+from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.headers import plain_name, without_unit
 from corrval.ingest.tables.roles import Binding, Role
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 from corrval.ingest.text import count_values, is_word
 from corrval.kinds import WHOLE_POPULATION
 
@@ -53,7 +53,7 @@ _MEASURED: dict[Measure, Role] = {
 _ROLES = (DATE, PERIOD_END, SEGMENT, *_MEASURED.values(), RATE, FLOW, STOCK)
 
 
-def _read(table: Table) -> dict[str, pd.DataFrame]:
+def _read(table: InputTable) -> dict[str, pd.DataFrame]:
     table = series_table(table, DATE)
     binding = Binding(table, _ROLES)
     series, measure = _dates_across(binding) or _dates_down(binding)
@@ -84,7 +84,7 @@ def _dates_across(binding: Binding) -> tuple[pd.DataFrame, Measure] | None:
     if binding.has(DATE) or len(columns) < 2:
         return None
     segments = segment_names(binding)
-    headers = Column.of_texts([binding.take("rate", column).header for column in columns], header="the header")
+    headers = GridColumn.of_texts([binding.take("rate", column).header for column in columns], header="the header")
     dates = dates_frame(read_dates(replace(table, rows=np.full(len(columns), table.header_row)), headers))
     measure = find_measure(table, [])
     rates = read_rates(table, columns, may_be_negative=measure == "loss-rate")
@@ -126,7 +126,7 @@ def _rate_role(binding: Binding) -> Role | None:
     return RATE if binding.has(RATE) else None
 
 
-def _unnamed_rates(binding: Binding) -> list[Column]:
+def _unnamed_rates(binding: Binding) -> list[GridColumn]:
     """Every column of numbers is a series, unless something says that they are not all rates."""
     table = binding.table
     labels = {*binding.filters, *binding.candidates(SEGMENT)}
@@ -149,20 +149,20 @@ def _unnamed_rates(binding: Binding) -> list[Column]:
     return [binding.take("rate", column) for column in columns]
 
 
-def _holds_numbers(column: Column) -> bool:
+def _holds_numbers(column: GridColumn) -> bool:
     sample = column.sample()
     return count_values(sample) > 0 or not any(map(is_word, sample))
 
 
-def _is_generic(column: Column) -> bool:
+def _is_generic(column: GridColumn) -> bool:
     return any(role.rank(column.header) is not None for role in (RATE, *_MEASURED.values()))
 
 
-def _series_name(column: Column) -> str:
+def _series_name(column: GridColumn) -> str:
     return without_measure(without_unit(column.header)) or WHOLE_POPULATION
 
 
-def _distinct_names(columns: list[Column], log: Log) -> list[str]:
+def _distinct_names(columns: list[GridColumn], log: Log) -> list[str]:
     names = [_series_name(column) for column in columns]
     if twice := [name for name, times in pd.Series(names).value_counts().items() if times > 1]:
         log.refuse(f"more than one column is named {some_of(map(quoted, twice))}. Give each segment its own name.")

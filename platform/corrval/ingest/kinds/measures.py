@@ -5,7 +5,7 @@ import re
 from corrval.errors import some_of
 from corrval.ingest.log import quoted
 from corrval.ingest.options import Measure
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 
 _WORDS: dict[Measure, str] = {
     "default-rate": r"defaults?(?:ed)?",
@@ -29,7 +29,7 @@ def without_measure(header: str) -> str:
     return header if rest == header else re.sub(r"^[-\s_:,]+|(\s-)?[\s_:,]*$", "", rest)
 
 
-def find_measure(table: Table, headers: list[str], of_role: Measure | None = None) -> Measure:
+def find_measure(table: InputTable, headers: list[str], of_role: Measure | None = None) -> Measure:
     given, log = table.options.measure, table.log
     in_headers = {of_role} if of_role else {measure for header in headers for measure in _named(header)}
     if len(in_headers) > 1 and len(headers) > 1:

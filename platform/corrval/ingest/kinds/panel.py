@@ -13,16 +13,16 @@ from corrval.ingest.kinds.firms import ATTRIBUTES, read_attributes
 from corrval.ingest.kinds.rating_columns import AGENCY, RATING, read_ratings
 from corrval.ingest.log import Log, counted, quoted
 from corrval.ingest.options import DefaultYear
-from corrval.ingest.sources.grid import Column
+from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.roles import Binding
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 
 _ROLES = (FIRM, DATE, DEFAULT_FLAG, *SIZES, EDF, RATING, AGENCY, *ATTRIBUTES)
 _YEAR = pd.DateOffset(years=1)
 _SHORTEST_YEAR = pd.Timedelta(weeks=52)
 
 
-def _read(table: Table) -> Frames:
+def _read(table: InputTable) -> Frames:
     binding = Binding(dated_table(table, DATE), _ROLES)
     frame, table = firm_dates(binding)
     flag, log = binding.required(DEFAULT_FLAG), table.log
@@ -43,7 +43,7 @@ def _read(table: Table) -> Frames:
     return tables | ({"firms": _firms(frame, list(attributes), log)} if attributes else {})
 
 
-def _default_year(table: Table, flag: Column) -> DefaultYear:
+def _default_year(table: InputTable, flag: GridColumn) -> DefaultYear:
     given = table.options.default_year
     if is_for_next_year(flag) and given == "same":
         table.log.refuse(f"--default-year same contradicts {quoted(flag.header)}. Leave it out, or rename the column.")
@@ -72,7 +72,7 @@ def _at_start_of_year(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
     return frame.assign(date=(dates - _YEAR).mask(dates.dt.is_year_start, dates - pd.Timedelta(days=1)))
 
 
-def _check_not_ever_failed(frame: pd.DataFrame, flag: Column, log: Log) -> None:
+def _check_not_ever_failed(frame: pd.DataFrame, flag: GridColumn, log: Log) -> None:
     firms = frame.groupby("firm", observed=True).agg(
         first=("date", "min"), last=("date", "max"), share=("default", "mean")
     )
@@ -111,7 +111,7 @@ def _defaults(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
     return defaults.assign(date=defaults["date"] + _YEAR)
 
 
-def _measurements(frame: pd.DataFrame, table: Table) -> Frames:
+def _measurements(frame: pd.DataFrame, table: InputTable) -> Frames:
     """A row that lacks one of these is still an observation."""
     tables = {}
     if "assets" in frame or "sales" in frame:

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from corrval.errors import some_of
 from corrval.ingest.cells.symbols import Rating, agency_name, is_no_rating, mixes_agencies, parse_rating, plain_symbol
 from corrval.ingest.log import counted, quoted
-from corrval.ingest.sources.grid import Column
+from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.headers import without_unit
 from corrval.ingest.tables.roles import Binding, Role, spellings
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 from corrval.kinds import UNNAMED
 
 _OF_AGENCY = spellings("sp moodys moody fitch dbrs", "{} {}rating rating{}")
@@ -29,7 +29,7 @@ AGENCY = Role("agency", "ratingagency agencyname ratingagencyname cra rater", "r
 _AROUND_GRADE = re.compile(r"^(from|to)[ _:]+|(?<=[ac])( ?[-–/] ?| to )c$", re.IGNORECASE)
 
 
-def read_ratings(binding: Binding, column: Column) -> dict[str, pd.Categorical]:
+def read_ratings(binding: Binding, column: GridColumn) -> dict[str, pd.Categorical]:
     """`agency`, `symbol` and `rating`; the last two are missing where a row has no rating."""
     table, column = binding.table, column.as_text()
     ratings = _ratings(table, column)
@@ -47,18 +47,18 @@ def read_ratings(binding: Binding, column: Column) -> dict[str, pd.Categorical]:
     }
 
 
-def is_grade(table: Table, label: str) -> bool:
+def is_grade(table: InputTable, label: str) -> bool:
     return _symbol(table, label) in (table.options.scale or {}) or parse_rating(_symbol(table, label)) is not None
 
 
-def grade_labels(table: Table, wide: list[Column]) -> Column | None:
+def grade_labels(table: InputTable, wide: list[GridColumn]) -> GridColumn | None:
     """The only column beside the `wide` ones that holds mostly ratings, whatever its header."""
     samples = {column: column.sample(20) for column in table.columns if column not in wide}
     found = [column for column, cells in samples.items() if 2 * sum(is_grade(table, x) for x in cells) > len(cells)]
     return found[0] if len(found) == 1 else None
 
 
-def read_grades(table: Table, column: Column) -> NDArray[np.object_]:
+def read_grades(table: InputTable, column: GridColumn) -> NDArray[np.object_]:
     """The notch of each row, where ratings label the rows or columns of a matrix or of curves."""
     column = column.as_text()
     symbols = replace(column, cells=np.array([_symbol(table, label) for label in column.cells], dtype=object))
@@ -68,18 +68,18 @@ def read_grades(table: Table, column: Column) -> NDArray[np.object_]:
     return np.array([rating and rating.notch for rating in ratings], dtype=object)[column.codes]
 
 
-def _symbol(table: Table, label: str) -> str:
+def _symbol(table: InputTable, label: str) -> str:
     symbol = plain_symbol(label)
     return symbol if symbol in (table.options.scale or {}) else _AROUND_GRADE.sub("", without_unit(symbol[:200]))
 
 
-def _ratings(table: Table, column: Column) -> list[Rating | None]:
+def _ratings(table: InputTable, column: GridColumn) -> list[Rating | None]:
     ratings = _on_own_scale(table, column) if table.options.scale else [parse_rating(text) for text in column.cells]
     _check_known(table, column, ratings)
     return ratings
 
 
-def _agencies(binding: Binding, rating: Column) -> "pd.Categorical[Any]":
+def _agencies(binding: Binding, rating: GridColumn) -> "pd.Categorical[Any]":
     column = binding.optional(AGENCY)
     if column is None:
         header = rating.header.lower().replace("rating", "")
@@ -89,7 +89,7 @@ def _agencies(binding: Binding, rating: Column) -> "pd.Categorical[Any]":
     return pd.Categorical([agency_name(name) for name in names.categories]).take(names.codes)
 
 
-def _on_own_scale(table: Table, column: Column) -> list[Rating | None]:
+def _on_own_scale(table: InputTable, column: GridColumn) -> list[Rating | None]:
     scale = table.options.scale or {}
     symbols = [plain_symbol(text) for text in column.cells]
     # Where the bank's B is not the agencies' B, nor can its A be taken for theirs.
@@ -100,7 +100,7 @@ def _on_own_scale(table: Table, column: Column) -> list[Rating | None]:
     return [Rating(symbol, scale[symbol]) if symbol in scale else others.get(symbol) for symbol in symbols]
 
 
-def _check_known(table: Table, column: Column, ratings: list[Rating | None]) -> None:
+def _check_known(table: InputTable, column: GridColumn, ratings: list[Rating | None]) -> None:
     unknown = np.array([not (rating or is_no_rating(text)) for rating, text in zip(ratings, column.cells, strict=True)])
     if not unknown.any():
         return

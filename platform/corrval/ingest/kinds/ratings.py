@@ -13,10 +13,10 @@ from corrval.ingest.kinds import Frames, KindReader
 from corrval.ingest.kinds.firm_rows import DATE, FIRM, dated_table, describe_rows, firm_dates, left_out, whose
 from corrval.ingest.kinds.rating_columns import AGENCY, RATING, read_ratings
 from corrval.ingest.log import Log, Mask, counted, quoted
-from corrval.ingest.sources.grid import Column
+from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.headers import plain_name
 from corrval.ingest.tables.roles import Binding, Role
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 
 _DATE = replace(DATE, synonyms=f"{DATE.synonyms} ratingdate actiondate ratingactiondate eventdate validfrom")
 _SEQUENCE = Role("sequence", "seq sequencenumber")
@@ -29,7 +29,7 @@ _OF_AN_ACTION = re.compile(r"outlook|watch|action|reason|comment|note|time|prev|
 _MOST_HISTORIES = 12
 
 
-def _read(table: Table) -> Frames:
+def _read(table: InputTable) -> Frames:
     binding = Binding(dated_table(table, _DATE), _ROLES)
     frame, table = firm_dates(binding, _DATE)
     frame = frame.assign(**read_ratings(binding, binding.required(RATING)))
@@ -48,7 +48,7 @@ def _read(table: Table) -> Frames:
     return {"ratings": frame}
 
 
-def _notice_ratings_elsewhere(column: Column, blank: Mask, log: Log) -> None:
+def _notice_ratings_elsewhere(column: GridColumn, blank: Mask, log: Log) -> None:
     if RATING.rank(column.header) is not None and (found := int(column.take(blank).where(parse_rating).sum())):
         log.notice(
             f"Of the rows with no rating, {found:,} have one under {quoted(column.header)}. "
@@ -56,7 +56,7 @@ def _notice_ratings_elsewhere(column: Column, blank: Mask, log: Log) -> None:
         )
 
 
-def _check_one_history(frame: pd.DataFrame, column: Column, log: Log) -> None:
+def _check_one_history(frame: pd.DataFrame, column: GridColumn, log: Log) -> None:
     """Local and foreign currency ratings, read as one history, would look like constant migration."""
     name = plain_name(column.header)
     if not 1 < len(column.cells) <= _MOST_HISTORIES or _OF_AN_ACTION.search(name.replace("agency", "")):

@@ -12,7 +12,7 @@ from corrval.ingest.kinds.firm_rows import DATE, FIRM, describe_rows, last_days,
 from corrval.ingest.kinds.series import date_column
 from corrval.ingest.log import Log, quoted, rows_named
 from corrval.ingest.tables.roles import Binding, Role, spellings
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 
 _FACTOR = Role("factor", "factorname factorid indexname", "index name series sector industry ticker")
 _RETURN = Role(
@@ -27,7 +27,7 @@ _NEVER_FALLS_BY_CHANCE = 24
 _REMARKABLE = 5
 
 
-def _read(table: Table, kind: str, subject: Role) -> Frames:
+def _read(table: InputTable, kind: str, subject: Role) -> Frames:
     # One factor is a model; one firm is more likely a column that was misunderstood.
     table = long_series(table, subject, _RETURN, fewest_subjects=1 if subject is _FACTOR else 2)
     binding, log = Binding(table, (subject, DATE, _RETURN)), table.log

@@ -20,11 +20,11 @@ from corrval.ingest.cells.periods import (
 )
 from corrval.ingest.cells.repeats import find_repetition, without_repeats
 from corrval.ingest.log import Log, quoted, rows_named
-from corrval.ingest.sources.grid import Column
+from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.headers import plain_name
 from corrval.ingest.tables.keys import without_duplicates
 from corrval.ingest.tables.roles import Binding, Role
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 from corrval.kinds import WHOLE_POPULATION
 
 SEGMENT = Role(
@@ -50,7 +50,7 @@ _SUMMARY = re.compile(
 )
 
 
-def series_table(table: Table, date: Role) -> Table:
+def series_table(table: InputTable, date: Role) -> InputTable:
     """The table with its dates in one column, and without rows that sum up the others."""
     table = with_year_joined(table, date)
     if date.name in table.options.columns:
@@ -68,7 +68,7 @@ def series_table(table: Table, date: Role) -> Table:
     return table.without(summary, "summary")
 
 
-def with_year_joined(table: Table, date: Role) -> Table:
+def with_year_joined(table: InputTable, date: Role) -> InputTable:
     named = {plain_name(column.header): column for column in table.columns}
     year, part = named.get("year"), named.get("month") or named.get("quarter") or named.get("qtr")
     has_date = date.name in table.options.columns or any(date.headers.get(name) in (0, 1) for name in named)
@@ -85,11 +85,11 @@ def with_year_joined(table: Table, date: Role) -> Table:
     years, parts = year.as_text(), part.as_text()
     codes, pairs = pd.factorize(years.codes.astype(np.int64) * len(parts.cells) + parts.codes)
     texts = map(joined, years.cells[pairs // len(parts.cells)], parts.cells[pairs % len(parts.cells)])
-    both = Column.of_texts(texts, codes, "year + month" if letter == "M" else "year + quarter")
+    both = GridColumn.of_texts(texts, codes, "year + month" if letter == "M" else "year + quarter")
     return replace(table, columns=[both if each is year else each for each in table.columns if each is not part])
 
 
-def date_column(binding: Binding, role: Role) -> Column:
+def date_column(binding: Binding, role: Role) -> GridColumn:
     """By its name; failing that, the only column of nothing but dates that could not be numbers."""
     if binding.has(role):
         return binding.required(role)
@@ -107,7 +107,7 @@ def segment_names(binding: Binding, otherwise: str = WHOLE_POPULATION) -> pd.Cat
     return otherwise if column is None else binding.names(column)
 
 
-def dated_rows(binding: Binding, column: Column) -> pd.DataFrame:
+def dated_rows(binding: Binding, column: GridColumn) -> pd.DataFrame:
     """The table's rows with their dates, in the form that `periods` takes."""
     frame = dates_frame(read_dates(binding.table, column)).assign(row=binding.table.rows)
     if end := binding.optional(PERIOD_END):

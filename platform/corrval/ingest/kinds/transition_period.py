@@ -6,7 +6,7 @@ from datetime import date
 from corrval.ingest.cells.dates import parse_date
 from corrval.ingest.log import quoted
 from corrval.ingest.tables.headers import plain_name
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 
 _CEREP_PERIOD = re.compile(r"\bperiod ?= ?\[(\d\d? \w{3,9} \d{4}) ?[-–] ?(\d\d? \w{3,9} \d{4})\]", re.IGNORECASE)
 _ONE_YEAR = re.compile(
@@ -29,14 +29,14 @@ def titled_period(title: str) -> tuple[date, date] | None:
     return (first.first_day, last.first_day) if first and last and first < last else None
 
 
-def years_covered(table: Table) -> float:
+def years_covered(table: InputTable) -> float:
     years, reason = _years_and_reason(table)
     converted = "" if years == 1 else ", converted to one year through its generator"
     table.log.understood["period"] = f"{years:g} year{'s' * (years != 1)} ({reason}){converted}"
     return years
 
 
-def _years_and_reason(table: Table) -> tuple[float, str]:
+def _years_and_reason(table: InputTable) -> tuple[float, str]:
     given, period = table.options.years, titled_period(table.title)
     titled = max(1, round((period[1] - period[0]).days / 365.25 * 12)) / 12 if period else None
     if given:
@@ -52,7 +52,7 @@ def _years_and_reason(table: Table) -> tuple[float, str]:
     return 1, "the title says so" if _ONE_YEAR.search(table.title) else "nothing says otherwise; see --years"
 
 
-def _doubt(table: Table) -> str | None:
+def _doubt(table: InputTable) -> str | None:
     """A "5-year" matrix may be an average of five yearly ones, so such words are asked about, never acted on."""
     if length := _ANY_LENGTH.search(_ONE_YEAR.sub("", table.title)):
         return f"its title says {quoted(length[0])}"

@@ -18,10 +18,10 @@ from corrval.ingest.kinds.transition_period import HORIZON_HEADERS, titled_perio
 from corrval.ingest.kinds.transition_sums import SAYS_COUNTS, WHOLE, check_shape, check_sums, unit_of_sums
 from corrval.ingest.log import Log, quoted, rows_named
 from corrval.ingest.options import Unit
-from corrval.ingest.sources.grid import Column
+from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.headers import plain_name
 from corrval.ingest.tables.roles import Binding, Role, spellings
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 from corrval.ingest.tables.wide import holds_numbers, made_long, with_row_labels
 
 _SIDE_FORMS = "{} {}rating rating{} {}grade grade{} {}state"
@@ -35,7 +35,7 @@ _OBLIGORS = Role("obligors", "issuers firms n numberofissuers numberofobligors")
 _ROLES = (DATE, _FROM, _TO, _PROBABILITY, _COUNT, _OBLIGORS)
 
 
-def _read(table: Table) -> Frames:
+def _read(table: InputTable) -> Frames:
     table = _dated_by_title(_without_stacked_rates(table))
     is_matrix = not Binding(table, _ROLES).has(_TO)
     binding, log = Binding(_long(table) if is_matrix else table, _ROLES), table.log
@@ -52,7 +52,7 @@ def _read(table: Table) -> Frames:
     return {"transitions": frame}
 
 
-def _without_stacked_rates(table: Table) -> Table:
+def _without_stacked_rates(table: InputTable) -> InputTable:
     """CEREP gives the counts, and below them rounded rates, whose rows need not add up to 100%."""
     if len(table.repeated_headers) != 1:
         return table
@@ -67,17 +67,17 @@ def _without_stacked_rates(table: Table) -> Table:
     return table.without(table.rows > table.rows[above].max(), "in the table of rates")
 
 
-def _dated_by_title(table: Table) -> Table:
+def _dated_by_title(table: InputTable) -> InputTable:
     period = titled_period(table.title)
     if period is None or Binding(table, _ROLES).has(DATE):
         return table
-    dates = Column.of_texts([period[1].isoformat()], np.zeros(len(table.rows), dtype=np.int32), "(the title)")
+    dates = GridColumn.of_texts([period[1].isoformat()], np.zeros(len(table.rows), dtype=np.int32), "(the title)")
     options = table.options.model_copy(update={"columns": table.options.columns | {"date": dates.header}})
     return replace(table, columns=[*table.columns, dates], options=options)
 
 
-def _long(table: Table) -> Table:
-    def outcomes(table: Table) -> list[Column]:
+def _long(table: InputTable) -> InputTable:
+    def outcomes(table: InputTable) -> list[GridColumn]:
         return [column for column in Binding(table, _ROLES).free() if is_grade(table, column.header)]
 
     binding, wide = Binding(table, _ROLES), outcomes(table)
@@ -134,7 +134,9 @@ def _cells(binding: Binding, is_matrix: bool) -> pd.DataFrame:
     return cells
 
 
-def _entries(binding: Binding, table: Table, cells: pd.DataFrame, is_matrix: bool) -> tuple[Numbers, Unit | None, str]:
+def _entries(
+    binding: Binding, table: InputTable, cells: pd.DataFrame, is_matrix: bool
+) -> tuple[Numbers, Unit | None, str]:
     """The numbers, their unit (None for counts), and how that was told."""
     if not binding.has(_PROBABILITY) and not binding.has(_COUNT):
         binding.refuse_missing(_PROBABILITY, _COUNT)
@@ -157,7 +159,7 @@ def _entries(binding: Binding, table: Table, cells: pd.DataFrame, is_matrix: boo
     return numbers, *_unit(table, numbers, cells, is_matrix)
 
 
-def _unit(table: Table, numbers: Numbers, cells: pd.DataFrame, is_matrix: bool) -> tuple[Unit | None, str]:
+def _unit(table: InputTable, numbers: Numbers, cells: pd.DataFrame, is_matrix: bool) -> tuple[Unit | None, str]:
     _check_thousands(table, numbers)
     told, stated = unit_of_sums(cells), stated_unit(table, numbers)
     if stated and (table.options.unit or numbers.percent_sign.any()):
@@ -174,7 +176,7 @@ def _unit(table: Table, numbers: Numbers, cells: pd.DataFrame, is_matrix: bool) 
     return "percent" if cells["value"].max() > 1 else "fraction", "the size of the values"
 
 
-def _check_thousands(table: Table, numbers: Numbers) -> None:
+def _check_thousands(table: InputTable, numbers: Numbers) -> None:
     """Among whole numbers, 1,428 is a count, though it was read as a rate is."""
     marked = numbers.column.where(lambda text: "," in text or "." in text)
     grouped = numbers.column.where(lambda text: text[-4:-3] in (",", ".") and not text.startswith("0"))

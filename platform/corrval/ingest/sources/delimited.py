@@ -17,7 +17,7 @@ from corrval.ingest import limits
 from corrval.ingest.log import Log, Rows
 from corrval.ingest.options import SEPARATORS, LoadOptions
 from corrval.ingest.sources.encodings import as_utf8
-from corrval.ingest.sources.grid import Column, Grid
+from corrval.ingest.sources.grid import Grid, GridColumn
 from corrval.ingest.text import count_values, tidy
 
 _HEAD_BYTES = 2**20
@@ -35,7 +35,7 @@ def delimited_grid(data: bytes, options: LoadOptions, log: Log) -> Grid:
     records = list(_records(lines, separator))
     head = [cells for cells, _ in records]
 
-    def below(header: int) -> tuple[Rows, list[Column]]:
+    def below(header: int) -> tuple[Rows, list[GridColumn]]:
         lines_above = records[header][1]
         start = sum(len(line.encode()) for line in lines[:lines_above])
         return _Body(data, start, lines_above + 1, separator, log).read(head[header:])
@@ -74,7 +74,7 @@ class _Body:
     separator: str
     log: Log
 
-    def read(self, head: list[list[str]]) -> tuple[Rows, list[Column]]:
+    def read(self, head: list[list[str]]) -> tuple[Rows, list[GridColumn]]:
         # One spare column, since the parser silently cuts a chunk's first row to the expected width.
         width = max(map(len, head)) + 1
         decimals = {
@@ -106,7 +106,7 @@ class _Body:
             self.log.refuse("its rows cannot be split into columns. Check --separator, or save it again as CSV.")
         return int(seen[1]) + 1
 
-    def _columns(self, width: int, decimals: set[int]) -> list[Column]:
+    def _columns(self, width: int, decimals: set[int]) -> list[GridColumn]:
         stream = io.BytesIO(self.data)
         stream.seek(self.start)
         # Not "category", with which pandas would turn 007 into 7.
@@ -127,13 +127,13 @@ class _Body:
             for chunk in chunks:
                 for at in range(width if len(chunk) else 0):
                     cells = chunk[at].to_numpy()
-                    parts[at].append(_narrowed(cells) if at in decimals else Column.of_texts(cells))
+                    parts[at].append(_narrowed(cells) if at in decimals else GridColumn.of_texts(cells))
         return [
-            Column.of_array(np.concatenate(pieces)) if pieces and at in decimals else _joined(pieces)
+            GridColumn.of_array(np.concatenate(pieces)) if pieces and at in decimals else _joined(pieces)
             for at, pieces in enumerate(parts)
         ]
 
-    def _row_numbers(self, columns: list[Column]) -> Rows:
+    def _row_numbers(self, columns: list[GridColumn]) -> Rows:
         rows = np.arange(self.first_row, self.first_row + len(columns[0].codes), dtype=np.int32)
         if self.data.find(b'"', self.start) < 0:
             return rows
@@ -167,11 +167,11 @@ def _may_be_cut(cells: NDArray[Any]) -> bool:
     return cells.dtype.kind == "S" and (cells.itemsize >= _NUMBER_BYTES or b"\n" in cells.tobytes())
 
 
-def _joined(pieces: list[Column]) -> Column:
+def _joined(pieces: list[GridColumn]) -> GridColumn:
     texts: list[str] = []
     codes = [np.empty(0, dtype=np.int32)]
     for piece in pieces:
         codes.append(piece.codes + len(texts))
         texts += piece.cells.tolist()
-    raw = Column.of_texts(texts, np.concatenate(codes))
-    return Column.of_texts(map(tidy, raw.cells), raw.codes)
+    raw = GridColumn.of_texts(texts, np.concatenate(codes))
+    return GridColumn.of_texts(map(tidy, raw.cells), raw.codes)

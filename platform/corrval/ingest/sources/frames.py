@@ -11,7 +11,7 @@ import pandas as pd
 from corrval.errors import missing_extra
 from corrval.ingest import limits
 from corrval.ingest.log import Log
-from corrval.ingest.sources.grid import Column, Grid
+from corrval.ingest.sources.grid import Grid, GridColumn
 from corrval.ingest.text import cell_text
 
 
@@ -64,15 +64,15 @@ def _header(label: object) -> str:
     return " ".join(map(cell_text, label)).strip() if isinstance(label, tuple) else cell_text(label)
 
 
-def _column(values: "pd.Series[Any]") -> Column:
+def _column(values: "pd.Series[Any]") -> GridColumn:
     if values.dtype.kind == "f":
         if getattr(values.dtype, "itemsize", 8) < 8:
             # Through its shortest decimal, or a single-precision 0.0141 would become 0.014100000262.
-            return Column.of_array(values.to_numpy(np.float32, na_value=np.nan).astype("S").astype(np.float64))
-        return Column.of_array(values.to_numpy(np.float64, na_value=np.nan))
+            return GridColumn.of_array(values.to_numpy(np.float32, na_value=np.nan).astype("S").astype(np.float64))
+        return GridColumn.of_array(values.to_numpy(np.float64, na_value=np.nan))
     try:
         codes, distinct = pd.factorize(values)
     except (TypeError, NotImplementedError):  # Lists and the like.
         codes, distinct = pd.factorize(values.map(str))
     texts = [cell_text(cell) for cell in distinct.tolist()]
-    return Column.of_texts([*texts, ""] if (codes < 0).any() else texts, codes)
+    return GridColumn.of_texts([*texts, ""] if (codes < 0).any() else texts, codes)

@@ -13,7 +13,7 @@ from corrval.ingest.text import cell_text, tidy
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class GridColumn:
     cells: NDArray[Any]
     """Distinct tidy strings; or, so that millions of numbers need no Python objects, raw UTF-8 bytes or floats."""
     codes: NDArray[np.int32]
@@ -67,7 +67,7 @@ def _text(cell: object) -> str:
 class Grid:
     head: list[list[str]]
     """The first rows, in which to look for the header."""
-    below: Callable[[int], tuple[Rows, list[Column]]]
+    below: Callable[[int], tuple[Rows, list[GridColumn]]]
     """Everything under that row of `head`, with the row numbers that the user's editor shows."""
     sheet: str | None = None
     hidden: bool = False

@@ -13,7 +13,7 @@ import numpy as np
 
 from corrval.ingest import limits
 from corrval.ingest.log import Log, Rows
-from corrval.ingest.sources.grid import Column, Grid
+from corrval.ingest.sources.grid import Grid, GridColumn
 
 
 def workbook_grids(data: bytes, format_: str, log: Log) -> list[Grid]:
@@ -35,8 +35,8 @@ def workbook_grids(data: bytes, format_: str, log: Log) -> list[Grid]:
 
 
 def _grid(name: str, hidden: bool, rows: list[list[str]], format_: str) -> Grid:
-    def below(header: int) -> tuple[Rows, list[Column]]:
-        columns = [Column.of_texts(cells[1:]) for cells in zip_longest(*rows[header:], fillvalue="")]
+    def below(header: int) -> tuple[Rows, list[GridColumn]]:
+        columns = [GridColumn.of_texts(cells[1:]) for cells in zip_longest(*rows[header:], fillvalue="")]
         return np.arange(header + 2, len(rows) + 1, dtype=np.int32), columns
 
     return Grid(rows[: limits.HEAD_ROWS], below, sheet=name, hidden=hidden, hides_percent_format=format_ != "XLSX")

@@ -12,9 +12,9 @@ import pandas as pd
 from corrval.errors import some_of
 from corrval.ingest import limits
 from corrval.ingest.log import quoted
-from corrval.ingest.sources.grid import Column
+from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.headers import plain_name
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 from corrval.ingest.text import tidy
 
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -46,10 +46,10 @@ class Role:
 class Binding:
     """A table's columns by role. Whatever a kind does not take is reported as not used."""
 
-    def __init__(self, table: Table, roles: Iterable[Role]) -> None:
+    def __init__(self, table: InputTable, roles: Iterable[Role]) -> None:
         self.table = table
         self._roles = {role.name: role for role in roles}
-        self._taken: list[tuple[str, Column]] = []
+        self._taken: list[tuple[str, GridColumn]] = []
         options = table.options
         for flag, names in (("--column", options.columns), ("--set", options.constants)):
             if unknown := [name for name in names if name not in self._roles]:
@@ -62,7 +62,7 @@ class Binding:
     def is_given(self, role: Role) -> bool:
         return role.name in self._chosen or role.name in self.table.options.constants
 
-    def candidates(self, role: Role) -> list[Column]:
+    def candidates(self, role: Role) -> list[GridColumn]:
         if role.name in self._chosen:
             return [self._chosen[role.name]]
         ranked = [(role.rank(column.header), column) for column in self.free()]
@@ -73,7 +73,7 @@ class Binding:
     def has(self, role: Role) -> bool:
         return self.is_given(role) or bool(self.candidates(role))
 
-    def optional(self, role: Role) -> Column | None:
+    def optional(self, role: Role) -> GridColumn | None:
         found = self.candidates(role)
         constant = self.table.options.constants.get(role.name)
         if constant is not None:
@@ -83,7 +83,7 @@ class Binding:
                     "Leave out --set, or pick rows with --where."
                 )
             codes = np.zeros(len(self.table.rows), dtype=np.int32)
-            found = [Column.of_texts([tidy(constant)], codes, f"--set {role.name}={constant}")]
+            found = [GridColumn.of_texts([tidy(constant)], codes, f"--set {role.name}={constant}")]
         if len(found) > 1:
             self.table.log.refuse(
                 f"each of {some_of(quoted(column.header) for column in found)} could be the {role.name}. "
@@ -91,7 +91,7 @@ class Binding:
             )
         return self.take(role.name, found[0]) if found else None
 
-    def required(self, role: Role) -> Column:
+    def required(self, role: Role) -> GridColumn:
         return self.optional(role) or self.refuse_missing(role)
 
     def refuse_missing(self, *roles: Role) -> NoReturn:
@@ -101,18 +101,18 @@ class Binding:
             f"{', or check --separator' if len(self.table.columns) == 1 else ''}."
         )
 
-    def take(self, role: str, column: Column) -> Column:
+    def take(self, role: str, column: GridColumn) -> GridColumn:
         self._taken.append((role, column))
         return column
 
-    def free(self) -> list[Column]:
+    def free(self) -> list[GridColumn]:
         claimed = {column for _, column in self._taken} | set(self._chosen.values())
         return [column for column in self.table.columns if column.header and column not in claimed]
 
-    def names(self, column: Column, *, may_be_blank: bool = False) -> pd.Categorical:
+    def names(self, column: GridColumn, *, may_be_blank: bool = False) -> pd.Categorical:
         """Identifiers, which stay text: 007 is not 7, and NA is not missing."""
         text = column.as_text()
-        text = Column.of_texts((" ".join(name.split()) for name in text.cells), text.codes, text.header)
+        text = GridColumn.of_texts((" ".join(name.split()) for name in text.cells), text.codes, text.header)
         if not may_be_blank:
             self.table.cell_problems(text, text.blank(), "needs a name. Fill it in, or delete the row.")
         overlong = text.where(lambda name: len(name) > limits.NAME_LENGTH)

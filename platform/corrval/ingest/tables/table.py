@@ -11,7 +11,7 @@ from corrval.errors import some_of
 from corrval.ingest import limits
 from corrval.ingest.log import Log, Mask, Rows, quoted, rows_named
 from corrval.ingest.options import LoadOptions
-from corrval.ingest.sources.grid import Column, Grid
+from corrval.ingest.sources.grid import Grid, GridColumn
 from corrval.ingest.tables.headers import find_header, first_data_row, joined_with_row_above, plain_name
 from corrval.ingest.text import count_values, tidy
 
@@ -22,8 +22,8 @@ _NOTE = re.compile(
 
 
 @dataclass(frozen=True)
-class Table:
-    columns: list[Column]
+class InputTable:
+    columns: list[GridColumn]
     rows: Rows
     header_row: int
     title: str
@@ -32,12 +32,12 @@ class Table:
     hides_percent_format: bool
     options: LoadOptions
     log: Log
-    subjects: tuple[Column, ...] = ()
+    subjects: tuple[GridColumn, ...] = ()
     """Columns that say what a row is about, for complaints about its cells."""
     repeated_headers: tuple[int, ...] = ()
     """The rows in which the header came again."""
 
-    def naming(self, subject: Column) -> Self:
+    def naming(self, subject: GridColumn) -> Self:
         return self if subject in self.subjects else replace(self, subjects=(subject, *self.subjects))
 
     def without(self, unwanted: Mask, reason: str | None = None) -> Self:
@@ -58,7 +58,7 @@ class Table:
     def headers(self) -> str:
         return some_of((quoted(column.header) for column in self.columns), 12)
 
-    def column(self, header: str, flag: str) -> Column:
+    def column(self, header: str, flag: str) -> GridColumn:
         """The column that the user names with `flag`."""
         for spelling in (tidy, str.casefold, plain_name):
             found = [column for column in self.columns if spelling(column.header) == spelling(header)]
@@ -70,7 +70,7 @@ class Table:
             self.log.refuse(f"{flag}: {len(found)} columns are called {quoted(header)}. Rename all but one.")
         return found[0]
 
-    def cell_problems(self, column: Column, faulty: Mask, complaint: str) -> None:
+    def cell_problems(self, column: GridColumn, faulty: Mask, complaint: str) -> None:
         def describe(at: int) -> str:
             text = column.text_at(at)
             about = ", ".join(quoted(subject.text_at(at)) for subject in self.subjects)
@@ -82,7 +82,7 @@ class Table:
 
 def find_table(
     grids: list[Grid], is_known: Callable[[str], bool], options: LoadOptions, log: Log, *, all_text: bool
-) -> Table:
+) -> InputTable:
     grid = _chosen_grid(grids, is_known, options.sheet, log)
     if grid.sheet is not None:
         log.understood["sheet"] = grid.sheet
@@ -100,7 +100,7 @@ def find_table(
     header += [""] * (len(columns) - len(header))
     columns = [replace(column, header=name) for column, name in zip(columns, header, strict=True)]
     title = "\n".join(" ".join(filter(None, cells)) for cells in grid.head[: at - bool(joined)])
-    table = Table(
+    table = InputTable(
         columns,
         rows,
         int(rows[0]) - 1 if len(rows) else 0,
@@ -147,7 +147,7 @@ def _sheet_names(grids: list[Grid]) -> str:
     return some_of((quoted(grid.sheet) for grid in grids), 12)
 
 
-def _without_blanks(table: Table) -> Table:
+def _without_blanks(table: InputTable) -> InputTable:
     blank_rows = np.ones(len(table.rows), dtype=bool)
     kept = []
     for column in table.columns:
@@ -158,7 +158,7 @@ def _without_blanks(table: Table) -> Table:
     return replace(table, columns=kept).without(blank_rows)
 
 
-def _without_notes(table: Table, all_text: bool) -> Table:
+def _without_notes(table: InputTable, all_text: bool) -> InputTable:
     """Only rows at the very end can be notes: text in the midst of the data is a fault to report."""
     count = len(table.rows)
     usual = max((count_values(table.cells_at(at)) for at in range(min(count, 5))), default=0)
@@ -182,7 +182,7 @@ def _is_note(cells: list[str], usual_values: int) -> bool:
     return values < usual_values and (is_prose or _NOTE.match(filled[0]) is not None)
 
 
-def _starts_notes(table: Table, at: int) -> bool:
+def _starts_notes(table: InputTable, at: int) -> bool:
     first, *others = filter(None, table.cells_at(at))
     if not any(map(str.isalnum, first)):
         return not others
@@ -192,7 +192,7 @@ def _starts_notes(table: Table, at: int) -> bool:
     return bool(follows_only_gap) and " " in first and not others and len(table.columns) > 1
 
 
-def _without_repeated_headers(table: Table) -> Table:
+def _without_repeated_headers(table: InputTable) -> InputTable:
     repeated = np.ones(len(table.rows), dtype=bool)
     for column in sorted(table.columns, key=lambda column: column.cells.dtype != object):
         if column.header and repeated.any():
@@ -202,7 +202,7 @@ def _without_repeated_headers(table: Table) -> Table:
     return replace(table.without(repeated), repeated_headers=tuple(table.rows[repeated].tolist()))
 
 
-def _check_overflow(table: Table) -> None:
+def _check_overflow(table: InputTable) -> None:
     """In a text file, a cell beyond the last header means that a separator has split a value."""
     for column in reversed(table.columns):
         if column.header or table.separator is None:
@@ -218,7 +218,7 @@ def _check_overflow(table: Table) -> None:
         table.log.stop_on_problems()
 
 
-def _filtered(table: Table) -> Table:
+def _filtered(table: InputTable) -> InputTable:
     for header, value in table.options.where.items():
         column = table.column(header, "--where").as_text()
         wanted = column.where(tidy(value).__eq__)

@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from corrval.ingest.sources.grid import Column
+from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.headers import units_named, without_unit
-from corrval.ingest.tables.table import Table
+from corrval.ingest.tables.table import InputTable
 from corrval.ingest.text import MISSING_MARKS, looks_like_value
 
 _LONGEST_NUMBER = 64
 
 
-def holds_numbers(column: Column) -> bool:
+def holds_numbers(column: GridColumn) -> bool:
     """Whether most of what it holds could be numbers. A stray word is for the reader to report."""
     filled = [cell for cell in column.sample(20) if cell.lower() not in MISSING_MARKS]
     return 2 * sum(map(looks_like_value, filled)) >= len(filled)
 
 
-def with_row_labels(table: Table, labels: Column, role: str) -> Table:
+def with_row_labels(table: InputTable, labels: GridColumn, role: str) -> InputTable:
     """Give a role to the labels of a matrix's rows, whose header is often empty."""
     named = replace(labels, header=labels.header or "(the row labels)")
     columns = [named if each is labels else each for each in table.columns]
@@ -28,7 +28,9 @@ def with_row_labels(table: Table, labels: Column, role: str) -> Table:
     return replace(table, columns=columns, options=table.options.model_copy(update={"columns": roles}))
 
 
-def made_long(table: Table, wide: list[Column], header_role: str, cell_role: str, *, rates: bool = False) -> Table:
+def made_long(
+    table: InputTable, wide: list[GridColumn], header_role: str, cell_role: str, *, rates: bool = False
+) -> InputTable:
     """A row for each cell of the `wide` columns. Their headers and cells become columns with the given roles.
 
     For `rates`, a unit that every header names passes to the cells.
@@ -38,7 +40,7 @@ def made_long(table: Table, wide: list[Column], header_role: str, cell_role: str
     names = (without_unit(column.header) if unit else column.header for column in wide)
     width, gone = len(wide), set(wide)
     places = np.tile(np.arange(width, dtype=np.int32), len(table.rows))
-    headers = Column.of_texts(names, places, "(the headers)")
+    headers = GridColumn.of_texts(names, places, "(the headers)")
     cells = _interleaved(wide, f"(the cells, in {unit})" if unit else "(the cells)")
     kept = [replace(column, codes=column.codes.repeat(width)) for column in table.columns if column not in gone]
     roles = table.options.columns | {header_role: headers.header, cell_role: cells.header}
@@ -53,15 +55,15 @@ def made_long(table: Table, wide: list[Column], header_role: str, cell_role: str
     )
 
 
-def _interleaved(columns: list[Column], header: str) -> Column:
+def _interleaved(columns: list[GridColumn], header: str) -> GridColumn:
     if any(column.cells.dtype.kind != "f" for column in columns):
         columns = [column if column.cells.dtype.kind == "S" else _as_bytes(column.as_text()) for column in columns]
     starts = np.cumsum([0, *(len(column.cells) for column in columns[:-1])], dtype=np.int32)
     codes = np.column_stack([column.codes for column in columns]) + starts
-    return Column(np.concatenate([column.cells for column in columns]), codes.ravel(), header)
+    return GridColumn(np.concatenate([column.cells for column in columns]), codes.ravel(), header)
 
 
-def _as_bytes(column: Column) -> Column:
+def _as_bytes(column: GridColumn) -> GridColumn:
     # Every cell takes the room of the longest.
     short = (cell if len(cell) < _LONGEST_NUMBER else f"{cell[:20]}..." for cell in column.cells)
     cells: NDArray[Any] = np.array([cell.encode() for cell in short], dtype="S")

@@ -29,7 +29,7 @@ _ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
-class BetweenCorrelation:
+class PairEstimate:
     """The correlation between two segments, which may be negative. Scalars for one pair, arrays for a batch."""
 
     pd_a: Any
@@ -61,7 +61,7 @@ def between_correlation(
     obligors_b: ArrayLike,
     *,
     equal_weights: bool = False,
-) -> BetweenCorrelation:
+) -> PairEstimate:
     """The correlation between two segments, over the periods in which both have obligors."""
     a, b = _common_periods(checked_counts(defaults_a, obligors_a, "_a"), checked_counts(defaults_b, obligors_b, "_b"))
     pd_a, pd_b = _pd(a, equal_weights), _pd(b, equal_weights)
@@ -74,7 +74,7 @@ def between_correlation(
     status[(status == Status.OK) & np.isnan(rho)] = Status.NO_SOLUTION
     status[np.abs(rho) == 1] = Status.AT_BOUND
     fields = (pd_a, pd_b, correlation, rho, status)
-    return BetweenCorrelation(*(field.item() if a.single else field for field in fields))
+    return PairEstimate(*(field.item() if a.single else field for field in fields))
 
 
 def jdp_without_correlation(pd: float, obligors: ArrayLike, *, seed: int, trials: int = 2000) -> float:

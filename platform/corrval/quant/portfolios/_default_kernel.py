@@ -15,7 +15,7 @@ from scipy.special import log_ndtr
 
 from corrval.quant._jit import kernel
 from corrval.quant.estimate import Floats
-from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, Rows, Shifts
+from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, Shifts, SparseRows
 from corrval.quant.portfolios._tile_kernel import TILE, Block, combine, draw_factors, step, tiles
 
 _LARGEST_BUCKET = 64
@@ -40,7 +40,7 @@ class Obligors(NamedTuple):
     bucket_starts: Indices
 
 
-class _Workspace(NamedTuple):
+class _BucketWorkspace(NamedTuple):
     """One bucket in one tile of scenarios. `pending` and `hits` list member * TILE + scenario."""
 
     composites: Floats
@@ -94,15 +94,17 @@ def simulate_block(
 
 
 @kernel
-def _workspace() -> _Workspace:
+def _workspace() -> _BucketWorkspace:
     lines = tiles(3)
     row, pending = np.empty(_LARGEST_BUCKET, np.int64), np.empty(TILE, np.int64)
     hits = np.empty(_LARGEST_BUCKET * TILE, np.int64)
-    return _Workspace(tiles(_LARGEST_BUCKET), row, lines[0], lines[1], lines[2], pending, hits)
+    return _BucketWorkspace(tiles(_LARGEST_BUCKET), row, lines[0], lines[1], lines[2], pending, hits)
 
 
 @step
-def _condition(weights: Rows, obligors: Obligors, first: int, stop: int, factors: Floats, work: _Workspace) -> None:
+def _condition(
+    weights: SparseRows, obligors: Obligors, first: int, stop: int, factors: Floats, work: _BucketWorkspace
+) -> None:
     """Fill in a bucket's composites, rows and highest z."""
     composites, highest = work.composites, work.highest
     for s in range(TILE):
@@ -119,7 +121,7 @@ def _condition(weights: Rows, obligors: Obligors, first: int, stop: int, factors
 
 
 @step
-def _draw(random: np.random.Generator, obligors: Obligors, first: int, stop: int, work: _Workspace) -> int:
+def _draw(random: np.random.Generator, obligors: Obligors, first: int, stop: int, work: _BucketWorkspace) -> int:
     """Note a bucket's defaults in `work.hits`, and return their number.
 
     Scenarios advance in rounds, and lists are written first and counted after, to avoid unpredictable branches.

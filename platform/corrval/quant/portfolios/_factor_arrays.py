@@ -10,7 +10,7 @@ from corrval.quant.estimate import Floats
 Indices = NDArray[np.int64]
 
 
-class Rows(NamedTuple):
+class SparseRows(NamedTuple):
     """A matrix in compressed sparse rows, in a form that kernels accept."""
 
     starts: Indices
@@ -33,10 +33,10 @@ class FactorModel(NamedTuple):
     Both have unit variance. `correlation` is that of the factors, and `leading` the heaviest factor of each composite.
     """
 
-    weights: Rows
+    weights: SparseRows
     leading: Indices
-    correlation: Rows
-    root: Rows
+    correlation: SparseRows
+    root: SparseRows
     rank: int
 
 

@@ -9,7 +9,7 @@ from scipy import sparse
 from corrval.quant._arguments import require
 from corrval.quant.estimate import Floats
 from corrval.quant.portfolios._covariance import checked_covariance, correlation_of, root_of
-from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, Rows
+from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, SparseRows
 
 _CANCELLED = 1e-10  # A composite's variance, as a share of the most that its weights allow, that is only noise.
 
@@ -43,7 +43,9 @@ def _from_indices(indices: Floats, covariance: Floats | None) -> tuple[FactorMod
         size = len(covariance)
         require("factors", indices, indices < size, f"below {size}, the number of factors in factor_covariance")
         require("factors", indices, covariance.diagonal()[used][composite] > 0, "a factor whose variance is not zero")
-    return _model(Rows.identity(len(used)), np.arange(len(used)), used, covariance), composite.reshape(indices.shape)
+    return _model(SparseRows.identity(len(used)), np.arange(len(used)), used, covariance), composite.reshape(
+        indices.shape
+    )
 
 
 def _from_weights(weights: Any, covariance: Floats | None) -> tuple[FactorModel, Indices]:
@@ -55,7 +57,7 @@ def _from_weights(weights: Any, covariance: Floats | None) -> tuple[FactorModel,
     kept, composite = _distinct_rows(weights)
     weights = weights[kept]
     used, columns = np.unique(weights.indices, return_inverse=True)
-    rows = Rows(weights.indptr.astype(np.int64), columns, weights.data)
+    rows = SparseRows(weights.indptr.astype(np.int64), columns, weights.data)
     model = _model(rows, heaviest_columns(rows), used, covariance)
     each = np.arange(len(kept))
     variance = composite_covariances(model, each, each)
@@ -89,9 +91,9 @@ def _distinct_rows(weights: Any) -> tuple[Indices, Indices]:
     return np.unique(np.where(differs, np.arange(len(kind)), first[kind]), return_inverse=True)
 
 
-def _model(weights: Rows, leading: Indices, used: Indices, covariance: Floats | None) -> FactorModel:
+def _model(weights: SparseRows, leading: Indices, used: Indices, covariance: Floats | None) -> FactorModel:
     if covariance is None:
-        return FactorModel(weights, leading, Rows.identity(len(used)), Rows.identity(len(used)), len(used))
+        return FactorModel(weights, leading, SparseRows.identity(len(used)), SparseRows.identity(len(used)), len(used))
     correlation = correlation_of(covariance[np.ix_(used, used)])
     root = root_of(correlation)
-    return FactorModel(weights, leading, Rows.of(correlation), Rows.of(root), root.shape[1])
+    return FactorModel(weights, leading, SparseRows.of(correlation), SparseRows.of(root), root.shape[1])

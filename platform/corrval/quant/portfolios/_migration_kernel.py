@@ -14,7 +14,7 @@ from scipy.special import ndtri
 
 from corrval.quant._jit import kernel
 from corrval.quant.estimate import Floats
-from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, Rows, Shifts
+from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, Shifts, SparseRows
 from corrval.quant.portfolios._tile_kernel import TILE, Block, combine, draw_factors, step, tiles
 
 _SLICES = 2**16
@@ -47,7 +47,7 @@ class Migrants(NamedTuple):
     states: NDArray[np.uint8]
 
 
-class _Workspace(NamedTuple):
+class _ObligorWorkspace(NamedTuple):
     """One obligor in one tile of scenarios. `slices` is a view of `bits`."""
 
     streams: NDArray[np.uint64]
@@ -77,7 +77,7 @@ def migrate_block(
     normals, factors = tiles(model.rank), tiles(len(model.root.starts) - 1)
     streams = random.integers(0, 2**32, 8 * _STREAMS).astype(np.uint32).view(np.uint64).reshape(4, _STREAMS)
     bits, middles, cells = np.empty(_STREAMS, np.uint64), np.empty(TILE, np.float32), np.empty(TILE, np.uint32)
-    work = _Workspace(streams, bits, bits.view(np.uint16), tiles(1)[0], middles, cells)
+    work = _ObligorWorkspace(streams, bits, bits.view(np.uint16), tiles(1)[0], middles, cells)
     for start in range(0, len(block.ratios), TILE):
         draw_factors(random, model, shifts, normals, factors, block.ratios[start:])
         _migrate_tile(random, model.weights, migrants, factors, work, block, start)
@@ -86,10 +86,10 @@ def migrate_block(
 @step
 def _migrate_tile(
     random: np.random.Generator,
-    weights: Rows,
+    weights: SparseRows,
     migrants: Migrants,
     factors: Floats,
-    work: _Workspace,
+    work: _ObligorWorkspace,
     block: Block,
     start: int,
 ) -> None:
@@ -114,7 +114,7 @@ def draw_bits(streams: NDArray[np.uint64], bits: NDArray[np.uint64]) -> None:
 
 
 @step
-def _locate(loading: float, residual: float, work: _Workspace) -> None:
+def _locate(loading: float, residual: float, work: _ObligorWorkspace) -> None:
     """Find each asset return's cell, in single precision for the wider vectors."""
     common, own = np.float32(loading * _CELLS_PER_UNIT), np.float32(residual * _CELLS_PER_UNIT)
     first, middle, last = np.float32(0), np.float32(_REACH * _CELLS_PER_UNIT), np.float32(_LAST_CELL)
@@ -127,7 +127,9 @@ def _locate(loading: float, residual: float, work: _Workspace) -> None:
 
 
 @step
-def _add_losses(random: np.random.Generator, migrants: Migrants, i: int, work: _Workspace, total: Floats) -> None:
+def _add_losses(
+    random: np.random.Generator, migrants: Migrants, i: int, work: _ObligorWorkspace, total: Floats
+) -> None:
     grade = migrants.grade[i]
     states, thresholds, losses = migrants.states[grade], migrants.thresholds[grade], migrants.losses[i]
     for s in range(TILE):

@@ -10,7 +10,7 @@ import numpy as np
 
 from corrval.quant._jit import kernel
 from corrval.quant.estimate import Floats
-from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, Rows
+from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, SparseRows
 
 _TILE = 256
 _VANISHED = 1e-200  # Arithmetic on the subnormal numbers further down is very slow.
@@ -36,7 +36,7 @@ def composite_covariances(model: FactorModel, first: Indices, second: Indices) -
 
 
 @kernel
-def heaviest_columns(matrix: Rows) -> Indices:
+def heaviest_columns(matrix: SparseRows) -> Indices:
     result = np.zeros(len(matrix.starts) - 1, np.int64)
     for row in range(len(result)):
         heaviest = 0.0

@@ -31,7 +31,7 @@ _SHIFTED_BLOCK_WORK = 1_000_000  # Shifted scenarios are dearer and fewer, yet s
 _MOST_TILES = 16
 
 
-class Run(ABC):
+class ScenarioRun(ABC):
     """A portfolio arranged for a kernel, which sees the exposures at the positions `order`."""
 
     def __init__(self, portfolio: Portfolio, order: Indices, scenarios: int, seed: int, tail: float | None) -> None:
@@ -85,7 +85,7 @@ class Run(ABC):
 class _Replay:
     """Draws blocks again to split their losses by segment, which spares keeping every segment's loss."""
 
-    run: Run
+    run: ScenarioRun
     codes: Indices
     threads: int
 

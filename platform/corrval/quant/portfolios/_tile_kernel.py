@@ -8,7 +8,7 @@ from numba.extending import register_jitable
 
 from corrval.quant._jit import Function, kernel
 from corrval.quant.estimate import Floats
-from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, Rows, Shifts
+from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, Shifts, SparseRows
 
 TILE = 128
 
@@ -35,7 +35,7 @@ def tiles(rows: int) -> Floats:
 
 
 @step
-def combine(matrix: Rows, which: int, source: Floats, target: Floats) -> None:
+def combine(matrix: SparseRows, which: int, source: Floats, target: Floats) -> None:
     """Set `target` to row `which` of `matrix` times `source`, in as few passes over it as the terms allow."""
     columns, values = matrix.columns, matrix.values
     entry, stop = matrix.starts[which], matrix.starts[which + 1]

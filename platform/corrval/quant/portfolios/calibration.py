@@ -30,7 +30,7 @@ _LEAST_SCENARIOS = 100
 
 
 @dataclass(frozen=True)
-class AverageCorrelation:
+class Calibration:
     """The calibration at one quantile."""
 
     quantile: float
@@ -60,7 +60,7 @@ def average_correlation(portfolio: Portfolio, quantile: float = 0.999, *, scenar
 
 def average_correlations(
     portfolio: Portfolio, quantiles: ArrayLike, *, scenarios: int, seed: int, threads: int | None = None
-) -> list[AverageCorrelation]:
+) -> list[Calibration]:
     """`average_correlation` at each of the `quantiles`, from one simulation, with the capital that was matched."""
     levels = between("quantile", quantiles, 0.5, 1 - 1e-7).ravel().tolist()
     if not levels:
@@ -71,7 +71,7 @@ def average_correlations(
     return [_calibrate(portfolio, sample, level) for level in levels]
 
 
-def _calibrate(portfolio: Portfolio, sample: LossSample, quantile: float) -> AverageCorrelation:
+def _calibrate(portfolio: Portfolio, sample: LossSample, quantile: float) -> Calibration:
     amount, exposure = portfolio.exposure * portfolio.lgd, float(portfolio.exposure.sum())
     live = (amount > 0) & (portfolio.pd > 0)
     value_at_risk = sample.quantile(quantile)
@@ -83,7 +83,7 @@ def _calibrate(portfolio: Portfolio, sample: LossSample, quantile: float) -> Ave
             rho, low, high, error = _match(portfolio.pd[live], amount[live], sample, quantile)
         status = Status.NO_SOLUTION if math.isnan(rho) else Status.OK if rho > 0 else Status.AT_BOUND
     pd = float(np.sum(portfolio.pd * portfolio.exposure)) / exposure if exposure else math.nan
-    return AverageCorrelation(
+    return Calibration(
         quantile=quantile,
         estimate=Estimate(rho, pd, low, high, status),
         error=error,

@@ -19,7 +19,7 @@ from corrval.quant.distributions.joint_default import default_covariance, joint_
 from corrval.quant.estimate import Floats
 from corrval.quant.portfolios._factor_arrays import Indices
 from corrval.quant.portfolios._factor_model import as_numbers
-from corrval.quant.portfolios._scenarios import Run
+from corrval.quant.portfolios._scenarios import ScenarioRun
 from corrval.quant.portfolios.importance import LossSteps
 from corrval.quant.portfolios.loss_sample import LossSample
 from corrval.quant.portfolios.pairwise import covariance_sum
@@ -87,7 +87,7 @@ def joint_migration(row_a: ArrayLike, row_b: ArrayLike, rho: float) -> Floats:
     return np.asarray(np.maximum(np.diff(np.diff(both, axis=0), axis=1), 0))
 
 
-class _MigrationRun(Run):
+class _MigrationRun(ScenarioRun):
     def __init__(self, portfolio: Portfolio, book: _Book, scenarios: int, seed: int, tail: float | None) -> None:
         from corrval.quant.portfolios._migration_kernel import Migrants, state_table
 

@@ -12,7 +12,7 @@ from scipy.special import ndtri
 
 from corrval.quant.estimate import Floats
 from corrval.quant.portfolios._factor_arrays import Indices
-from corrval.quant.portfolios._scenarios import Run
+from corrval.quant.portfolios._scenarios import ScenarioRun
 from corrval.quant.portfolios.importance import LossSteps
 from corrval.quant.portfolios.loss_sample import LossSample
 from corrval.quant.portfolios.portfolio import Portfolio
@@ -59,7 +59,7 @@ def simulate_defaults(portfolio: Portfolio, scenarios: int, *, seed: int) -> tup
     return np.concatenate([block[0] for block in blocks]), np.concatenate([block[1] for block in blocks])
 
 
-class _DefaultRun(Run):
+class _DefaultRun(ScenarioRun):
     def __init__(self, portfolio: Portfolio, scenarios: int, seed: int, tail: float | None) -> None:
         from corrval.quant.portfolios._default_kernel import Obligors, bucket_starts
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
 from corrval.exhibits import Cell, Column, Table
-from corrval.findings import WORST_FIRST, Finding, Verdict, worst_verdict
-from corrval.reporting.document import Report
+from corrval.findings import WORST_FIRST, SegmentFinding, Verdict, worst_verdict
+from corrval.reporting.document import ReportDocument
 from corrval.reporting.formats import format_cell
 from corrval.reporting.layout.blocks import Block, Heading, Judgement, Judgements, Paragraph, Tally, VerdictCount
 from corrval.wording import counted, quoted
@@ -24,7 +24,7 @@ _QUANTITIES = {"correlation": "correlation", "pd-level": "PD level", "unexpected
 _Key = TypeVar("_Key", bound=Hashable)
 
 
-def result(report: Report) -> list[Block]:
+def result(report: ReportDocument) -> list[Block]:
     """A sentence for each model and each thing tested. The gravest on correlation leads."""
     if not report.findings:
         return [Paragraph("This report gives no verdict on the model.", "lead")]
@@ -33,7 +33,7 @@ def result(report: Report) -> list[Block]:
     return [Paragraph(_sentence(report, first), "lead"), *(Paragraph(_sentence(report, group)) for group in others)]
 
 
-def tally(report: Report) -> list[Block]:
+def tally(report: ReportDocument) -> list[Block]:
     if not report.findings:
         return []
     counts = Counter(each.verdict for each in report.findings)
@@ -45,7 +45,7 @@ def tally(report: Report) -> list[Block]:
     return blocks
 
 
-def findings(report: Report) -> list[Block]:
+def findings(report: ReportDocument) -> list[Block]:
     if not report.findings:
         return []
     if len(report.findings) <= _FEW:
@@ -61,7 +61,7 @@ def findings(report: Report) -> list[Block]:
     return [*blocks, Paragraph(closing if flagged else f"No finding is red or amber. {closing}", "note")]
 
 
-def matrices(report: Report, most_rows: int) -> list[Table]:
+def matrices(report: ReportDocument, most_rows: int) -> list[Table]:
     """Segments by study and test: a table to a model, or to each of its groupings if that would be long."""
     if len(report.findings) <= _FEW:
         return []
@@ -74,7 +74,7 @@ def matrices(report: Report, most_rows: int) -> list[Table]:
     return tables
 
 
-def full_list(report: Report) -> list[Table]:
+def full_list(report: ReportDocument) -> list[Table]:
     columns = [
         Column(label="Segment"),
         Column(label="Verdict", format="verdict"),
@@ -94,7 +94,7 @@ def full_list(report: Report) -> list[Table]:
     ]
 
 
-def _sentence(report: Report, group: list[Finding]) -> str:
+def _sentence(report: ReportDocument, group: list[SegmentFinding]) -> str:
     test, model = group[0].test, group[0].model
     if test not in _QUANTITIES:
         flags = sum(map(_is_flagged, group))
@@ -112,7 +112,7 @@ def _sentence(report: Report, group: list[Finding]) -> str:
     return f"The data show no conflict with {claim}{_share(len(segments) - undecided, len(segments))}.{rest}"
 
 
-def _objection(report: Report, claim: str, flagged: list[list[Finding]], total: int) -> str:
+def _objection(report: ReportDocument, claim: str, flagged: list[list[SegmentFinding]], total: int) -> str:
     """Only a red finding is strong enough for "contradict"."""
     red = sum(any(each.verdict == "red" for each in segment) for segment in flagged)
     text = f"The data {'contradict' if red else 'cast doubt on'} {claim}{_share(red or len(flagged), total)}"
@@ -146,14 +146,14 @@ def _meanings(thresholds: dict[str, float]) -> dict[Verdict, str]:
     }
 
 
-def _single(report: Report, finding: Finding) -> Judgement:
+def _single(report: ReportDocument, finding: SegmentFinding) -> Judgement:
     claim = f"{_test_title(finding.test)} {finding.direction or ''}".strip()
     context = f"{claim}{_of_model(report, finding)} · {_study_title(report, finding)}"
     context += f" · {evidence}" if (evidence := _evidence(finding)) else ""
     return Judgement(finding.verdict, _name(report, finding), [context], finding.message)
 
 
-def _problem(report: Report, flags: list[Finding], *, explained: bool) -> Judgement:
+def _problem(report: ReportDocument, flags: list[SegmentFinding], *, explained: bool) -> Judgement:
     """One segment's red and amber findings, gravest first, as one item."""
     context = []
     for (_, direction), group in _grouped(flags, lambda each: (each.model, each.direction)).items():
@@ -167,11 +167,11 @@ def _problem(report: Report, flags: list[Finding], *, explained: bool) -> Judgem
     return Judgement(gravest.verdict, _name(report, gravest), context, gravest.message if explained else "")
 
 
-def _cited(report: Report, finding: Finding) -> str:
+def _cited(report: ReportDocument, finding: SegmentFinding) -> str:
     return f"{_study_title(report, finding)} ({', '.join(filter(None, [finding.verdict, _evidence(finding)]))})"
 
 
-def _evidence(finding: Finding) -> str:
+def _evidence(finding: SegmentFinding) -> str:
     """How sure a verdict is: a flag rests on its p-value, and the lack of one also on the test's power."""
     figures = [(_P_ADJUSTED, finding.p_adjusted), (_POWER, None if _is_flagged(finding) else finding.power)]
     return ", ".join(
@@ -179,7 +179,7 @@ def _evidence(finding: Finding) -> str:
     )
 
 
-def _matrix(report: Report, group: list[Finding]) -> Table:
+def _matrix(report: ReportDocument, group: list[SegmentFinding]) -> Table:
     checks = _grouped(_by_test(group), _check)
     groupings = _grouped(group, lambda each: each.segment_by)
     rows: list[list[Cell]] = [
@@ -196,7 +196,7 @@ def _matrix(report: Report, group: list[Finding]) -> Table:
     )
 
 
-def _name(report: Report, finding: Finding) -> str:
+def _name(report: ReportDocument, finding: SegmentFinding) -> str:
     """Two groupings may use the same name, so where there are several it comes with its own."""
     several = finding.segment_by and any(each.segment_by != finding.segment_by for each in report.findings)
     return (
@@ -204,19 +204,19 @@ def _name(report: Report, finding: Finding) -> str:
     )
 
 
-def _of_model(report: Report, finding: Finding) -> str:
+def _of_model(report: ReportDocument, finding: SegmentFinding) -> str:
     return f", model “{finding.model}”" if finding.model and _several_models(report) else ""
 
 
-def _several_models(report: Report) -> bool:
+def _several_models(report: ReportDocument) -> bool:
     return len({each.model for each in report.findings if each.model}) > 1
 
 
-def _study_title(report: Report, finding: Finding) -> str:
+def _study_title(report: ReportDocument, finding: SegmentFinding) -> str:
     return report.study_titles.get(finding.study, finding.study)
 
 
-def _check_title(report: Report, finding: Finding) -> str:
+def _check_title(report: ReportDocument, finding: SegmentFinding) -> str:
     study = _study_title(report, finding)
     says_it = finding.test == "correlation" or finding.test in study.lower()
     return study if says_it else f"{study}: {_test_title(finding.test)}"
@@ -227,31 +227,33 @@ def _test_title(test: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-def _is_flagged(finding: Finding) -> bool:
+def _is_flagged(finding: SegmentFinding) -> bool:
     return finding.verdict in ("red", "amber")
 
 
-def _gravity(finding: Finding) -> tuple[int, bool, float]:
+def _gravity(finding: SegmentFinding) -> tuple[int, bool, float]:
     """A model that understates risk is the graver fault."""
     p_value = 1.0 if finding.p_adjusted is None else finding.p_adjusted
     return WORST_FIRST.index(finding.verdict), finding.direction != "understated", p_value
 
 
-def _segment(finding: Finding) -> tuple[str, str]:
+def _segment(finding: SegmentFinding) -> tuple[str, str]:
     return finding.segment_by, finding.segment
 
 
-def _check(finding: Finding) -> tuple[str, str, str]:
+def _check(finding: SegmentFinding) -> tuple[str, str, str]:
     return finding.test, finding.model, finding.study
 
 
-def _by_test(items: Iterable[Finding]) -> list[Finding]:
+def _by_test(items: Iterable[SegmentFinding]) -> list[SegmentFinding]:
     """Correlation is the report's subject, so it comes first."""
     return sorted(items, key=lambda each: (each.test != "correlation", each.test))
 
 
-def _grouped(items: Iterable[Finding], key: Callable[[Finding], _Key]) -> dict[_Key, list[Finding]]:
-    groups: dict[_Key, list[Finding]] = {}
+def _grouped(
+    items: Iterable[SegmentFinding], key: Callable[[SegmentFinding], _Key]
+) -> dict[_Key, list[SegmentFinding]]:
+    groups: dict[_Key, list[SegmentFinding]] = {}
     for item in items:
         groups.setdefault(key(item), []).append(item)
     return groups

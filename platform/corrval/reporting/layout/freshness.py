@@ -1,8 +1,8 @@
 """The part of the layout that tells which data are stale. These findings judge the data, not the model."""
 
 from corrval.exhibits import Column, Table
-from corrval.findings import Finding
-from corrval.reporting.document import Report
+from corrval.findings import SegmentFinding
+from corrval.reporting.document import ReportDocument
 from corrval.reporting.layout.blocks import Block, Heading, Judgement, Judgements, Paragraph
 from corrval.wording import listed
 
@@ -11,18 +11,18 @@ _TITLE = "Age of the data"
 _EXPLAINED = 3
 
 
-def without_freshness(report: Report) -> Report:
+def without_freshness(report: ReportDocument) -> ReportDocument:
     return report.model_copy(update={"findings": [each for each in report.findings if each.test != _TEST]})
 
 
-def warning(report: Report) -> list[Block]:
+def warning(report: ReportDocument) -> list[Block]:
     """Stands before the result, which it qualifies."""
     stale = [each.segment for each in _findings(report)]
     text = "STALE DATA ({}): the results may not describe the portfolio as of {}."
     return [Paragraph(text.format(listed(stale), report.provenance.as_of), "warning")] if stale else []
 
 
-def findings(report: Report) -> list[Block]:
+def findings(report: ReportDocument) -> list[Block]:
     stale = _findings(report)
     if not stale:
         return []
@@ -35,11 +35,11 @@ def findings(report: Report) -> list[Block]:
     return blocks
 
 
-def full_list(report: Report) -> list[Table]:
+def full_list(report: ReportDocument) -> list[Table]:
     columns = [Column(label="Data"), Column(label="Verdict", format="verdict"), Column(label="Finding")]
     rows = [[each.segment, each.verdict, each.message] for each in _findings(report)]
     return [Table(title=f"Findings: {_TITLE}", columns=columns, rows=rows, appendix=True)] if rows else []
 
 
-def _findings(report: Report) -> list[Finding]:
+def _findings(report: ReportDocument) -> list[SegmentFinding]:
     return [each for each in report.findings if each.test == _TEST]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from corrval.exhibits import Cell, Chart, Section, Table
-from corrval.reporting.document import IssuedReport, Report, Signature
+from corrval.reporting.document import IssuedReport, ReportDocument, SignatureEntry
 from corrval.reporting.formats import format_moment
 from corrval.reporting.layout import findings as layout_findings
 from corrval.reporting.layout import freshness as layout_freshness
@@ -87,7 +87,7 @@ def lay_out(issued: IssuedReport) -> Layout:
     return Layout("Model validation report", _footer(issued), [front, contents, *parts])
 
 
-def finding_lists(report: Report) -> list[Table]:
+def finding_lists(report: ReportDocument) -> list[Table]:
     """The appendix's tables that give every finding in words."""
     return layout_findings.full_list(layout_freshness.without_freshness(report)) + layout_freshness.full_list(report)
 
@@ -110,7 +110,7 @@ def _front_page(issued: IssuedReport) -> list[Block]:
     return blocks
 
 
-def _identity(report: Report) -> Facts:
+def _identity(report: ReportDocument) -> Facts:
     facts = [
         Fact("As of", report.provenance.as_of.isoformat(), typed=report.provenance.as_of),
         Fact("Version", str(report.version), typed=report.version),
@@ -120,7 +120,7 @@ def _identity(report: Report) -> Facts:
     return Facts(facts, inline=True)
 
 
-def _changes(report: Report) -> list[Block]:
+def _changes(report: ReportDocument) -> list[Block]:
     heading = Heading("What changed")
     if not report.changes:
         first = report.previous_sha256 is None
@@ -131,11 +131,11 @@ def _changes(report: Report) -> list[Block]:
     return blocks
 
 
-def _all_changes(report: Report) -> list[Block]:
+def _all_changes(report: ReportDocument) -> list[Block]:
     return [Heading("All changes"), Bullets(report.changes)] if len(report.changes) > _FRONT_PAGE_CHANGES else []
 
 
-def _signature(signature: Signature, sha256: str) -> Fact:
+def _signature(signature: SignatureEntry, sha256: str) -> Fact:
     decision = signature.decision.capitalize()
     text = f"{signature.name}, {format_moment(signature.signed_at)}. {signature.comment}".strip()
     if signature.report_sha256 != sha256:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from corrval.reporting.document import IssuedReport, Source
+from corrval.reporting.document import IssuedReport, PinnedSource
 from corrval.reporting.formats import format_moment
 from corrval.reporting.layout.blocks import Block, Bullets, Fact, Facts, Heading
 from corrval.wording import counted
@@ -42,7 +42,7 @@ def _pins(issued: IssuedReport) -> Facts:
     )
 
 
-def _source(source: Source) -> list[Block]:
+def _source(source: PinnedSource) -> list[Block]:
     facts = [
         Fact(
             "Loaded", f"{format_moment(source.loaded_at)} by {source.loaded_by}, as data version {source.data_version}"

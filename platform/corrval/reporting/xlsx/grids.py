@@ -7,9 +7,9 @@ from contextlib import suppress
 from itertools import zip_longest
 
 from corrval.exhibits import Axis, Cell, Column
-from corrval.reporting.document import IssuedReport, Report
+from corrval.reporting.document import IssuedReport, ReportDocument
 from corrval.reporting.layout.blocks import ChartBlock, TableBlock
-from corrval.reporting.xlsx.sheets import Grid, Value
+from corrval.reporting.xlsx.sheets import SheetTable, Value
 
 _FINDING_COLUMNS = {
     "segment": Column(label="Segment"),
@@ -31,25 +31,27 @@ _FINDING_COLUMNS = {
 }
 
 
-def findings_grid(report: Report) -> Grid:
+def findings_grid(report: ReportDocument) -> SheetTable:
     rows = []
     for finding in report.findings:
         values = finding.model_dump() | {"study": report.study_titles.get(finding.study, finding.study)}
         rows.append([values[name] for name in _FINDING_COLUMNS])
     note = "Estimate is the asset correlation that the data give; Low and High are the ends of its interval."
-    return Grid("Findings", note, list(_FINDING_COLUMNS.values()), rows)
+    return SheetTable("Findings", note, list(_FINDING_COLUMNS.values()), rows)
 
 
-def signatures_grid(issued: IssuedReport) -> Grid:
+def signatures_grid(issued: IssuedReport) -> SheetTable:
     labels = ["Decision", "Name", "Signed", "Valid for this report", "Comment", "SHA-256 signed"]
     rows: list[list[Value]] = []
     for each in issued.signatures:
         valid = "yes" if each.report_sha256 == issued.sha256 else "no: it signs another hash"
         rows.append([each.decision, each.name, each.signed_at, valid, each.comment, each.report_sha256])
-    return Grid("Signatures", "" if rows else "Nobody has signed.", [Column(label=label) for label in labels], rows)
+    return SheetTable(
+        "Signatures", "" if rows else "Nobody has signed.", [Column(label=label) for label in labels], rows
+    )
 
 
-def table_grid(block: TableBlock, segments: Collection[str]) -> Grid:
+def table_grid(block: TableBlock, segments: Collection[str]) -> SheetTable:
     """A table holds dates as ISO text. A column of nothing else becomes dates, unless it names segments."""
     table = block.table
     columns: list[list[Value]] = []
@@ -58,10 +60,10 @@ def table_grid(block: TableBlock, segments: Collection[str]) -> Grid:
         dates = [_date(cell) for cell in cells]
         names = column.label == "Segment" or (index == 0 and any(cell in segments for cell in cells))
         columns.append([*cells] if names or any(isinstance(each, str) for each in dates) else dates)
-    return Grid(f"{block.label}: {table.title}", table.note, table.columns, list(zip(*columns, strict=True)))
+    return SheetTable(f"{block.label}: {table.title}", table.note, table.columns, list(zip(*columns, strict=True)))
 
 
-def chart_grid(block: ChartBlock) -> Grid:
+def chart_grid(block: ChartBlock) -> SheetTable:
     """A row for each point. Columns that the chart leaves empty are left out."""
     chart = block.chart
     rows: list[list[Value]] = [
@@ -74,7 +76,7 @@ def chart_grid(block: ChartBlock) -> Grid:
     columns += [_column(chart.y, label) for label in (chart.y.label, "Low", "High")]
     used = [index for index in range(len(columns)) if any(row[index] is not None for row in rows)]
     shown = [[row[index] for index in used] for row in rows]
-    return Grid(f"{block.label}: {chart.title}", chart.note, [columns[index] for index in used], shown)
+    return SheetTable(f"{block.label}: {chart.title}", chart.note, [columns[index] for index in used], shown)
 
 
 def _column(axis: Axis, label: str) -> Column:

@@ -6,12 +6,12 @@ from itertools import groupby
 from typing import assert_never
 
 from corrval.findings import Verdict
-from corrval.reporting.document import IssuedReport, Report
+from corrval.reporting.document import IssuedReport, ReportDocument
 from corrval.reporting.layout import blocks
 from corrval.reporting.layout.blocks import VERDICT_SHAPES, Block, ChartBlock, Layout, Link, Part, TableBlock
 from corrval.reporting.layout.pages import finding_lists, lay_out
 from corrval.reporting.xlsx.grids import chart_grid, findings_grid, signatures_grid, table_grid
-from corrval.reporting.xlsx.sheets import NAVY, NOTE, VERDICT_LOOKS, Book, Look, Sheet, Value
+from corrval.reporting.xlsx.sheets import NAVY, NOTE, VERDICT_LOOKS, Look, Sheet, SheetBook, Value
 
 _WIDTHS = (28, 115)
 _WRAPPED: Look = {"text_wrap": True, "align": "left"}
@@ -40,7 +40,7 @@ def render_xlsx(issued: IssuedReport) -> bytes:
     report = issued.report
     layout = lay_out(issued)
     front, *others = parts = _parts(layout, report)
-    book = Book(report.title, report.created_at)
+    book = SheetBook(report.title, report.created_at)
     sheets = {front.anchor: book.sheet("Summary"), _FINDINGS.anchor: book.sheet("Findings")}
     sheets[_FINDINGS.anchor].fill(findings_grid(report))
     segments = {finding.segment for finding in report.findings}
@@ -59,7 +59,7 @@ def render_xlsx(issued: IssuedReport) -> bytes:
     return book.close()
 
 
-def _parts(layout: Layout, report: Report) -> list[Part]:
+def _parts(layout: Layout, report: ReportDocument) -> list[Part]:
     """One sheet of findings takes the place of the appendix's lists of them."""
     lists = finding_lists(report)
 

@@ -34,14 +34,14 @@ _LONGEST_NAME, _LONGEST_TEXT, _FIRST_YEAR = 31, 32767, 1900
 
 
 @dataclass(frozen=True)
-class Grid:
+class SheetTable:
     title: str
     note: str
     columns: list[Column]
     rows: Sequence[Sequence[Value]]
 
 
-class Book:
+class SheetBook:
     def __init__(self, title: str, created: dt.datetime) -> None:
         self._buffer = io.BytesIO()
         self._workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True, "remove_timezone": True})
@@ -74,7 +74,7 @@ class Book:
 
 
 class Sheet:
-    def __init__(self, book: Book, worksheet: Any) -> None:
+    def __init__(self, book: SheetBook, worksheet: Any) -> None:
         self._book = book
         self._worksheet = worksheet
         worksheet.set_paper(_A4)
@@ -104,7 +104,7 @@ class Sheet:
             self._worksheet.set_column(index, index, width)
         self._worksheet.hide_gridlines(2)
 
-    def fill(self, grid: Grid) -> None:
+    def fill(self, grid: SheetTable) -> None:
         """A title, a note, and one filterable table under a frozen header."""
         widths = [_width(column, [row[index] for row in grid.rows]) for index, column in enumerate(grid.columns)]
         self.start_page(grid.title, widths)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
-from corrval.findings import Finding
+from corrval.findings import SegmentFinding
 from corrval.population.models import Model
 from corrval.population.series import OWN_SERIES, RateHistory
 from corrval.studies.common import displays
@@ -25,7 +25,7 @@ def section(
     histories: Sequence[RateHistory],
     rows: list[Row],
     changes: list[Row],
-    findings: list[Finding],
+    findings: list[SegmentFinding],
     lgd: float,
 ) -> Section:
     panels = []

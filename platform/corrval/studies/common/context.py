@@ -10,7 +10,7 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from corrval.findings import Finding
+from corrval.findings import SegmentFinding
 from corrval.kinds import WHOLE_POPULATION
 from corrval.population.book import HISTORY_KINDS
 from corrval.population.inputs import Inputs
@@ -38,7 +38,7 @@ class StudyContext:
     assumptions: Assumptions
     inputs: Inputs
     map: TaskMap
-    findings: list[Finding] = field(default_factory=list)
+    findings: list[SegmentFinding] = field(default_factory=list)
     """Those of the studies that ran before."""
     segments_used: dict[str, list[Segment]] = field(default_factory=dict)
     population_used: Population | None = None

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from corrval.exhibits import Axis, Chart, Column, Panel, Series, Table
-from corrval.findings import Finding
+from corrval.findings import SegmentFinding
 from corrval.kinds import WHOLE_POPULATION
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.wording import counted, level, quoted
@@ -96,7 +96,7 @@ def banded(label: str, mark: Any, role: Any, rows: Rows, x: str, y: str, ends: s
     return Series(label=label, mark=mark, role=role, x=column(rows, x), y=column(rows, y), low=low, high=high)
 
 
-def estimates_chart(findings: Sequence[Finding], confidence: float) -> list[Chart]:
+def estimates_chart(findings: Sequence[SegmentFinding], confidence: float) -> list[Chart]:
     """One grouping's full-sample estimates, with their intervals, beside each model's value."""
     models = distinct(finding.model for finding in findings)
 
@@ -146,7 +146,7 @@ def rolling_charts(panels: Sequence[Panel], segment_by: str, years: int) -> list
     )
 
 
-def verdict_table(findings: Sequence[Finding], confidence: float) -> Table:
+def verdict_table(findings: Sequence[SegmentFinding], confidence: float) -> Table:
     several = len({finding.model for finding in findings}) > 1
     columns = {
         "segment": SEGMENT,
@@ -168,7 +168,7 @@ TEST_COLUMNS = {
 }
 
 
-def tally(findings: Sequence[Finding], quantity: str = "correlation", unit: str = "segment") -> str:
+def tally(findings: Sequence[SegmentFinding], quantity: str = "correlation", unit: str = "segment") -> str:
     """The findings in a sentence or three."""
     models = distinct(finding.model for finding in findings)
     if len(models) > 1:

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from corrval.findings import Finding
+from corrval.findings import SegmentFinding
 from corrval.kinds import KINDS
 from corrval.population.inputs import Inputs
 
@@ -13,7 +13,7 @@ _REGULAR_KINDS = ("counts", "losses", "edfs", "observations", "ratings")
 _DAYS_TO_DELIVER = 45
 
 
-def stale_data(inputs: Inputs, limit: int | Literal["auto"]) -> list[Finding]:
+def stale_data(inputs: Inputs, limit: int | Literal["auto"]) -> list[SegmentFinding]:
     """An amber finding for each kind whose newest row is too old on the as-of date."""
     findings = []
     for kind in filter(inputs.has, _REGULAR_KINDS):
@@ -28,7 +28,7 @@ def stale_data(inputs: Inputs, limit: int | Literal["auto"]) -> list[Finding]:
                 f"{allowed:,} are allowed. The other findings say nothing of the time since."
             )
             findings.append(
-                Finding(
+                SegmentFinding(
                     study=FRESHNESS_STUDY,
                     model="",
                     segment_by="kind",

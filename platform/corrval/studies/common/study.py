@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from corrval.exhibits import Section
-from corrval.findings import Finding
+from corrval.findings import SegmentFinding
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.settings import StudySettings
 
@@ -18,7 +18,7 @@ class StudyResult:
     tables: dict[str, list[Row]]
     """Rows by result table. The runner adds `study`, and stores NaN as NULL."""
     section: Section
-    findings: list[Finding] = field(default_factory=list)
+    findings: list[SegmentFinding] = field(default_factory=list)
     headlines: list[str] = field(default_factory=list)
     limitations: list[str] = field(default_factory=list)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from corrval.findings import Direction, Finding, Verdict
+from corrval.findings import Direction, SegmentFinding, Verdict
 from corrval.quant.estimate import CorrelationTest, Estimate, Floats, Status
 from corrval.studies.common.settings import Thresholds
 from corrval.wording import level, percent
@@ -35,7 +35,7 @@ class Evidence:
     understated: bool = False
     power: float = math.nan
     figures: dict[str, float] = field(default_factory=dict)
-    """Values for the numeric fields of `Finding`."""
+    """Values for the numeric fields of `SegmentFinding`."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ def holm(p_values: Floats) -> Floats:
     return adjusted
 
 
-def judge(question: Question, evidence: Sequence[Evidence], thresholds: Thresholds) -> list[Finding]:
+def judge(question: Question, evidence: Sequence[Evidence], thresholds: Thresholds) -> list[SegmentFinding]:
     adjusted = holm(np.array([item.p_value for item in evidence], dtype=float))
     findings = []
     for item, p_adjusted in zip(evidence, adjusted, strict=True):
@@ -117,7 +117,7 @@ def judge(question: Question, evidence: Sequence[Evidence], thresholds: Threshol
         if verdict in ("red", "amber"):
             direction = "understated" if item.understated else "overstated"
         findings.append(
-            Finding(
+            SegmentFinding(
                 study=question.study,
                 model=question.model,
                 segment_by=question.segment_by,

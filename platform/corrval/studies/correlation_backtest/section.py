@@ -1,13 +1,13 @@
 """The correlation backtest's part of the report."""
 
 from corrval.exhibits import Axis, Chart, Panel, Section, Series, Table
-from corrval.findings import Finding
+from corrval.findings import SegmentFinding
 from corrval.studies.common import displays
 from corrval.studies.common.displays import SEGMENT, Rows, column, count_column, percent_column, table_of, where
 from corrval.wording import counted, level
 
 
-def section(full: Rows, years: Rows, findings: list[Finding], confidence: float) -> Section:
+def section(full: Rows, years: Rows, findings: list[SegmentFinding], confidence: float) -> Section:
     charts, tables = [], []
     several = len({row["model"] for row in full}) > 1
     for model, grouping in displays.distinct((row["model"], row["segment_by"]) for row in full):
@@ -77,7 +77,7 @@ def _rate_charts(rows: Rows, suffix: str, confidence: float, appendix: bool) -> 
     )
 
 
-def _verdict_table(rows: Rows, findings: list[Finding], suffix: str) -> Table:
+def _verdict_table(rows: Rows, findings: list[SegmentFinding], suffix: str) -> Table:
     figures = {row["segment"]: row for row in rows}
     pd_levels = {finding.segment: finding.verdict for finding in findings if finding.test == "pd-level"}
     lines = [

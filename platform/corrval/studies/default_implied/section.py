@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
-from corrval.findings import Finding
+from corrval.findings import SegmentFinding
 from corrval.population.series import OWN_SEGMENTS, CountHistory
 from corrval.studies.common import displays
 from corrval.studies.common.displays import SEGMENT, Rows, column, count_column, percent_column, table_of, titled, where
@@ -34,7 +34,7 @@ def section(
     histories: Sequence[CountHistory],
     rows: Rows,
     between: Rows,
-    findings: list[Finding],
+    findings: list[SegmentFinding],
     rolling: Sequence[Panel],
     years: int,
     confidence: float,

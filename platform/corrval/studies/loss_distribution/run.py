@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from corrval.findings import WORST_FIRST, Finding
+from corrval.findings import WORST_FIRST, SegmentFinding
 from corrval.population.book import HISTORY_KINDS
 from corrval.quant.distributions.asrf import peak_correlation, stressed_default_rate
 from corrval.quant.distributions.finite_pools import finite_pool
@@ -57,9 +57,9 @@ def _own_estimates(name: str, context: StudyContext) -> list[StudyResult]:
     return results
 
 
-def _one_each(findings: list[Finding]) -> list[Finding]:
+def _one_each(findings: list[SegmentFinding]) -> list[SegmentFinding]:
     """For each segment and model: the first finding with an interval, under the segment's worst verdict."""
-    groups: dict[tuple[str, str, str], list[Finding]] = {}
+    groups: dict[tuple[str, str, str], list[SegmentFinding]] = {}
     for finding in findings:
         if finding.rho is not None and finding.model_rho is not None and 0 < (finding.pd or 0) < 1:
             groups.setdefault((finding.model, finding.segment_by, finding.segment), []).append(finding)
@@ -71,7 +71,7 @@ def _one_each(findings: list[Finding]) -> list[Finding]:
     return chosen
 
 
-def _pool_size(context: StudyContext, finding: Finding) -> int | None:
+def _pool_size(context: StudyContext, finding: SegmentFinding) -> int | None:
     """The segment's latest cohort. A series of rates has none."""
     for segment in context.segments_used.get(finding.segment_by, ()):
         if segment.history.segment == finding.segment and 1 <= segment.history.obligors[-1] <= _LARGEST_POOL:
@@ -83,7 +83,7 @@ def _capital_at(pd: float, rho: Floats, lgd: float, quantile: float) -> Floats:
     return np.asarray(lgd * np.where(rho == 0, 0, stressed_default_rate(pd, rho, quantile) - pd))
 
 
-def _capital(task: tuple[Finding, int | None, float, float]) -> Row:
+def _capital(task: tuple[SegmentFinding, int | None, float, float]) -> Row:
     finding, size, lgd, quantile = task
     pd, peak = finding.pd or math.nan, peak_correlation(finding.pd or math.nan, quantile)
     rhos = {"model": finding.model_rho, "estimate": finding.rho, "low": finding.rho_low, "high": finding.rho_high}

@@ -10,7 +10,7 @@ from pydantic import Field
 from scipy.stats import chisquare, rankdata
 
 from corrval.errors import InputError
-from corrval.findings import Finding
+from corrval.findings import SegmentFinding
 from corrval.population.book import ONE_YEAR, Snapshot
 from corrval.population.holdings import loans_held, loss_shares, portfolio_names
 from corrval.population.models import Model
@@ -93,7 +93,7 @@ class _WindowOutcome:
 def run(settings: UlBacktest, context: StudyContext) -> StudyResult:
     population = context.population("The UL backtest")
     tables: dict[str, list[Row]] = {"ul_backtests": [], "ul_rank_correlations": [], "loss_backtests": []}
-    findings: list[Finding] = []
+    findings: list[SegmentFinding] = []
     for model in context.models:
         years = _years(population, model, context.assumptions.lgd or _PAPER_LGD)
         outcomes = _backtest_windows(settings, context, model, years)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
-from corrval.findings import Finding
+from corrval.findings import SegmentFinding
 from corrval.population.models import StoredModel
 from corrval.studies.common import displays
 from corrval.studies.common.context import StudyContext
@@ -16,7 +16,7 @@ _WINDOWS_DRAWN = 6
 _ANNUAL_LOSS = Axis(label="Share of exposure, a year", scale="percent")
 
 
-def section(tables: Mapping[str, Rows], findings: list[Finding], years: int, confidence: float) -> Section:
+def section(tables: Mapping[str, Rows], findings: list[SegmentFinding], years: int, confidence: float) -> Section:
     charts, shown = [], []
     models = displays.distinct(finding.model for finding in findings)
     for model in models:
