@@ -20,3 +20,26 @@ def test_kernels_work_and_are_cached_where_the_package_cannot_be_written_to(tmp_
         subprocess.check_output([sys.executable, "-c", CALL], env=environment, text=True).strip() for _ in range(2)
     ]
     assert outputs == ["42 0", second_call]
+
+
+@pytest.mark.parametrize(
+    ("imported", "call"),
+    [
+        ("from middle import more", "more(x)"),
+        ("import middle", "middle.more(x)"),
+        ("from inner import STEP", "x + STEP"),
+    ],
+)
+def test_an_edit_to_what_a_kernel_draws_on_reaches_it(tmp_path, imported, call):
+    def write(name, head, function, body):
+        source = f"from corrval.quant._jit import kernel\n{head}\n@kernel\ndef {function}(x):\n    return {body}\n"
+        (tmp_path / f"{name}.py").write_text(source)
+
+    write("middle", "from inner import step", "more", "step(x)")
+    write("fast", imported, "twice", f"2 * ({call})")
+    outputs = []
+    for size in (1, 10, None):
+        if size:
+            write("inner", f"STEP = {size}", "step", "x + STEP")
+        outputs.append(subprocess.check_output([sys.executable, "-c", CALL], text=True).strip())
+    assert outputs == ["44 0", "62 0", "62 1"]

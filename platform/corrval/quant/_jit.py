@@ -1,9 +1,14 @@
 """Compiles the hot loops. Modules that use this are imported only when their loop is first needed."""
 
+import hashlib
+import inspect
 from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -11,11 +16,41 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(function: Function) -> Function:
     """Compile without the GIL, so that plain threads run in parallel.
 
-    Numba caches beside the source, or in the user's cache folder where that is read-only. It watches only the
-    file that defines a kernel: after editing a kernel that another file calls, touch that file too.
+    Numba caches beside the source, or in the user's cache folder where that is read-only. It watches only the file
+    that defines a kernel, though it compiles in all that the kernel calls. It names its cache files after the
+    function, so a digest of those other sources in the name keeps it from ever running code that was since edited.
     """
+    function.__qualname__ += f"_{_sources_digest(function.__globals__)}"
     try:
         compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # No writable folder at all: compile in each process.
         compiled = numba.njit(nogil=True, error_model="numpy")(function)
     return cast(Function, compiled)
+
+
+def _sources_digest(names: dict[str, Any]) -> str:
+    """Of a module's file and constants, and of those of each module of ours or with kernels that it draws on."""
+    package = names["__name__"].partition(".")[0]
+    digest, seen, pending = hashlib.sha256(), {names["__name__"]}, [names]
+    while pending:
+        namespace = pending.pop()
+        digest.update(Path(namespace["__file__"]).read_bytes() if "__file__" in namespace else b"")
+        for name, value in list(namespace.items()):
+            if name.startswith("__"):
+                continue
+            if isinstance(value, int | float | tuple | np.ndarray):  # Numba freezes these, wherever they were defined.
+                digest.update(value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode())
+            elif (
+                (module := inspect.getmodule(value))
+                and module.__name__ not in seen
+                and _is_compiled_in(module, value, package)
+            ):
+                seen.add(module.__name__)
+                pending.append(vars(module))
+    return digest.hexdigest()[:12]
+
+
+def _is_compiled_in(module: ModuleType, value: object, package: str) -> bool:
+    members: list[Any] = list(vars(module).values()) if value is module else [value]
+    own = module.__name__.partition(".")[0] == package
+    return own or any(numba.extending.is_jitted(each) for each in members)
