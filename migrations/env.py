@@ -4,11 +4,11 @@ from alembic import context
 from sqlalchemy import Connection
 
 from corrval.store.connection import Store
-from corrval.store.schema import Base
+from corrval.store.schema import whole_schema
 
 
 def migrate(connection: Connection) -> None:
-    context.configure(connection=connection, target_metadata=Base.metadata, transactional_ddl=True)
+    context.configure(connection=connection, target_metadata=whole_schema(), transactional_ddl=True)
     context.run_migrations()
 
 

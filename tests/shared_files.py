@@ -1,4 +1,4 @@
-"""Real data and reference tables live beside the checkout; tests that need them skip where they are absent."""
+"""Real data files live beside the checkout; tests that need them skip where they are absent."""
 
 from pathlib import Path
 

@@ -1,5 +1,11 @@
 """What someone with full rights on the database can do, triggers or no triggers."""
 
+import hashlib
+import json
+import zipfile
+
+from corrval.store.results import rows_digest
+
 
 def behind_the_triggers(store, *statements):
     with store.write(foreign_keys=False) as connection:
@@ -13,3 +19,22 @@ def behind_the_triggers(store, *statements):
             connection.exec_driver_sql("SET session_replication_role = replica")
         for statement in statements:
             assert connection.exec_driver_sql(statement).rowcount > 0, statement
+
+
+def forged_bundle(source, target, table, change, text_too=True):
+    """Applies `change` to a table's rows, and then rewrites every hash, so that only recomputing can tell."""
+    with zipfile.ZipFile(source) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    report, manifest, rows = (json.loads(members[n]) for n in ("report.json", "manifest.json", f"results/{table}.json"))
+    change(rows)
+    [digest] = [each for each in report["provenance"]["results"] if each["table"] == table]
+    digest |= {"rows": len(rows), "sha256": rows_digest(rows, digest["columns"])}
+    if table == "findings" and text_too:
+        report["findings"] = rows
+    members |= {"report.json": json.dumps(report).encode(), f"results/{table}.json": json.dumps(rows).encode()}
+    files = {name: hashlib.sha256(members[name]).hexdigest() for name in manifest["files"]}
+    members["manifest.json"] = json.dumps(manifest | {"files": files, "sha256": files["report.json"], "drawn_by": {}})
+    with zipfile.ZipFile(target, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return target

@@ -1,6 +1,7 @@
 """Validation of asset correlations against realized defaults and losses.
 
-The public names are those below and those of `corrval.quant`. Every other module is private.
+The public names are those below and those of `corrval.quant` and `corrval.models`. Every other module
+is private.
 """
 
 from typing import TYPE_CHECKING, Any

@@ -1,12 +1,15 @@
 """corrval from Python: load, run, query and export."""
 
 import datetime as dt
+import logging
 import os
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from sqlalchemy.orm import Session
 
 from corrval.audit.signing import sign
 from corrval.audit.verify import verify
@@ -21,12 +24,19 @@ from corrval.runs.workers import open_workers
 from corrval.store.loads import LoadResult, preview_loads, retract, store_loads
 from corrval.store.migrate import open_store
 from corrval.store.query import run_query
+from corrval.store.session import read_only_session
 
 __all__ = ["Database", "Query", "connect"]
 
+log = logging.getLogger("corrval")
+
 
 class Database:
-    """A corrval database. It holds no open connection, so there is nothing to close."""
+    """A corrval database. It holds no open connection, so there is nothing to close.
+
+    Args:
+        target: As for `connect`.
+    """
 
     def __init__(self, target: str | os.PathLike[str] | None = None) -> None:
         self._store = open_store(target, create=True)
@@ -45,9 +55,24 @@ class Database:
         dry_run: bool = False,
         **options: Any,
     ) -> LoadResult:
-        """Checks a file, DataFrame or `Query`, and stores it as a new data version.
+        """Check a table, and store it as a new data version. The same file loaded again changes nothing.
 
-        `options` are the load options of the command line, such as `unit="percent"` or `columns={"period": "FY"}`.
+        Args:
+            kind: What the rows are, such as "counts", "losses" or "edfs". docs/input-formats.md lists the kinds.
+            source: A file's path, a DataFrame or a `Query`.
+            dataset: The name under which jobs find these rows.
+            replace: Sets aside the dataset's earlier loads of this kind. Otherwise only the rows that this load
+                repeats are superseded.
+            synthetic: Marks the rows as made up, which every report on them then says.
+            dry_run: Checks and counts the rows, and stores nothing.
+            **options: The command line's load options, such as `unit="percent"` or `columns={"period": "FY"}`.
+
+        Returns:
+            The `data_version`, whether anything `changed`, the new and corrected `rows` of each kind, what was
+            `understood` of the source, and `notices` of anything doubtful.
+
+        Raises:
+            InputError: The table has faults, which the message lists. Nothing is stored.
         """
         check_dataset_name(dataset)
         [delivery] = read_sources(kind, [source], load_options(**options), replace=replace, synthetic=synthetic)
@@ -56,7 +81,14 @@ class Database:
         return store_loads(self._store, dataset, [delivery])[0]
 
     def retract(self, data_version: int) -> int:
-        """Undoes a load, and returns the new data version."""
+        """Undo a load. Its rows stay stored, so that earlier reports still verify.
+
+        Args:
+            data_version: The version that the load made.
+
+        Returns:
+            The new data version, in which the load is as if it had never been made.
+        """
         return retract(self._store, data_version)
 
     def fit_model(
@@ -70,9 +102,19 @@ class Database:
         returns: str = "equity",
         as_of: dt.date | str | None = None,
     ) -> FitResult:
-        """Fits a factor model to the dataset's returns, and stores it under a name that jobs can use.
+        """Fit a factor model to the dataset's returns, and store it for jobs to test.
 
-        `window` is in years, `against` is "factors" or "sectors", and `returns` is "equity" or "asset".
+        Args:
+            name: What jobs call the model. An earlier fit of this name is replaced.
+            dataset: Holds the `returns`, and `factor-returns` or the firms' sectors.
+            window: The years of returns behind each yearly vintage.
+            against: "factors" or "sectors". By default, factors where their returns are loaded.
+            like: A stored model that says which factors each firm loads on.
+            returns: "equity" or "asset". Reports on a fit to equity returns say that those stand in for assets'.
+            as_of: Nothing dated later is used. By default, today.
+
+        Returns:
+            A summary of the fit, as docs/challenger-model.md describes it.
         """
         settings = fit_settings(model=name, window=window, against=against, like=like, returns=returns)
         return fit_model(self._store, dataset, settings, parse_as_of(as_of))
@@ -88,7 +130,21 @@ class Database:
         cluster: str | None = None,
         force: bool = False,
     ) -> RunResult:
-        """Runs a job file, a ready-made job by its name, or a dictionary with the same keys."""
+        """Run a job, and store its results and the next version of its report.
+
+        Args:
+            job: A job file, the name of a ready-made job, or a dictionary with the keys of docs/jobs.md.
+            dataset: In place of the job's own.
+            as_of: Nothing dated later is used. By default, today.
+            data_version: Runs on the data as they stood at this version. By default, the newest.
+            workers: The number of threads. By default, one for each core.
+            cluster: The address of a Dask scheduler, to compute there instead.
+            force: Computes a new version even if an earlier run had the same data, settings and software.
+
+        Returns:
+            The report's `report_version` and `sha256`, its `findings`, `headlines` and worst `verdict`, and whether
+            an earlier run's report was `reused`.
+        """
         parsed = (
             parse_job({**job, "dataset": dataset} if dataset else job)
             if isinstance(job, Mapping)
@@ -98,30 +154,90 @@ class Database:
             return run_job(self._store, parsed, pool, as_of=parse_as_of(as_of), data_version=data_version, force=force)
 
     def sql(self, query: str) -> pd.DataFrame:
-        """The rows of a query, run on a read-only connection."""
+        """Run a query on a connection that cannot write.
+
+        Args:
+            query: One SELECT, on the tables and views of docs/schema.md.
+
+        Returns:
+            Its rows. SQLite gives dates as text and booleans as 0 or 1; PostgreSQL gives their own types.
+        """
         result = run_query(self._store, query)
         return pd.DataFrame.from_records(result.rows, columns=result.columns, coerce_float=True)
+
+    def session(self) -> AbstractContextManager[Session]:
+        """Open a read-only SQLAlchemy session, for the classes of `corrval.models`. See docs/orm.md.
+
+        Returns:
+            A context manager: `with db.session() as session:`. Loads and runs can go on while it is open.
+
+        Raises:
+            InputError: The session was asked to write, or the database refused a query.
+        """
+        return read_only_session(self._store)
 
     def export(
         self, job: str, out: str | os.PathLike[str], *, version: int | None = None, format: str | None = None
     ) -> Path:
-        """Writes a report, by default the newest. The file's suffix gives the format unless `format` does."""
+        """Write a stored report to a file.
+
+        Args:
+            job: The job's name.
+            out: A file, or a folder that exists.
+            version: The report's version. By default, the newest.
+            format: "html", "pdf", "xlsx", "json" or "bundle". By default, the file's suffix tells.
+
+        Returns:
+            The path that was written.
+        """
         return export_report(self._store, job, Path(out), version=version, format=format)
 
     def verify(
         self, job: str | None = None, *, version: int | None = None, head: str | None = None, recompute: bool = False
     ) -> list[str]:
-        """What was altered, or differs when recomputed. An empty list means that all is well."""
+        """Check that reports, their results and their inputs are unaltered. docs/audit.md says what that proves.
+
+        Args:
+            job: The job's name. By default, every job.
+            version: Checks only this report, and the chain.
+            head: A report's hash that was kept elsewhere, which must be in the chain.
+            recompute: Also runs each job again from its pins, and compares the figures. Those that a later release
+                corrected are no fault: the `corrval` logger names each correction and what it moved.
+
+        Returns:
+            A sentence for each fault. An empty list means that all is well.
+        """
         with open_workers() as pool:
-            return verify(
-                self._store, job, version=version, head=head, recompute_with=pool if recompute else None
-            ).problems
+            result = verify(self._store, job, version=version, head=head, recompute_with=pool if recompute else None)
+        for account in result.corrected:
+            log.warning("Corrected since %s", account)
+        for note in result.notes:
+            log.info("%s", note)
+        return result.problems
 
     def sign(self, job: str, name: str, *, approved: bool, comment: str = "", version: int | None = None) -> None:
-        """Adds an approval or a rejection to a report, by default the newest."""
+        """Add a signature to a report that verifies. It cannot be taken back, only followed by another.
+
+        Args:
+            job: The job's name.
+            name: Who signs.
+            approved: True approves the report, and False rejects it.
+            comment: Shown with the signature in every export.
+            version: The report's version. By default, the newest.
+        """
         sign(self._store, job, version, name, comment, approved=approved)
 
 
 def connect(target: str | os.PathLike[str] | None = None) -> Database:
-    """Opens an SQLite file or a PostgreSQL URL, else CORRVAL_DB, else corrval.db; makes the schema if there is none."""
+    """Open a database, and make its schema if it has none.
+
+    Args:
+        target: An SQLite file's path or a PostgreSQL URL. By default the variable CORRVAL_DB, and else corrval.db.
+
+    Returns:
+        The database.
+
+    Raises:
+        CorrvalError: It cannot be reached, or needs `corrval db upgrade`.
+    """
     return Database(target)

@@ -1,5 +1,6 @@
 """The kinds of input, and the one in-memory form in which the reader, the store and the studies pass them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -24,6 +25,8 @@ class Kind:
     """Unique within one load and never missing. Rows are sorted by it."""
     unit_of_correction: tuple[str, ...] = ()
     """A later load supersedes all earlier rows that agree on these columns. Empty means the key."""
+    optional: tuple[str, ...] = ()
+    """The columns that may be missing. A column that is added after a release must be one."""
     known_on: str = "date"
     """The date on which a row became known: a run sees no row where it is after the as-of date."""
 
@@ -44,6 +47,10 @@ class Kind:
             for name in reversed(self.key)
         ]
         return (typed if _is_sorted(keys) else typed.take(np.lexsort(keys))).reset_index(drop=True)
+
+    def filled_beyond(self, frame: pd.DataFrame, columns: Sequence[str]) -> list[str]:
+        """The columns that were added to the kind since it had only `columns`, and that hold any value."""
+        return [name for name in self.columns if name not in columns and frame[name].notna().any()]
 
     def empty(self) -> pd.DataFrame:
         return self.canonical(pd.DataFrame())
@@ -69,7 +76,9 @@ def as_type(values: "pd.Series[Any]", type_: ColumnType) -> "pd.Series[Any]":
         return pd.Series(pd.Categorical.from_codes(places[codes], pd.Index(names[used], dtype=object)), values.index)
     if type_ == "date":
         return values.astype("datetime64[s]")
-    return values.astype("int64" if type_ == "integer" else "float64")
+    if type_ == "integer":
+        return values.astype("Int64" if values.isna().any() else "int64")
+    return values.astype("float64")
 
 
 _FIRM_EVENT: dict[str, ColumnType] = {"date": "date", "firm": "text"}
@@ -87,6 +96,7 @@ _ALL = (
             "pd": "number",
         },
         key=("period_start", "segment"),
+        optional=("pd",),
         known_on="period_end",
     ),
     # rate is an annual fraction; measure is "default-rate", "loss-rate" or "delinquency-rate".
@@ -108,10 +118,16 @@ _ALL = (
             "exit_date": "date",
         },
         key=("firm",),
+        optional=("name", "country", "sector", "obligor_type", "entry_date", "exit_date"),
         known_on="entry_date",
     ),
     # Millions.
-    Kind("financials", _FIRM_EVENT | {"assets": "number", "sales": "number"}, key=("date", "firm")),
+    Kind(
+        "financials",
+        _FIRM_EVENT | {"assets": "number", "sales": "number"},
+        key=("date", "firm"),
+        optional=("assets", "sales"),
+    ),
     Kind("edfs", _FIRM_EVENT | {"edf": "number"}, key=("date", "firm")),
     # sequence orders one agency's actions on one firm within a day, from 0. symbol is the rating as the source
     # spells it, and rating its place on the common scale: a notch of `grades.NOTCHES`, "D" or "NR".
@@ -149,6 +165,7 @@ _ALL = (
             "maturity_date": "date",
         },
         key=("date", "portfolio", "firm", "facility"),
+        optional=("lgd", "coupon", "maturity_date"),
     ),
     # A one-year matrix, as of the end of its period, whose rows add up to 1. Ratings are on the common scale; "D" is
     # a destination only, and withdrawals are already spread. obligors is the row's size, where it is known.
@@ -157,6 +174,7 @@ _ALL = (
         {"date": "date", "from_rating": "text", "to_rating": "text", "probability": "number", "obligors": "number"},
         key=("date", "from_rating", "to_rating"),
         unit_of_correction=("date",),
+        optional=("obligors",),
     ),
     # Zero rates, compounded yearly; tenor is in years.
     Kind(

@@ -7,7 +7,7 @@ import pytest
 
 import corrval
 from corrval import CorrvalError
-from corrval.store.schema import Base
+from corrval.store.schema import whole_schema
 from corrval.studies.common import estimate_rows
 from tests import samples
 from tests.tampering import behind_the_triggers
@@ -42,7 +42,7 @@ def test_the_triggers_refuse_every_change(db, store):
         with pytest.raises(CorrvalError, match="never changes or removes"), store.write() as connection:
             connection.exec_driver_sql(statement)
     listing = "select name from sqlite_master" if store.path else "select tgname as name from pg_trigger"
-    guarded = set(Base.metadata.tables) - {"schedules", "firings"}
+    guarded = set(whole_schema().tables) - {"schedules", "firings"}
     assert {f"{table}_refuse_{action}" for table in guarded for action in ("update", "delete")} <= set(
         db.sql(listing)["name"]
     )

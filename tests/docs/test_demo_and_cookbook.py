@@ -4,7 +4,8 @@ from pathlib import Path
 
 import corrval
 from corrval.demo.world import UNDERSTATED_SECTOR
-from corrval.store.schema.results import RESULT_TABLES
+from corrval.store.schema.results import RESULT_TABLES, natural_key
+from corrval.studies.registry import RESULT_ROWS
 from tests.docs.blocks import blocks, run_blocks
 
 QUERIES = blocks("docs/sql-cookbook.md", "sql")
@@ -18,6 +19,8 @@ def test_the_demo_finds_its_sector_and_answers_the_cookbook(cli):
     )
     assert flagged.to_numpy().tolist() == [[UNDERSTATED_SECTOR, "understated"]]
     assert [table for table in RESULT_TABLES if db.sql(f"select 1 from latest_{table} limit 1").empty] == []
+    for table, row in RESULT_ROWS.items():
+        assert not db.sql(f"select * from latest_{table}").duplicated(["job", *natural_key(row)]).any(), table
     assert Path("examples/edfs.csv").read_text().startswith("firm,date,edf\n")
     report = Path("corrval-reports/demo-v1.html").read_text()
     assert "SYNTHETIC DATA" in report

@@ -1,6 +1,5 @@
 """Runs the docs' commands, code and job files, and holds their lists to the product."""
 
-import datetime as dt
 import json
 import re
 import tomllib
@@ -10,19 +9,22 @@ import numpy as np
 import pandas as pd
 import psycopg
 import pytest
+from alembic import op
+from alembic.operations import Operations
+from alembic.runtime.migration import MigrationContext
+from sqlalchemy import MetaData
 
 import corrval
 from corrval import quant
-from corrval.ingest import read
-from corrval.population.inputs import Inputs
 from corrval.runs.job import parse_job
-from corrval.studies.common.context import StudyContext
-from corrval.studies.common.settings import Assumptions
+from corrval.store.migration_steps import add_result_columns
+from corrval.store.schema.records import Run
+from corrval.store.schema.results import RESULT_TABLES, result_table
+from corrval.studies.registry import RESULT_ROWS, STUDIES
 from tests import samples
 from tests.docs.blocks import PAGES, ROOT, blocks, run_blocks
 from tests.releases.surface import public_surface
 from tests.shared_files import shared_file
-from tests.worlds import in_turn
 
 
 @pytest.fixture
@@ -117,13 +119,33 @@ def test_the_python_examples():
     assert [name for name in public if f"`{name}" not in text] == []
 
 
-def test_the_example_study():
-    names = {}
-    exec(blocks("docs/adding-a-study.md", "python")[0], names)
-    study, counts = names["STUDY"], samples.counts({"A": 0.1})
-    context = StudyContext(Assumptions(), Inputs("d", dt.date(2020, 1, 1), read("counts", counts).tables), in_turn)
-    result = study.run(study.settings(kind=study.kind, name="w"), context)
-    assert result.tables["worst_years"] == [{"segment": "A", "default_rate": counts["defaults"].max() / 2000}]
+def test_the_example_study_runs_and_gets_its_table_view_and_triggers(store, db, monkeypatch):
+    names = {"__name__": __name__}
+    declaration, migration = blocks("docs/adding-a-study.md", "python")
+    exec(declaration, names)
+    [row] = names["STUDY"].writes
+    metadata = MetaData()
+    Run.__table__.to_metadata(metadata)
+    monkeypatch.setitem(STUDIES, "worst-year", names["STUDY"])
+    monkeypatch.setitem(RESULT_ROWS, row.TABLE, row)
+    monkeypatch.setitem(RESULT_TABLES, row.TABLE, result_table(row, metadata))
+    exec(migration, names)
+    with store.write() as connection, Operations.context(MigrationContext.configure(connection)):
+        names["upgrade"]()
+        op.execute("DROP VIEW latest_worst_years")  # As if the column came with a later release.
+        op.execute("ALTER TABLE worst_years DROP COLUMN defaults")
+        op.execute("CREATE VIEW latest_worst_years AS SELECT job, as_of, r.* FROM latest_runs, worst_years r")
+        add_result_columns("worst_years", "default_rate", "defaults")
+
+    counts = samples.counts({"A": 0.1})
+    db.load("counts", counts, dataset="d")
+    db.run(samples.job("worst-year"))
+    worst = db.sql("select study, segment, default_rate, defaults from latest_worst_years").to_numpy().tolist()
+    assert worst == [["worst-year", "A", counts["defaults"].max() / 2000, counts["defaults"].max()]]
+    assert db.verify(recompute=True) == []
+    for statement in ("DELETE FROM worst_years", "UPDATE worst_years SET default_rate = 0"):
+        with pytest.raises(corrval.CorrvalError, match="never changes"), store.write() as connection:
+            connection.exec_driver_sql(statement)
 
 
 def test_the_example_job():

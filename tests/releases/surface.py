@@ -5,9 +5,10 @@ import inspect
 import typer
 from pydantic import BaseModel
 from sqlalchemy import inspect as inspect_database
+from sqlalchemy.orm import configure_mappers
 
 import corrval
-from corrval import quant
+from corrval import models, quant
 from corrval.cli import app
 from corrval.ingest import READABLE_KINDS
 from corrval.population.rules import CohortRules, SizeCutoff
@@ -30,6 +31,10 @@ def public_surface(store):
         for position, parameter in enumerate(inspect.signature(function).parameters.values()):
             place = f" at {position}" if parameter.kind == parameter.POSITIONAL_OR_KEYWORD else ""
             names.add(f"python {name}({parameter.name}{place})")
+    configure_mappers()
+    for name in models.__all__:
+        attributes = inspect_database(getattr(models, name)).attrs
+        names |= {f"model {name}.{each.key}" for each in attributes if each.key not in PRIVATE_COLUMNS}
     tables: dict[str, type[BaseModel]] = {kind: study.settings for kind, study in STUDIES.items()}
     tables |= {model.__name__: model for model in (Job, Load, Export, Notify, Thresholds, CohortRules, SizeCutoff)}
     names |= {f"job key {table}.{key}" for table, model in tables.items() for key in model.model_fields}

@@ -2,8 +2,11 @@
 
 import gzip
 import json
+import os
 import re
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -11,7 +14,10 @@ import psycopg
 import pytest
 
 import corrval
+from corrval.population.rules import CohortRules, SizeCutoff
 from corrval.store.migrate import open_store
+from corrval.studies.common.settings import Assumptions, Formerly, Thresholds
+from corrval.studies.registry import STUDIES
 from tests.releases.surface import public_surface
 
 FOLDERS = sorted(Path(__file__).parent.glob("[0-9]*"))
@@ -91,3 +97,27 @@ def test_a_database_from_another_processor_recomputes(target, cli):
 def test_nothing_public_is_gone(release, tmp_path):
     released = set((release / "surface.txt").read_text().splitlines())
     assert released - public_surface(open_store(tmp_path / "new.db", create=True)) == set()
+
+
+@RELEASES
+def test_each_job_key_added_since_says_how_the_release_behaved(release):
+    """Otherwise its reports would be recomputed with the key's present default."""
+    released = set((release / "surface.txt").read_text().splitlines())
+    pinned = {"Job": Assumptions, "Thresholds": Thresholds, "CohortRules": CohortRules, "SizeCutoff": SizeCutoff}
+    pinned |= {kind: study.settings for kind, study in STUDIES.items() if f"job key {kind}.kind" in released}
+    unmarked = [
+        f"{table}.{key}"
+        for table, model in pinned.items()
+        for key, field in model.model_fields.items()
+        if f"job key {table}.{key}" not in released and not any(isinstance(m, Formerly) for m in field.metadata)
+    ]
+    assert unmarked == []
+
+
+@RELEASES
+def test_its_bundle_verifies_with_another_processors_arithmetic(release):
+    """These make NumPy and OpenBLAS use the instructions of an older x86 processor. Elsewhere they do nothing."""
+    older = {"NPY_DISABLE_CPU_FEATURES": "X86_V3 X86_V4 AVX512_ICL AVX512_SPR", "OPENBLAS_CORETYPE": "Nehalem"}
+    command = [sys.executable, "-m", "corrval", "report", "verify", "--bundle", release / "bundle.zip"]
+    done = subprocess.run(command, env=os.environ | older, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr

@@ -13,6 +13,7 @@ import numpy as np
 from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
 from corrval.findings import SegmentFinding
 from corrval.reporting.document import Digest, IssuedReport, PinnedSource, Provenance, ReportDocument, SignatureEntry
+from corrval.reporting.opening import opening
 
 AWKWARD_NAMES = ["<script>alert(1)</script>", "=1+1", '#read("x")', "$x_1$", "_x", "東京"]
 RATINGS = ["A", "BBB", "BB", "B", "CCC"]
@@ -188,6 +189,8 @@ def issue(findings, sections=(), signatures=(), **fields):
         "limitations": ["Twenty-five years hold only three recessions."],
         "provenance": provenance(),
     }
+    pins = fields.get("provenance", defaults["provenance"])
+    defaults["opening"] = opening(findings, pins.settings["thresholds"], pins.as_of)
     report = ReportDocument(findings=findings, sections=list(sections), **defaults | fields)
     return IssuedReport(report, sha("report"), tuple(signatures))
 

@@ -13,15 +13,15 @@ from corrval import CorrvalError, InputError
 from corrval.kinds import KINDS
 from corrval.store.connection import Store
 from corrval.store.migrate import current_revision, known_revisions, open_store, upgrade
-from corrval.store.schema import Base
+from corrval.store.schema import whole_schema
 from corrval.store.schema.results import RESULT_TABLES
 
 
 def test_migrations_make_exactly_the_models(store):
     with store.read() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
+        assert compare_metadata(MigrationContext.configure(connection), whole_schema()) == []
         inspector = inspect(connection)
-        for name, table in Base.metadata.tables.items():  # Alembic compares neither of these.
+        for name, table in whole_schema().tables.items():  # Alembic compares neither of these.
             assert inspector.get_pk_constraint(name)["constrained_columns"] == table.primary_key.columns.keys()
             checks = {check.name for check in table.constraints if isinstance(check, CheckConstraint)}
             assert {check["name"] for check in inspector.get_check_constraints(name)} == checks
@@ -32,7 +32,7 @@ def test_every_kind_and_result_has_its_table_and_view(store):
         views = set(inspect(connection).get_view_names())
     assert {f"latest_{table}" for table in RESULT_TABLES} <= views
     for kind in KINDS.values():
-        table = Base.metadata.tables[kind.table]
+        table = whole_schema().tables[kind.table]
         assert table.columns.keys() == ["data_version", *kind.columns]
         assert table.primary_key.columns.keys() == ["data_version", *kind.key]
         assert f"current_{kind.table}" in views

@@ -2,27 +2,29 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from pydantic import ValidationError
 from sqlalchemy import Connection
 
-from corrval.audit.recompute import recomputed_differences
+from corrval.audit.recompute import Recomputation, recompute
 from corrval.errors import CorrvalError, InputError
 from corrval.findings import worst_verdict
 from corrval.reporting.document import PinnedSource, ReportDocument
+from corrval.runs.compute import finding_rows
 from corrval.runs.drafting import source_of
 from corrval.runs.runner import read_inputs
 from corrval.runs.workers import Workers
 from corrval.store.connection import Store
 from corrval.store.digest import text_digest
 from corrval.store.reports import StoredReport, find_report, job_reports, reported_jobs
-from corrval.store.results import read_results, rows_digest
+from corrval.store.results import StoredRow, are_pinned_rows, read_results
 from corrval.store.runs import Pins, succeeded_runs
 from corrval.store.schema.results import RESULT_TABLES
 from corrval.store.signatures import altered_signatures, read_signatures
 from corrval.store.versions import AlteredDataError, active_parts, read_part
+from corrval.studies.common.shared_rows import FindingRow
 
 # What altered rows can raise in being read: SQLite lets any value into any column.
 _UNREADABLE = (ValueError, TypeError, KeyError)
@@ -37,6 +39,15 @@ class Verification:
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """What could not be checked."""
+    corrected: list[str] = field(default_factory=list)
+    """Figures that differ when recomputed because a later release corrected them."""
+
+    def add(self, report: ReportDocument, again: Recomputation) -> None:
+        name = f"{report.job}, version {report.version}"
+        self.recomputed += 1
+        self.problems += [f"{name}: {problem}" for problem in again.problems]
+        self.notes += [f"{name}: {note}" for note in again.notes]
+        self.corrected += [f"{name}: {account}" for account in again.corrected]
 
 
 def verify(
@@ -129,10 +140,7 @@ def _check_report(
         with store.read() as connection:
             rows = {d.table: read_results(connection, stored.run_id, d.table) for d in report.provenance.results}
         try:
-            problems += recomputed_differences(
-                report, read_inputs(store, report.provenance.sources, workers), rows, workers
-            )
-            result.recomputed += 1
+            result.add(report, recompute(report, read_inputs(store, report.provenance.sources, workers), rows, workers))
         except CorrvalError as error:
             problems.append(f"it could not be recomputed: {error}")
     return problems
@@ -172,8 +180,19 @@ def _result_problems(connection: Connection, stored: StoredReport, report: Repor
         rows, digest = read_results(connection, stored.run_id, table), digests.get(table)
         if len(rows) != (expected := digest.rows if digest else 0):
             yield f"the table {table} was altered: run {stored.run_id} has {len(rows):,} rows there, not {expected:,}."
-        elif digest and rows_digest(rows, digest.columns) != digest.sha256:
+        elif digest and not are_pinned_rows(rows, digest.columns, digest.sha256):
             yield f"the rows of run {stored.run_id} in the table {table} were altered."
+        elif table == FindingRow.TABLE:
+            yield from findings_problems(report, rows)
+
+
+def findings_problems(report: ReportDocument, stored: Sequence[StoredRow]) -> Iterator[str]:
+    """Recomputing checks the table, and a reader sees the text, so the two must be the same."""
+    shown = finding_rows(report.findings)
+    if len(shown) != len(stored) or any(
+        row[name] != own[name] for row, own in zip(stored, shown, strict=True) for name in row
+    ):
+        yield "the findings in its text are not those in the table findings."
 
 
 def _signature_problems(connection: Connection, stored: StoredReport, report: ReportDocument) -> Iterator[str]:

@@ -10,8 +10,8 @@ from typing import cast
 
 import pandas as pd
 
-from corrval.audit.recompute import recomputed_differences
-from corrval.audit.verify import Verification, checked_hash
+from corrval.audit.recompute import recompute
+from corrval.audit.verify import Verification, checked_hash, findings_problems
 from corrval.errors import InputError
 from corrval.ingest import limits
 from corrval.kinds import KINDS
@@ -19,9 +19,9 @@ from corrval.reporting.document import IssuedReport, ReportDocument, SignatureEn
 from corrval.reporting.html import render_html
 from corrval.runs.bundle import BUNDLE_FORMAT, drawing_software, input_name, read_input
 from corrval.runs.workers import Workers
-from corrval.store.digest import frame_digest
-from corrval.store.results import rows_digest, typed_rows
-from corrval.store.versions import standing_rows
+from corrval.store.results import are_pinned_rows, typed_row
+from corrval.store.versions import is_pinned_frame, standing_rows
+from corrval.studies.common.shared_rows import FindingRow
 
 
 def verify_bundle(path: Path, workers: Workers, head: str | None = None) -> Verification:
@@ -73,17 +73,21 @@ def _verify(archive: zipfile.ZipFile, workers: Workers, head: str | None) -> Ver
     for source in report.provenance.sources:
         with archive.open(input_name(source)) as stream:
             layers.setdefault(source.kind, []).append(read_input(stream, KINDS[source.kind]))
-        if frame_digest(layers[source.kind][-1], source.digest.columns) != source.digest.sha256:
+        if not is_pinned_frame(
+            KINDS[source.kind], layers[source.kind][-1], source.digest.columns, source.digest.sha256
+        ):
             problems.append(f"{input_name(source)} is not the rows that the report pins.")
     stored = {}
     for digest in report.provenance.results:
-        stored[digest.table] = typed_rows(digest.table, json.loads(archive.read(f"results/{digest.table}.json")))
-        if rows_digest(stored[digest.table], digest.columns) != digest.sha256:
+        stored[digest.table] = [
+            typed_row(digest.table, row) for row in json.loads(archive.read(f"results/{digest.table}.json"))
+        ]
+        if not are_pinned_rows(stored[digest.table], digest.columns, digest.sha256):
             problems.append(f"results/{digest.table}.json is not the rows that the report pins.")
+    problems += findings_problems(report, stored.get(FindingRow.TABLE, []))
     if not problems:
         frames = {kind: standing_rows(KINDS[kind], own) for kind, own in layers.items()}
-        problems += recomputed_differences(report, frames, stored, workers)
-        result.recomputed = 1
+        result.add(report, recompute(report, frames, stored, workers))
     return result
 
 

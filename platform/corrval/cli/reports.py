@@ -101,13 +101,17 @@ def verify(
             )
     for problem in result.problems:
         say(f"FAILED {problem}")
+    for account in result.corrected:
+        for line in f"CORRECTED SINCE {account}".splitlines():
+            say(line)
     for note in result.notes:
         notice(f"Notice: {note}")
     for name, (number, sha256) in result.heads.items():
         say(f"{name}, version {number}: {sha256}")
     if result.problems:
         raise typer.Exit(1)
-    again = f"; {result.recomputed} recomputed, with the same numbers" if result.recomputed else ""
+    but = " but for the corrections above, which a new run will have" if result.corrected else ""
+    again = f"; {result.recomputed} recomputed, with the same numbers{but}" if result.recomputed else ""
     say(f"{counted(result.checked, 'report')} verified{again}.")
 
 

@@ -1,7 +1,8 @@
 """Each segment's history, in the two forms that estimators take: yearly counts, and annualised rates."""
 
+import datetime as dt
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,15 @@ class Window:
 FULL_SAMPLE = Window("full", slice(None))
 
 
+class WindowPlace(TypedDict):
+    segment_by: str
+    segment: str
+    scope: str
+    window_start: dt.date
+    window_end: dt.date
+    periods: int
+
+
 @dataclass(frozen=True)
 class History:
     segment_by: str
@@ -47,14 +57,14 @@ class History:
             if opening >= first_months[0]
         ]
 
-    def describe(self, window: Window) -> dict[str, Any]:
+    def describe(self, window: Window) -> WindowPlace:
         """The columns that place a result."""
         return {
             "segment_by": self.segment_by,
             "segment": self.segment,
             "scope": window.scope,
-            "window_start": self.start[window.periods][0],
-            "window_end": self.end[window.periods][-1],
+            "window_start": self.start[window.periods][0].item(),
+            "window_end": self.end[window.periods][-1].item(),
             "periods": len(self.start[window.periods]),
         }
 

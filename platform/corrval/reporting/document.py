@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from corrval.exhibits import Chart, Frozen, Section, Table
-from corrval.findings import SegmentFinding
+from corrval.findings import SegmentFinding, Verdict
 
 
 class Digest(Frozen):
@@ -44,6 +44,19 @@ class Provenance(Frozen):
     software: dict[str, str]
     sources: list[PinnedSource]
     results: list[Digest]
+    corrections: list[str] = []
+    """The corrections of earlier releases' results that the software had."""
+
+
+class Opening(Frozen):
+    """The first page's account of the findings, in the words that are signed."""
+
+    sentences: list[str]
+    """The gravest leads."""
+    meanings: dict[Verdict, str]
+    """What each verdict stands for."""
+    warnings: list[str]
+    """They stand before the result, which they qualify."""
 
 
 class ReportDocument(Frozen):
@@ -56,6 +69,8 @@ class ReportDocument(Frozen):
     synthetic: bool
     subject: str
     """What was validated, against what, in a sentence or two."""
+    opening: Opening | None = None
+    """None in a report of corrval 0.1.0, which stored none."""
     headlines: list[str]
     """One line each for the first page, such as what the findings do to capital."""
     findings: list[SegmentFinding]

@@ -15,7 +15,7 @@ import pandas as pd
 from corrval.kinds import KINDS, UNNAMED, Kind
 from corrval.reporting.document import IssuedReport, PinnedSource
 from corrval.reporting.html import render_html
-from corrval.runs.software import software_versions
+from corrval.runs.software import SOURCE, software_versions
 from corrval.store.connection import Store
 from corrval.store.digest import canonical_json
 from corrval.store.reports import find_report
@@ -90,19 +90,20 @@ def _members(store: Store, issued: IssuedReport) -> Iterator[tuple[str, Iterable
     with store.read() as connection:
         document = find_report(connection, report.job, report.version).document
         results = {digest.table: read_results(connection, pins.run_id, digest.table) for digest in pins.results}
-    libraries = {name: pinned for name, pinned in pins.software.items() if name not in ("python", "corrval-source")}
+    libraries = {name: pinned for name, pinned in pins.software.items() if name not in ("python", SOURCE)}
     yield "README.txt", [_README]
     yield "report.html", [render_html(issued)]
     yield "report.json", [document]
     yield "job.json", [json.dumps(pins.settings, indent=1, ensure_ascii=False)]
     yield "requirements.txt", [f"{name}=={pinned}\n" for name, pinned in libraries.items()]
     yield "signatures.json", [canonical_json([signature.model_dump(mode="json") for signature in issued.signatures])]
-    for table, rows in results.items():
-        yield f"results/{table}.json", [canonical_json(rows)]
+    for digest in pins.results:
+        rows = [{name: row[name] for name in digest.columns} for row in results[digest.table]]
+        yield f"results/{digest.table}.json", [canonical_json(rows)]
     for source in pins.sources:
         with store.read() as connection:
             frame = read_part(connection, source.kind, source.data_version, source.digest.columns, source.digest.sha256)
-        yield input_name(source), _csv_chunks(frame, KINDS[source.kind])
+        yield input_name(source), _csv_chunks(frame[source.digest.columns], KINDS[source.kind])
 
 
 def _csv_chunks(frame: pd.DataFrame, kind: Kind) -> Iterator[str]:
@@ -111,7 +112,7 @@ def _csv_chunks(frame: pd.DataFrame, kind: Kind) -> Iterator[str]:
             [f"'{t}" if _NEEDS_GUARD.match(t) else t for t in frame[name].cat.categories]
         )
         for name, type_ in kind.columns.items()
-        if type_ == "text"
+        if type_ == "text" and name in frame
     }
     frame = frame.assign(**guarded)
     for start in range(0, max(len(frame), 1), _CHUNK_ROWS):

@@ -1,8 +1,8 @@
 """A job's studies, from input frames to everything that a run stores. No database is involved."""
 
 import datetime as dt
-from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -11,16 +11,17 @@ from corrval.exhibits import Chart, Section, Table
 from corrval.findings import SegmentFinding
 from corrval.population.inputs import Inputs
 from corrval.runs.job import Job
-from corrval.store.results import Row, typed_rows
+from corrval.store.results import StoredRow, stored_row
 from corrval.studies.common.context import StudyContext, TaskMap
 from corrval.studies.common.coverage import describe_coverage, subject
 from corrval.studies.common.freshness import FRESHNESS_STUDY, stale_data
+from corrval.studies.common.shared_rows import FindingRow
 from corrval.studies.registry import STUDIES
 
 
 @dataclass(frozen=True)
 class Computed:
-    tables: dict[str, list[Row]]
+    tables: dict[str, list[StoredRow]]
     subject: str
     headlines: list[str]
     findings: list[SegmentFinding]
@@ -38,12 +39,14 @@ def kinds_read(job: Job) -> set[str]:
 def compute(job: Job, as_of: dt.date, frames: Mapping[str, pd.DataFrame], task_map: TaskMap) -> Computed:
     context = StudyContext(job, Inputs(job.dataset, as_of, frames), task_map)
     titles = _study_titles(job)
-    tables: defaultdict[str, list[Row]] = defaultdict(list)
+    tables: dict[str, list[StoredRow]] = {}
     sections, headlines, limitations = {}, [], []
     for settings in sorted(job.study, key=lambda settings: STUDIES[settings.kind].needs_findings):
         result = STUDIES[settings.kind].run(settings, context)
-        for table, rows in result.tables.items():
-            tables[table] += [{"study": settings.name, **row} for row in rows]
+        for declared in STUDIES[settings.kind].writes:
+            tables.setdefault(declared.TABLE, [])
+        for row in result.rows:
+            tables[row.TABLE].append(stored_row(row, settings.name))
         context.findings += result.findings
         sections[settings.name] = result.section.model_copy(update={"title": titles[settings.name]})
         headlines += result.headlines
@@ -52,10 +55,11 @@ def compute(job: Job, as_of: dt.date, frames: Mapping[str, pd.DataFrame], task_m
     if job.staleness != "never" and (stale := stale_data(context.inputs, job.staleness)):
         context.findings += stale
         titles[FRESHNESS_STUDY] = "Data quality"
-    tables.update(coverage.rows)
-    tables["findings"] = [dict(finding) for finding in context.findings]
+    for row in coverage.rows:
+        tables.setdefault(row.TABLE, []).append(stored_row(row))
+    tables[FindingRow.TABLE] = finding_rows(context.findings)
     return Computed(
-        tables={table: typed_rows(table, rows) for table, rows in tables.items()},
+        tables=tables,
         subject=subject(context, coverage),
         headlines=coverage.warnings + headlines,
         findings=context.findings,
@@ -65,6 +69,10 @@ def compute(job: Job, as_of: dt.date, frames: Mapping[str, pd.DataFrame], task_m
         coverage=coverage.tables,
         limitations=list(dict.fromkeys([*coverage.limitations, *limitations])),
     )
+
+
+def finding_rows(findings: Sequence[SegmentFinding]) -> list[StoredRow]:
+    return [stored_row(FindingRow.of(finding), finding.study) for finding in findings]
 
 
 def _study_titles(job: Job) -> dict[str, str]:

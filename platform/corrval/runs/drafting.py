@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+from corrval.corrections import CORRECTIONS
 from corrval.findings import worst_verdict
 from corrval.kinds import KINDS
 from corrval.reporting.changes import changes_since
 from corrval.reporting.document import Digest, PinnedSource, Provenance, ReportDocument
+from corrval.reporting.opening import opening
 from corrval.runs.compute import Computed
 from corrval.runs.job import Job
 from corrval.store.identity import now
@@ -49,6 +51,7 @@ def provenance_of(run_id: int, job: Job, pins: Pins, parts: Sequence[LoadedPart]
         software=pins.software,
         sources=[source_of(part) for part in parts],
         results=results,
+        corrections=[correction.name for correction in CORRECTIONS],
     )
 
 
@@ -64,6 +67,7 @@ def draft_report(
         title=job.title or f"Asset correlation validation: {job.name}",
         synthetic=any(part.synthetic for part in parts),
         subject=computed.subject,
+        opening=opening(computed.findings, job.thresholds.model_dump(), provenance.as_of),
         headlines=computed.headlines,
         findings=computed.findings,
         study_titles=computed.study_titles,

@@ -8,13 +8,15 @@ from pathlib import Path
 
 from corrval._version import __version__
 
+SOURCE = "corrval-source"
+
 
 @cache
 def software_versions() -> dict[str, str]:
-    libraries = {name: version(name) for name in ("numba", "numpy", "pandas", "scipy")}
+    libraries = {name: version(name) for name in ("numba", "numpy", "pandas", "scipy", "statsmodels")}
     return {
         "corrval": __version__,
-        "corrval-source": _source_digest(),
+        SOURCE: _source_digest(),
         "python": platform.python_version(),
         **libraries,
     }

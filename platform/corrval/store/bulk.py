@@ -68,7 +68,7 @@ def _concatenate(frames: list[pd.DataFrame]) -> pd.DataFrame:
     columns = {
         name: union_categoricals([frame[name] for frame in frames])
         if isinstance(dtype, pd.CategoricalDtype)
-        else np.concatenate([frame[name].to_numpy() for frame in frames])
+        else pd.concat([frame[name] for frame in frames], ignore_index=True)
         for name, dtype in frames[0].dtypes.to_dict().items()
     }
     return pd.DataFrame(columns, copy=False)
@@ -110,7 +110,7 @@ def _cells(values: "pd.Series[Any]") -> NDArray[Any]:
 
 
 def _typed(cells: NDArray[Any], type_: ColumnType) -> Any:
-    if type_ == "integer" and not np.array_equal(cells, np.trunc(cells)):
+    if type_ == "integer" and not np.array_equal(cells, np.trunc(cells), equal_nan=True):
         raise ValueError("SQLite lets a fraction into a column of integers, and one is there")
     if type_ in ("number", "integer"):
         return cells

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+_MISSING_INTEGER = -(2**63)  # As a missing date is.
+
 
 def canonical_json(value: Any) -> str:
     return json.dumps(value, sort_keys=True, separators=(",", ":"), ensure_ascii=False, allow_nan=False, default=str)
@@ -35,6 +37,6 @@ def frame_digest(frame: pd.DataFrame, columns: Sequence[str]) -> str:
         elif values.dtype.kind == "M":
             numbers = values.to_numpy().astype("datetime64[D]").astype("<i8")
         else:
-            numbers = values.to_numpy().astype("<i8")
+            numbers = values.to_numpy(dtype="<i8", na_value=_MISSING_INTEGER)
         digest.update(numbers.data)
     return digest.hexdigest()

@@ -19,7 +19,7 @@ from corrval.store.identity import current_user, now
 from corrval.store.scale_check import scale_notices
 from corrval.store.schema.records import DataPart, DataVersion
 from corrval.store.versions import LoadedPart, active_parts, loaded_parts, retracted_versions, standing_rows
-from corrval.wording import counted
+from corrval.wording import counted, listed
 
 FIT_SOURCE = "corrval model fit"
 """The source of a fitted model. Its options name the model."""
@@ -82,7 +82,7 @@ def store_fit(store: Store, dataset: str, delivery: Delivery) -> tuple[LoadResul
         active = active_parts(connection, dataset)
         _refuse_loaded_model(connection, model, [part for part in active if fitted_model(part) is None])
         twins = [part for part in active if fitted_model(part) == model and part.sha256 == delivery.sha256]
-        if {part.kind: part.digest for part in twins} == digests:
+        if twins and _is_same_file(twins, delivery, digests):
             return LoadResult(delivery.source, twins[0].data_version, False, {}, {}, delivery.notices), []
         # Also fits that a load has set aside, which would come back if that load were retracted.
         retracted = retracted_versions(connection)
@@ -156,9 +156,32 @@ def _all_new(delivery: Delivery) -> LoadResult:
 
 
 def _is_same_file(parts: Sequence[LoadedPart], delivery: Delivery, digests: dict[str, str]) -> bool:
-    """Other bytes are another file even with the same rows: unrecorded, it would look new at every later run."""
-    same_rows = {part.kind: part.digest for part in parts} == digests
-    return same_rows and (parts[0].sha256, parts[0].synthetic) == (delivery.sha256, delivery.synthetic)
+    """Other bytes are another file even with the same rows: unrecorded, it would look new at every later run.
+
+    Rows are compared on the columns that they were stored with, so a column that was added since makes no file new,
+    unless the file has values for it and the user asks for them, with other options or with --replace.
+    """
+    first = parts[0]
+    if (first.sha256, first.synthetic) != (delivery.sha256, delivery.synthetic):
+        return False
+    if {part.kind for part in parts} != set(digests) or not all(_has_rows(part, delivery, digests) for part in parts):
+        return False
+    return not (_unread_columns(parts, delivery) and (delivery.replaces or first.options != delivery.options))
+
+
+def _has_rows(part: LoadedPart, delivery: Delivery, digests: dict[str, str]) -> bool:
+    if part.digest_columns == list(KINDS[part.kind].columns):
+        return part.digest == digests[part.kind]
+    return part.digest == frame_digest(delivery.tables[part.kind], part.digest_columns)
+
+
+def _unread_columns(parts: Sequence[LoadedPart], delivery: Delivery) -> list[str]:
+    """Those that the file fills, and that the release which stored these parts did not read."""
+    return [
+        name
+        for part in parts
+        for name in KINDS[part.kind].filled_beyond(delivery.tables[part.kind], part.digest_columns)
+    ]
 
 
 def _by_version(parts: Sequence[LoadedPart]) -> dict[int, list[LoadedPart]]:
@@ -212,11 +235,25 @@ def _assess(connection: Connection, dataset: str, delivery: Delivery, digests: d
         own = [part for part in parts if part.kind == kind]
         rows[kind] = _count_changes(connection, KINDS[kind], frame, own)
         notices += scale_notices(connection, KINDS[kind], frame, own)
-    differing = sum(counts.new + counts.corrected for counts in rows.values())
     for version, twins in _by_version(parts).items():
         if not _is_same_file(twins, delivery, digests) or (delivery.replaces and len(twins) < len(parts)):
             continue
-        if differing:
+        if unread := _unread_columns(twins, delivery):
+            notices.append(
+                f"An earlier release loaded this file without its {listed(unread)}. To store that too, load it with "
+                "--replace, which also sets aside any later corrections."
+            )
+            rows = {
+                part.kind: _count_changes(
+                    connection,
+                    KINDS[part.kind],
+                    delivery.tables[part.kind],
+                    [p for p in parts if p.kind == part.kind],
+                    part.digest_columns,
+                )
+                for part in twins
+            }
+        if differing := sum(counts.new + counts.corrected for counts in rows.values()):
             notices.append(
                 f"Later loads corrected {differing:,} of this file's rows, and those corrections stand. "
                 "To go back to this file, retract them or load it with --replace."
@@ -230,7 +267,9 @@ def _assess(connection: Connection, dataset: str, delivery: Delivery, digests: d
     return LoadResult(delivery.source, None, True, rows, delivery.understood, notices)
 
 
-def _count_changes(connection: Connection, kind: Kind, frame: pd.DataFrame, parts: list[LoadedPart]) -> RowCounts:
+def _count_changes(
+    connection: Connection, kind: Kind, frame: pd.DataFrame, parts: list[LoadedPart], columns: list[str] | None = None
+) -> RowCounts:
     """Reads only the stored rows in the new rows' range of dates, so one more month costs a month."""
     span = _span(kind, frame)
     if span:
@@ -242,7 +281,7 @@ def _count_changes(connection: Connection, kind: Kind, frame: pd.DataFrame, part
         return RowCounts(len(frame), len(frame), 0)
     both = concatenate(kind, [stored, frame])
     known = int(both.duplicated(list(kind.key)).sum())
-    return RowCounts(len(frame), len(frame) - known, known - int(both.duplicated().sum()))
+    return RowCounts(len(frame), len(frame) - known, known - int(both.duplicated(columns).sum()))
 
 
 def _span(kind: Kind, frame: pd.DataFrame) -> tuple[dt.date, dt.date] | None:

@@ -13,7 +13,7 @@ from corrval._version import __version__
 from corrval.errors import CorrvalError, InputError, some_of
 from corrval.resources import resource_folder
 from corrval.store.connection import Store
-from corrval.store.schema import Base
+from corrval.store.schema import whole_schema
 
 # Alembic keeps the running migration in module-level state.
 _ONE_AT_A_TIME = threading.Lock()
@@ -51,7 +51,7 @@ def upgrade(store: Store, revision: str = "head") -> None:
         current = _revision(connection)
         if current is not None:
             _refuse_unknown(store, current)
-        elif taken := sorted(set(inspect(connection).get_table_names()) & set(Base.metadata.tables)):
+        elif taken := sorted(set(inspect(connection).get_table_names()) & set(whole_schema().tables)):
             raise InputError(
                 f"{store.name} is not a corrval database, and already has tables named {some_of(taken)}. "
                 "Give --db an empty database or a new file."

@@ -16,7 +16,7 @@ class QueryRows(NamedTuple):
 
 def run_query(store: Store, query: str) -> QueryRows:
     if store.path:
-        with store.explained(), closing(_read_only_sqlite(store.path)) as driver:
+        with store.explained(), closing(read_only_sqlite(store.path)) as driver:
             return _fetch(store, driver.cursor(), query)
     with store.read() as connection:
         postgres: Any = connection.connection.driver_connection
@@ -26,7 +26,7 @@ def run_query(store: Store, query: str) -> QueryRows:
         return _fetch(store, postgres.cursor(), query, prepare=True)
 
 
-def _read_only_sqlite(path: Path) -> sqlite3.Connection:
+def read_only_sqlite(path: Path) -> sqlite3.Connection:
     connection = sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True, timeout=900, isolation_level=None)
     connection.execute("PRAGMA query_only = ON")
     # ATTACH and VACUUM INTO would write other files even from a read-only connection.

@@ -11,35 +11,38 @@ from sqlalchemy.types import TypeEngine
 
 from corrval.store.digest import canonical_json, text_digest
 from corrval.store.schema.results import RESULT_TABLES
+from corrval.studies.common.rows import ResultRow
 
-Row = dict[str, Any]
+StoredRow = dict[str, Any]
+"""A row as either engine gives it back: plain Python values, with None for NaN."""
 
 
 def result_columns(table: str) -> list[str]:
     return [name for name in RESULT_TABLES[table].columns.keys() if name not in ("run_id", "position")]  # noqa: SIM118
 
 
-def typed_rows(table: str, rows: Sequence[Mapping[str, Any]]) -> list[Row]:
-    """Rows as either engine gives them back: plain Python values, with NULL for NaN and for omitted columns."""
-    types = {name: RESULT_TABLES[table].columns[name].type for name in result_columns(table)}
-    if unknown := {name for row in rows for name in row} - set(types):
-        raise KeyError(f"{table} has no columns {sorted(unknown)}")
-    return [{name: _typed(row.get(name), type_) for name, type_ in types.items()} for row in rows]
+def stored_row(row: ResultRow, study: str = "") -> StoredRow:
+    return typed_row(row.TABLE, {"study": study, **vars(row)} if row.OF_STUDY else vars(row))
 
 
-def rows_digest(rows: Sequence[Row], columns: Sequence[str]) -> str:
+def typed_row(table: str, values: Mapping[str, Any]) -> StoredRow:
+    columns = RESULT_TABLES[table].columns
+    return {name: _typed(value, columns[name].type) for name, value in values.items()}
+
+
+def rows_digest(rows: Sequence[StoredRow], columns: Sequence[str]) -> str:
     cells = [[value.hex() if isinstance(value := row[name], float) else value for name in columns] for row in rows]
     return text_digest(canonical_json([list(columns), cells]))
 
 
-def write_results(connection: Connection, run_id: int, tables: Mapping[str, Sequence[Row]]) -> None:
+def write_results(connection: Connection, run_id: int, tables: Mapping[str, Sequence[StoredRow]]) -> None:
     for table, rows in tables.items():
         if rows:
             numbered = [{**row, "run_id": run_id, "position": position} for position, row in enumerate(rows, 1)]
             connection.execute(insert(RESULT_TABLES[table]), numbered)
 
 
-def read_results(connection: Connection, run_id: int, table: str) -> list[Row]:
+def read_results(connection: Connection, run_id: int, table: str) -> list[StoredRow]:
     stored = RESULT_TABLES[table]
     query = select(*(stored.c[name] for name in result_columns(table))).where(stored.c.run_id == run_id)
     return [dict(row) for row in connection.execute(query.order_by(stored.c.position)).mappings()]
@@ -55,3 +58,9 @@ def _typed(value: Any, type_: TypeEngine[Any]) -> Any:
     if isinstance(type_, Date):
         return dt.date.fromisoformat(str(np.datetime64(value, "D")))
     return str(value)
+
+
+def are_pinned_rows(rows: Sequence[StoredRow], columns: Sequence[str], digest: str) -> bool:
+    """A column that was added after the run is outside its hash, and so must be empty."""
+    later = (value for row in rows for name, value in row.items() if name not in columns)
+    return rows_digest(rows, columns) == digest and all(value is None for value in later)

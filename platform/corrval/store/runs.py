@@ -14,7 +14,7 @@ from corrval.store.digest import canonical_json, text_digest
 from corrval.store.identity import current_user, now
 from corrval.store.leases import database_time, this_machine
 from corrval.store.reports import StoredReport, newest_report, report_of_run
-from corrval.store.results import Row, write_results
+from corrval.store.results import StoredRow, write_results
 from corrval.store.schema.records import Report, Run
 
 
@@ -104,7 +104,7 @@ def commit_run(
     store: Store,
     run_id: int,
     job: str,
-    tables: Mapping[str, Sequence[Row]],
+    tables: Mapping[str, Sequence[StoredRow]],
     draft: Callable[[StoredReport | None], Draft],
 ) -> StoredReport:
     """Stores results and report together. `draft` is given the job's previous report, under the write lock."""

@@ -101,12 +101,17 @@ def read_part(connection: Connection, kind: str, data_version: int, columns: lis
         frame = read_rows(connection, KINDS[kind], data_version)
     except (ValueError, TypeError):
         frame = None
-    if frame is None or frame_digest(frame, columns) != digest:
+    if frame is None or not is_pinned_frame(KINDS[kind], frame, columns, digest):
         raise AlteredDataError(
             f"The {kind} rows of data version {data_version} are not those that were loaded: they were changed "
             f"outside corrval. Restore a backup, or run `corrval data retract {data_version}` and load the file again."
         )
     return frame
+
+
+def is_pinned_frame(kind: Kind, frame: pd.DataFrame, columns: Sequence[str], digest: str) -> bool:
+    """A column that was added after the load is outside its hash, and so must be empty."""
+    return frame_digest(frame, columns) == digest and not kind.filled_beyond(frame, columns)
 
 
 def standing_rows(kind: Kind, frames: Sequence[pd.DataFrame]) -> pd.DataFrame:

@@ -5,6 +5,8 @@ from typing import Any
 from corrval.studies.average_correlation import run as average_correlation
 from corrval.studies.beta_implied import run as beta_implied
 from corrval.studies.capital_benchmark import run as capital_benchmark
+from corrval.studies.common.rows import ResultRow
+from corrval.studies.common.shared_rows import CohortRow, FindingRow, SampleStatisticRow
 from corrval.studies.common.study import Study
 from corrval.studies.correlation_backtest import run as correlation_backtest
 from corrval.studies.default_implied import run as default_implied
@@ -22,3 +24,8 @@ _ALL: tuple[Study[Any], ...] = (
 )
 
 STUDIES = {study.kind: study for study in _ALL}
+
+
+_SHARED_ROWS: tuple[type[ResultRow], ...] = (FindingRow, CohortRow, SampleStatisticRow)
+RESULT_ROWS = {row.TABLE: row for rows in (_SHARED_ROWS, *(study.writes for study in _ALL)) for row in rows}
+"""Every result table's declaration, by its name."""

@@ -43,7 +43,7 @@ _AGENCIES = {
 }
 
 
-class Rating(NamedTuple):
+class AgencyRating(NamedTuple):
     symbol: str
     """In its agency's spelling, without outlook, watch mark or qualifier."""
     notch: str
@@ -59,16 +59,16 @@ def is_no_rating(text: str) -> bool:
     return text.lower() in MISSING_MARKS or (len(text) <= _LONGEST and bool(_NO_RATING.fullmatch(plain_symbol(text))))
 
 
-def parse_rating(text: str) -> Rating | None:
+def parse_rating(text: str) -> AgencyRating | None:
     match = _RATING.fullmatch(plain_symbol(text)) if len(text) <= _LONGEST else None
     if match is None:
         return None
     if core := match["default"] or match["withdrawal"]:
-        return Rating(core.upper() if len(core) <= 3 else core, DEFAULTED if match["default"] else WITHDRAWN)
+        return AgencyRating(core.upper() if len(core) <= 3 else core, DEFAULTED if match["default"] else WITHDRAWN)
     if match["numbered"]:
         core = re.sub("[ -]", "", match["numbered"]).lower()
         letters = core.rstrip("123")
-        return Rating(core.capitalize(), _MOODYS_GRADES[letters] + _MOODYS_NOTCHES[core.removeprefix(letters)])
+        return AgencyRating(core.capitalize(), _MOODYS_GRADES[letters] + _MOODYS_NOTCHES[core.removeprefix(letters)])
     if match["dbrs"]:
         letters, high = re.split("[^ABC]", match["dbrs"].upper())[0], "H" in match["dbrs"].upper()
         return _on_scale(f"{letters} ({'high' if high else 'low'})", letters + ("+" if high else "-"))
@@ -76,10 +76,10 @@ def parse_rating(text: str) -> Rating | None:
     return _on_scale(core if core in ("Aaa", "Aa") else core.upper(), core.upper().removesuffix("/C"))
 
 
-def _on_scale(symbol: str, notch: str) -> Rating | None:
+def _on_scale(symbol: str, notch: str) -> AgencyRating | None:
     # DBRS divides CC and C too; the common scale does not.
     notch = notch[:-1] if notch in ("CC+", "CC-", "C+", "C-") and "(" in symbol else notch
-    return Rating(symbol, notch) if notch in NOTCHES else None
+    return AgencyRating(symbol, notch) if notch in NOTCHES else None
 
 
 def mixes_agencies(symbols: list[str]) -> bool:

@@ -9,7 +9,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from corrval.errors import some_of
-from corrval.ingest.cells.symbols import Rating, agency_name, is_no_rating, mixes_agencies, parse_rating, plain_symbol
+from corrval.ingest.cells.symbols import (
+    AgencyRating,
+    agency_name,
+    is_no_rating,
+    mixes_agencies,
+    parse_rating,
+    plain_symbol,
+)
 from corrval.ingest.log import counted, quoted
 from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.headers import without_unit
@@ -73,7 +80,7 @@ def _symbol(table: InputTable, label: str) -> str:
     return symbol if symbol in (table.options.scale or {}) else _AROUND_GRADE.sub("", without_unit(symbol[:200]))
 
 
-def _ratings(table: InputTable, column: GridColumn) -> list[Rating | None]:
+def _ratings(table: InputTable, column: GridColumn) -> list[AgencyRating | None]:
     ratings = _on_own_scale(table, column) if table.options.scale else [parse_rating(text) for text in column.cells]
     _check_known(table, column, ratings)
     return ratings
@@ -89,7 +96,7 @@ def _agencies(binding: Binding, rating: GridColumn) -> "pd.Categorical[Any]":
     return pd.Categorical([agency_name(name) for name in names.categories]).take(names.codes)
 
 
-def _on_own_scale(table: InputTable, column: GridColumn) -> list[Rating | None]:
+def _on_own_scale(table: InputTable, column: GridColumn) -> list[AgencyRating | None]:
     scale = table.options.scale or {}
     symbols = [plain_symbol(text) for text in column.cells]
     # Where the bank's B is not the agencies' B, nor can its A be taken for theirs.
@@ -97,10 +104,10 @@ def _on_own_scale(table: InputTable, column: GridColumn) -> list[Rating | None]:
     others = {} if redefines else {symbol: parse_rating(symbol) for symbol in symbols if symbol not in scale}
     if borrowed := [symbol for symbol, rating in others.items() if rating]:
         table.log.notice(f"Not in --scale, and read as agency ratings: {some_of(map(quoted, borrowed), 12)}.")
-    return [Rating(symbol, scale[symbol]) if symbol in scale else others.get(symbol) for symbol in symbols]
+    return [AgencyRating(symbol, scale[symbol]) if symbol in scale else others.get(symbol) for symbol in symbols]
 
 
-def _check_known(table: InputTable, column: GridColumn, ratings: list[Rating | None]) -> None:
+def _check_known(table: InputTable, column: GridColumn, ratings: list[AgencyRating | None]) -> None:
     unknown = np.array([not (rating or is_no_rating(text)) for rating, text in zip(ratings, column.cells, strict=True)])
     if not unknown.any():
         return

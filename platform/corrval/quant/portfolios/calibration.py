@@ -23,7 +23,7 @@ from corrval.quant.portfolios.simulation import simulate_losses
 
 _ERRORS_IN_95 = float(ndtri(0.975))
 _RHOS = (0.0, 0.02, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.97, 0.999)
-_RHO_TOLERANCE = 1e-5
+RHO_TOLERANCE = 1e-5
 _FINEST_BLUR = 1 / 300  # Of the quantile: the one-factor side's work grows as the blur shrinks.
 _LEAST_TAIL = 1e-10  # Below this the one-factor side is rounding error.
 _LEAST_SCENARIOS = 100
@@ -148,7 +148,7 @@ class _RisingBranch:
                 return peak, False
         high = min(rho for rho, value in self._known.items() if value >= log_tail)
         low = max(rho for rho in self._known if rho < high)
-        return brentq(lambda rho: self._log_tail(rho) - log_tail, low, high, xtol=_RHO_TOLERANCE), True
+        return brentq(lambda rho: self._log_tail(rho) - log_tail, low, high, xtol=RHO_TOLERANCE), True
 
     def _peak(self) -> float:
         best = int(np.argmax([self._log_tail(rho) for rho in _RHOS]))

@@ -3,23 +3,16 @@
 from corrval.exhibits import Column, Table
 from corrval.findings import SegmentFinding
 from corrval.reporting.document import ReportDocument
+from corrval.reporting.finding_groups import FRESHNESS
 from corrval.reporting.layout.blocks import Block, Heading, Judgement, Judgements, Paragraph
 from corrval.wording import listed
 
-_TEST = "freshness"
 _TITLE = "Age of the data"
 _EXPLAINED = 3
 
 
 def without_freshness(report: ReportDocument) -> ReportDocument:
-    return report.model_copy(update={"findings": [each for each in report.findings if each.test != _TEST]})
-
-
-def warning(report: ReportDocument) -> list[Block]:
-    """Stands before the result, which it qualifies."""
-    stale = [each.segment for each in _findings(report)]
-    text = "STALE DATA ({}): the results may not describe the portfolio as of {}."
-    return [Paragraph(text.format(listed(stale), report.provenance.as_of), "warning")] if stale else []
+    return report.model_copy(update={"findings": [each for each in report.findings if each.test != FRESHNESS]})
 
 
 def findings(report: ReportDocument) -> list[Block]:
@@ -42,4 +35,4 @@ def full_list(report: ReportDocument) -> list[Table]:
 
 
 def _findings(report: ReportDocument) -> list[SegmentFinding]:
-    return [each for each in report.findings if each.test == _TEST]
+    return [each for each in report.findings if each.test == FRESHNESS]

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from corrval.exhibits import Cell, Chart, Section, Table
 from corrval.reporting.document import IssuedReport, ReportDocument, SignatureEntry
+from corrval.reporting.first_release import first_release_opening
 from corrval.reporting.formats import format_moment
 from corrval.reporting.layout import findings as layout_findings
 from corrval.reporting.layout import freshness as layout_freshness
@@ -99,11 +100,13 @@ def _front_page(issued: IssuedReport) -> list[Block]:
     blocks: list[Block] = [_identity(report)]
     if report.synthetic:
         blocks.append(Paragraph(f"{_SYNTHETIC}: these results describe no real portfolio.", "warning"))
-    blocks += [*layout_freshness.warning(report), Paragraph(report.subject)]
-    blocks += [Heading("Result"), *layout_findings.result(on_model)]
+    opening = report.opening or first_release_opening(report)
+    lead, *others = opening.sentences
+    blocks += [*(Paragraph(text, "warning") for text in opening.warnings), Paragraph(report.subject)]
+    blocks += [Heading("Result"), Paragraph(lead, "lead"), *map(Paragraph, others)]
     if report.headlines:
         blocks.append(Callout(report.headlines))
-    blocks += [*layout_findings.tally(on_model), *layout_findings.findings(on_model)]
+    blocks += [*layout_findings.tally(on_model, opening.meanings), *layout_findings.findings(on_model)]
     blocks += [*layout_freshness.findings(report), *_changes(report)]
     if issued.signatures:
         blocks += [Heading("Signatures"), Facts([_signature(each, issued.sha256) for each in issued.signatures])]

@@ -1,6 +1,10 @@
-"""Typed models of every table. They describe the schema; only the migrations make it."""
+"""Every table. These modules describe the schema; only the migrations make it."""
 
-from corrval.store.schema import inputs, records, results
-from corrval.store.schema.base import Base
+from sqlalchemy import MetaData
 
-__all__ = ["Base", "inputs", "records", "results"]
+
+def whole_schema() -> MetaData:
+    """Importing the result tables imports every study, which a command that only lists or queries can do without."""
+    from corrval.store.schema import base, inputs, records, results  # noqa: F401
+
+    return base.Base.metadata

@@ -1,9 +1,11 @@
 """Column types and constraint names that behave the same on both engines."""
 
 import datetime as dt
+from typing import Any
 
-from sqlalchemy import Date, DateTime, Dialect, Double, MetaData, Text, TypeDecorator
+from sqlalchemy import Date, DateTime, Dialect, Double, Integer, MetaData, Text, TypeDecorator, inspect
 from sqlalchemy.orm import DeclarativeBase
+from sqlalchemy.types import TypeEngine
 
 
 class UtcDateTime(TypeDecorator[dt.datetime]):
@@ -21,7 +23,24 @@ class UtcDateTime(TypeDecorator[dt.datetime]):
         return value.replace(tzinfo=dt.UTC) if value.tzinfo is None else value.astimezone(dt.UTC)
 
 
-class Base(DeclarativeBase):
+COLUMN_TYPES: dict[Any, TypeEngine[Any]] = {
+    # "C" sorts by code point, as SQLite does.
+    str: Text().with_variant(Text(collation="C"), "postgresql"),
+    int: Integer(),
+    float: Double(),
+    dt.date: Date(),
+    dt.datetime: UtcDateTime(),
+}
+
+
+class Printable:
+    def __repr__(self) -> str:
+        """The row's key, from what is already loaded."""
+        mapper: Any = inspect(type(self))
+        return f"{type(self).__name__}({', '.join(f'{c.name}={vars(self).get(c.name)!r}' for c in mapper.primary_key)})"
+
+
+class Base(Printable, DeclarativeBase):
     metadata = MetaData(
         naming_convention={
             "pk": "pk_%(table_name)s",
@@ -31,10 +50,4 @@ class Base(DeclarativeBase):
             "ck": "ck_%(table_name)s_%(constraint_name)s",
         }
     )
-    type_annotation_map = {
-        # "C" sorts by code point, as SQLite does.
-        str: Text().with_variant(Text(collation="C"), "postgresql"),
-        float: Double(),
-        dt.date: Date(),
-        dt.datetime: UtcDateTime(),
-    }
+    type_annotation_map = COLUMN_TYPES

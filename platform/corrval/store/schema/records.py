@@ -1,9 +1,10 @@
 """The record of what was loaded, run and reported."""
 
 import datetime as dt
+from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import CheckConstraint, ForeignKey, ForeignKeyConstraint, Index, UniqueConstraint, text
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from corrval.store.schema.base import Base
 
@@ -30,6 +31,8 @@ class DataVersion(Base):
     loaded_by: Mapped[str]
     loaded_at: Mapped[dt.datetime]
 
+    parts: Mapped[list["DataPart"]] = relationship(order_by="DataPart.kind", viewonly=True)
+
 
 class DataPart(Base):
     """The rows of one kind in one load."""
@@ -45,6 +48,8 @@ class DataPart(Base):
     last_date: Mapped[dt.date | None]
     digest_columns: Mapped[str]
     digest: Mapped[str]
+
+    load: Mapped[DataVersion] = relationship(viewonly=True)
 
 
 class Run(Base):
@@ -80,6 +85,12 @@ class Run(Base):
     process: Mapped[int]
     lease_until: Mapped[dt.datetime]
 
+    report: Mapped["Report | None"] = relationship(viewonly=True)
+
+    if TYPE_CHECKING:  # `corrval.models` adds a list for each result table.
+
+        def __getattr__(self, table: str) -> list[Any]: ...
+
 
 class Report(Base):
     """`sha256` is the hash of `document`, which itself holds `previous_sha256`: that is the chain."""
@@ -95,6 +106,9 @@ class Report(Base):
     created_at: Mapped[dt.datetime]
     worst_verdict: Mapped[str | None]
     document: Mapped[str]
+
+    run: Mapped[Run] = relationship(viewonly=True)
+    signatures: Mapped[list["Signature"]] = relationship(order_by="Signature.position", viewonly=True)
 
 
 class Signature(Base):
@@ -114,6 +128,8 @@ class Signature(Base):
     signed_at: Mapped[dt.datetime]
     report_sha256: Mapped[str]
     sha256: Mapped[str]
+
+    report: Mapped[Report] = relationship(viewonly=True)
 
 
 class Schedule(Base):

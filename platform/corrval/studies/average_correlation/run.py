@@ -1,6 +1,7 @@
 """The one correlation that gives a portfolio the capital of the full factor model (Lopez 2002)."""
 
 import datetime as dt
+import math
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -14,20 +15,22 @@ from corrval.population.book import Snapshot
 from corrval.population.groupings import criteria_of, kinds_needed
 from corrval.population.population import FIRM_KINDS, Population
 from corrval.population.rules import EdfEdges, SizeEdges
-from corrval.quant.portfolios.calibration import average_correlations
+from corrval.quant.estimate import Estimate, Status
+from corrval.quant.portfolios.calibration import Calibration, average_correlations
 from corrval.quant.portfolios.portfolio import Portfolio
 from corrval.quant.regulatory.basel import basel_correlation
 from corrval.studies.average_correlation import section as sections
+from corrval.studies.average_correlation.rows import AverageCorrelationRow
 from corrval.studies.common.context import StudyContext, derived_seed
 from corrval.studies.common.settings import Assumptions, GroupedStudySettings, OneOrMany, Quantile, Scenarios
-from corrval.studies.common.study import Row, Study, StudyResult
+from corrval.studies.common.study import Study, StudyResult
 from corrval.wording import counted
 
 _PAPER_LGD = 0.5
 _PAPER_GROUPINGS = ("edf-band", "size-band", "size-band*edf-band")
 
 
-class AverageCorrelation(GroupedStudySettings):
+class AverageCorrelationSettings(GroupedStudySettings):
     date: dt.date | None = None
     """Default: that of the latest EDFs."""
     quantiles: Annotated[list[Quantile], OneOrMany, Field(min_length=1, max_length=10)] = [0.995, 0.999]
@@ -39,14 +42,17 @@ class AverageCorrelation(GroupedStudySettings):
 
 
 @dataclass(frozen=True)
-class _Task:
-    place: Row
+class _CalibrationTask:
+    model: str
+    segment_by: str
+    segment: str
+    date: dt.date
     portfolio: Portfolio
-    settings: AverageCorrelation
+    settings: AverageCorrelationSettings
     assumptions: Assumptions
 
 
-def run(settings: AverageCorrelation, context: StudyContext) -> StudyResult:
+def run(settings: AverageCorrelationSettings, context: StudyContext) -> StudyResult:
     purpose = "The average-correlation study"
     context.inputs.require(purpose, "edfs")
     population = context.population(purpose)
@@ -62,16 +68,14 @@ def run(settings: AverageCorrelation, context: StudyContext) -> StudyResult:
             rules = crossed if {"edf-band", "size-band"} <= set(criteria_of(grouping)) else None
             for _, (segment, members) in sorted(population.divide(grouping, snapshot, rules).items()):
                 if len(covered := modeled.covered(members)):
-                    place = {
-                        "model": model.name,
-                        "segment_by": grouping,
-                        "segment": segment,
-                        "date": snapshot.day.date(),
-                    }
                     portfolio = modeled.of(covered).with_values(
                         exposure=1 / len(covered), lgd=context.assumptions.lgd or _PAPER_LGD
                     )
-                    tasks.append(_Task(place, portfolio, settings, context.assumptions))
+                    tasks.append(
+                        _CalibrationTask(
+                            model.name, grouping, segment, snapshot.day.date(), portfolio, settings, context.assumptions
+                        )
+                    )
     if not tasks:
         raise InputError(
             f"No firm has both an EDF and a place in the model on {snapshot.day.date()}. Choose another date."
@@ -79,7 +83,7 @@ def run(settings: AverageCorrelation, context: StudyContext) -> StudyResult:
     rows = [row for own in context.map(_calibrate, tasks, "Average correlations") for row in own]
     small = sum(len(task.portfolio) < settings.min_firms for task in tasks)
     return StudyResult(
-        tables={"average_correlations": rows},
+        rows=rows,
         section=sections.section(rows, context.assumptions.lgd or _PAPER_LGD),
         limitations=[
             f"The average correlation is not given for {counted(small, 'portfolio')} of under {settings.min_firms} "
@@ -102,33 +106,51 @@ def _paper_groupings(population: Population, snapshot: Snapshot) -> list[str]:
     ]
 
 
-def _calibrate(task: _Task) -> list[Row]:
+def _calibrate(task: _CalibrationTask) -> list[AverageCorrelationRow]:
     portfolio, settings, assumptions = task.portfolio, task.settings, task.assumptions
-    edfs = {"mean": portfolio.pd.mean(), "median": np.median(portfolio.pd), "max": portfolio.pd.max()}
-    shared = task.place | {
-        "firms": len(portfolio),
-        "january_2001": basel_correlation(edfs["mean"], regime="january-2001"),
-    }
-    for name, edf in edfs.items():
-        shared[f"{name}_edf"] = edf
-        shared[f"november_2001_at_{name}"] = basel_correlation(edf, regime="november-2001")
-        shared[f"basel_at_{name}"] = basel_correlation(
-            edf, asset_class=assumptions.asset_class, regime=assumptions.regime
-        )
+    edfs = float(portfolio.pd.mean()), float(np.median(portfolio.pd)), float(portfolio.pd.max())
+    november = [basel_correlation(edf, regime="november-2001") for edf in edfs]
+    basel = [basel_correlation(edf, asset_class=assumptions.asset_class, regime=assumptions.regime) for edf in edfs]
     if len(portfolio) < settings.min_firms:
-        return [shared | {"quantile": quantile, "status": "too-few-obligors"} for quantile in settings.quantiles]
-    seed = derived_seed(assumptions.seed, task.place["segment_by"], task.place["segment"])
-    fits = average_correlations(portfolio, settings.quantiles, scenarios=settings.scenarios, seed=seed, threads=1)
+        none = Estimate(math.nan, edfs[0], math.nan, math.nan, Status.TOO_FEW_OBLIGORS)
+        fits = [Calibration(quantile, none, math.nan, math.nan, math.nan) for quantile in settings.quantiles]
+    else:
+        seed = derived_seed(assumptions.seed, task.segment_by, task.segment)
+        fits = average_correlations(portfolio, settings.quantiles, scenarios=settings.scenarios, seed=seed, threads=1)
     return [
-        shared
-        | {"quantile": quantile, "rho": fit.estimate.rho, "rho_error": fit.error, "status": fit.estimate.status}
-        | {
-            "capital": fit.capital,
-            "capital_error": fit.capital_error,
-            "gap": fit.estimate.rho - shared["basel_at_mean"],
-        }
-        for quantile, fit in zip(settings.quantiles, fits, strict=True)
+        AverageCorrelationRow(
+            model=task.model,
+            segment_by=task.segment_by,
+            segment=task.segment,
+            date=task.date,
+            firms=len(portfolio),
+            quantile=fit.quantile,
+            rho=fit.estimate.rho,
+            rho_error=fit.error,
+            capital=fit.capital,
+            capital_error=fit.capital_error,
+            gap=fit.estimate.rho - basel[0],
+            mean_edf=edfs[0],
+            median_edf=edfs[1],
+            max_edf=edfs[2],
+            january_2001=basel_correlation(edfs[0], regime="january-2001"),
+            november_2001_at_mean=november[0],
+            november_2001_at_median=november[1],
+            november_2001_at_max=november[2],
+            basel_at_mean=basel[0],
+            basel_at_median=basel[1],
+            basel_at_max=basel[2],
+            status=fit.estimate.status,
+        )
+        for fit in fits
     ]
 
 
-STUDY = Study("average-correlation", "Average asset correlation", AverageCorrelation, FIRM_KINDS, run)
+STUDY = Study(
+    "average-correlation",
+    "Average asset correlation",
+    AverageCorrelationSettings,
+    FIRM_KINDS,
+    (AverageCorrelationRow,),
+    run,
+)

@@ -1,24 +1,26 @@
 """The average-correlation study's part of the report."""
 
 import math
+from collections.abc import Sequence
 
 from corrval.exhibits import Column, Section, Series, Table
+from corrval.studies.average_correlation.rows import AverageCorrelationRow
 from corrval.studies.common import displays
-from corrval.studies.common.displays import SEGMENT, Rows, column, count_column, percent_column, table_of, titled, where
+from corrval.studies.common.displays import SEGMENT, column, count_column, percent_column, table_of, titled, where
 from corrval.wording import counted, level, percent
 
 _NOTABLE_GAP = 0.05
 
 
-def section(rows: Rows, lgd: float) -> Section:
+def section(rows: Sequence[AverageCorrelationRow], lgd: float) -> Section:
     top = max(column(rows, "quantile"))
     models = displays.distinct(column(rows, "model"))
     charts, tables, sentences = [], [], []
     for model in models:
         suffix = f", model {model}" if len(models) > 1 else ""
         own = where(rows, model=model)
-        solved = [row for row in where(own, quantile=top) if not math.isnan(row.get("rho", math.nan))]
-        simple = [row for row in solved if "*" not in row["segment_by"]] or solved
+        solved = [row for row in where(own, quantile=top) if not math.isnan(row.rho)]
+        simple = [row for row in solved if "*" not in row.segment_by] or solved
         title = f"Average correlation at {level(top)} against the regulatory formulas{suffix}"
         charts += displays.by_segment(title, displays.ASSET_CORRELATION, simple, _series)
         tables.append(_calibrated_table(f"Calibrated average correlations{suffix}", own, simple, appendix=False))
@@ -40,7 +42,7 @@ def section(rows: Rows, lgd: float) -> Section:
         tables=tables,
         method=[
             f"Each portfolio holds equal one-year loans, at an LGD of {percent(lgd)}, to its firms on "
-            f"{rows[0]['date']}. Its capital, the loss quantile less the expected loss, is simulated under the full "
+            f"{rows[0].date}. Its capital, the loss quantile less the expected loss, is simulated under the full "
             "factor model. The average correlation is the one common value that gives the same loans the same capital "
             "under one factor.",
             "It describes the model, and tests nothing against defaults. Diversification across factors lowers it.",
@@ -48,23 +50,23 @@ def section(rows: Rows, lgd: float) -> Section:
     )
 
 
-def _summary(solved: Rows, quantile: float) -> str:
+def _summary(solved: Sequence[AverageCorrelationRow], quantile: float) -> str:
     if not solved:
         return (
             "No portfolio has an average correlation: each is too small, or its capital does not rise with correlation."
         )
-    above, below = (sum(sign * row["gap"] > _NOTABLE_GAP for row in solved) for sign in (1, -1))
+    above, below = (sum(sign * row.gap > _NOTABLE_GAP for row in solved) for sign in (1, -1))
     first = solved[0]
     return (
-        f"At {level(quantile)}, the average correlation of “{first['segment']}” is {percent(first['rho'])}, against "
-        f"Basel's {percent(first['basel_at_mean'])} at its mean EDF. Of {counted(len(solved), 'portfolio')}, {above} "
+        f"At {level(quantile)}, the average correlation of “{first.segment}” is {percent(first.rho)}, against "
+        f"Basel's {percent(first.basel_at_mean)} at its mean EDF. Of {counted(len(solved), 'portfolio')}, {above} "
         f"lie more than 5 points above Basel's value and {below} more than 5 points below."
     )
 
 
-def _series(rows: Rows) -> list[Series]:
+def _series(rows: Sequence[AverageCorrelationRow]) -> list[Series]:
     names, rhos = column(rows, "segment"), column(rows, "rho")
-    low, high = ([row["rho"] + sign * 1.96 * row["rho_error"] for row in rows] for sign in (-1, 1))
+    low, high = ([row.rho + sign * 1.96 * row.rho_error for row in rows] for sign in (-1, 1))
     return [
         Series(
             label="Calibrated, with 95% simulation error",
@@ -86,14 +88,18 @@ def _series(rows: Rows) -> list[Series]:
     ]
 
 
-def _calibrated_table(title: str, every_quantile: Rows, shown: Rows, appendix: bool) -> Table:
+def _calibrated_table(
+    title: str, every_quantile: Sequence[AverageCorrelationRow], shown: Sequence[AverageCorrelationRow], appendix: bool
+) -> Table:
     quantiles = sorted(set(column(every_quantile, "quantile")))
     lines = []
     for row in shown:
-        own = where(every_quantile, segment_by=row["segment_by"], segment=row["segment"])
-        rhos = {str(r["quantile"]): r["status"] if math.isnan(r.get("rho", math.nan)) else r["rho"] for r in own}
-        gap = row.get("gap", math.nan)
-        lines.append({**row, **rhos, "flag": "above" if gap > _NOTABLE_GAP else "below" if gap < -_NOTABLE_GAP else ""})
+        own = where(every_quantile, segment_by=row.segment_by, segment=row.segment)
+        rhos = {str(r.quantile): r.status if math.isnan(r.rho) else r.rho for r in own}
+        gap = row.gap
+        lines.append(
+            {**vars(row), **rhos, "flag": "above" if gap > _NOTABLE_GAP else "below" if gap < -_NOTABLE_GAP else ""}
+        )
     columns = {
         "segment": SEGMENT,
         "firms": count_column("Firms"),

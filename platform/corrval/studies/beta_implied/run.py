@@ -15,13 +15,14 @@ from corrval.quant.estimators.beta import pd_and_volatility_effects
 from corrval.quant.estimators.moments import asymptotic_likelihood_estimate, asymptotic_moment_estimate
 from corrval.quant.estimators.persistence import estimate_from_rates, rate_correlation_test
 from corrval.studies.beta_implied import section as sections
-from corrval.studies.common import displays
+from corrval.studies.beta_implied.rows import CorrelationChangeRow
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.displays import where
 from corrval.studies.common.estimate_rows import estimate_columns
 from corrval.studies.common.named_models import resolve_models
 from corrval.studies.common.settings import Assumptions, ModelSpec, OneOrMany, StudySettings
-from corrval.studies.common.study import Row, Study, StudyResult
+from corrval.studies.common.shared_rows import ImpliedCorrelationRow
+from corrval.studies.common.study import Study, StudyResult
 from corrval.studies.common.verdicts import Evidence, Question, estimate_evidence, judge, no_test
 from corrval.wording import percent
 
@@ -30,14 +31,14 @@ _PAPER_LGD = 0.45
 _VARIANTS = ((1.0, 1.0), (1.0, 1.06), (2.5, 1.06), (5.0, 1.06))
 
 
-class BetaImplied(StudySettings):
+class BetaImpliedSettings(StudySettings):
     model: Annotated[list[ModelSpec], OneOrMany] = []
     """In place of the job's, which may be a factor model of firms and say nothing of these series."""
     window: Annotated[int, Field(ge=2, le=200)] = 10
 
 
 @dataclass(frozen=True)
-class _Task:
+class _RateWindowTask:
     history: RateHistory
     window: Window
     assumptions: Assumptions
@@ -45,7 +46,7 @@ class _Task:
     model_rhos: list[float]
 
 
-def run(settings: BetaImplied, context: StudyContext) -> StudyResult:
+def run(settings: BetaImpliedSettings, context: StudyContext) -> StudyResult:
     context.inputs.require("The beta-implied study", "losses")
     assumptions = context.assumptions
     lgd = assumptions.lgd or _PAPER_LGD
@@ -62,7 +63,7 @@ def run(settings: BetaImplied, context: StudyContext) -> StudyResult:
         pd = float(history.default_rates.mean())
         rhos = [model.segment_rho(history.segment, pd) for model in models]
         for window in history.windows(settings.window):
-            tasks.append(_Task(history, window, assumptions, lgd, rhos if window == FULL_SAMPLE else []))
+            tasks.append(_RateWindowTask(history, window, assumptions, lgd, rhos if window == FULL_SAMPLE else []))
     outcomes = context.map(_estimate_window, tasks, "Beta-implied correlations")
     rows = [row for window_rows, _ in outcomes for row in window_rows]
     findings = []
@@ -72,7 +73,7 @@ def run(settings: BetaImplied, context: StudyContext) -> StudyResult:
         findings += judge(Question(settings.name, model.name, OWN_SERIES), evidence, assumptions.thresholds)
     changes = [change for history in histories for change in _changes(where(rows, segment=history.segment), lgd)]
     return StudyResult(
-        tables={"implied_correlations": rows, "correlation_changes": changes},
+        rows=[*rows, *changes],
         section=sections.section(
             settings.window, models, assumptions.confidence, histories, rows, changes, findings, lgd
         ),
@@ -92,7 +93,7 @@ def _beyond_the_lgd(history: RateHistory, lgd: float) -> str | None:
     )
 
 
-def _estimate_window(task: _Task) -> tuple[list[Row], list[Evidence]]:
+def _estimate_window(task: _RateWindowTask) -> tuple[list[ImpliedCorrelationRow], list[Evidence]]:
     history, assumptions = task.history, task.assumptions
     rates, observed = history.on_grid(task.window), history.default_rates[task.window.periods]
     fit = estimate_from_rates(
@@ -103,19 +104,25 @@ def _estimate_window(task: _Task) -> tuple[list[Row], list[Evidence]]:
         confidence=assumptions.confidence,
         seed=assumptions.seed,
     )
-    shared = history.describe(task.window) | {
-        "pd_std": fit.pd_std,
-        "autocorrelation": fit.autocorrelation,
-        "effective_periods": fit.effective_observations,
-    }
-    labels: list[Row] = [
-        {"method": "beta", "maturity": maturity, "scaling": scaling} for maturity, scaling in _VARIANTS
-    ]
-    labels += [{"method": "amm"}, {"method": "amle"}]
+    labels = [("beta", maturity, scaling) for maturity, scaling in _VARIANTS]
+    labels += [(method, math.nan, math.nan) for method in ("amm", "amle")]
     estimates = [*fit.estimates, asymptotic_moment_estimate(observed), asymptotic_likelihood_estimate(observed)]
     batch = Estimate(*map(np.array, zip(*map(astuple, estimates), strict=True)))
     rows = [
-        shared | label | columns for label, columns in zip(labels, estimate_columns(batch, assumptions), strict=True)
+        ImpliedCorrelationRow(
+            **history.describe(task.window),
+            **columns,
+            method=method,
+            maturity=maturity,
+            scaling=scaling,
+            obligors=math.nan,
+            defaults=None,
+            pd_std=fit.pd_std,
+            rho_independent=math.nan,
+            autocorrelation=fit.autocorrelation,
+            effective_periods=fit.effective_observations,
+        )
+        for (method, maturity, scaling), columns in zip(labels, estimate_columns(batch, assumptions), strict=True)
     ]
     evidence = []
     for rho in task.model_rhos:
@@ -135,19 +142,41 @@ def _estimate_window(task: _Task) -> tuple[list[Row], list[Evidence]]:
     return rows, evidence
 
 
-def _changes(rows: displays.Rows, lgd: float) -> list[Row]:
+def _changes(rows: list[ImpliedCorrelationRow], lgd: float) -> list[CorrelationChangeRow]:
     """Splits the change from each window to the next into the PD effect and the PD-volatility effect."""
     changes = []
-    place = ("segment_by", "segment", "scope", "window_start", "window_end", "periods", "maturity", "scaling")
     for maturity, scaling in _VARIANTS:
         for before, after in itertools.pairwise(where(rows, scope="rolling", maturity=maturity, scaling=scaling)):
-            change = {name: after[name] for name in place} | {"previous_window_end": before["window_end"]}
-            if not math.isnan(before["rho"] + after["rho"]):
-                moments = (before["pd"], before["pd_std"], after["pd"], after["pd_std"])
-                effects = pd_and_volatility_effects(*moments, lgd=lgd, maturity=maturity, scaling=scaling)
-                change |= {"change": after["rho"] - before["rho"], **effects._asdict()}
-            changes.append(change)
+            pd_effect = volatility_effect = math.nan
+            if not math.isnan(before.rho + after.rho):
+                moments = (before.pd, before.pd_std, after.pd, after.pd_std)
+                pd_effect, volatility_effect = pd_and_volatility_effects(
+                    *moments, lgd=lgd, maturity=maturity, scaling=scaling
+                )
+            changes.append(
+                CorrelationChangeRow(
+                    segment_by=after.segment_by,
+                    segment=after.segment,
+                    scope=after.scope,
+                    window_start=after.window_start,
+                    window_end=after.window_end,
+                    periods=after.periods,
+                    previous_window_end=before.window_end,
+                    maturity=maturity,
+                    scaling=scaling,
+                    change=after.rho - before.rho,
+                    pd_effect=pd_effect,
+                    volatility_effect=volatility_effect,
+                )
+            )
     return changes
 
 
-STUDY = Study("beta-implied", "Beta-implied correlation", BetaImplied, ("losses", "loadings"), run)
+STUDY = Study(
+    "beta-implied",
+    "Beta-implied correlation",
+    BetaImpliedSettings,
+    ("losses", "loadings"),
+    (ImpliedCorrelationRow, CorrelationChangeRow),
+    run,
+)

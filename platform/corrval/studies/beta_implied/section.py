@@ -9,9 +9,10 @@ from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
 from corrval.findings import SegmentFinding
 from corrval.population.models import Model
 from corrval.population.series import OWN_SERIES, RateHistory
+from corrval.studies.beta_implied.rows import CorrelationChangeRow
 from corrval.studies.common import displays
 from corrval.studies.common.displays import SEGMENT, column, count_column, percent_column, table_of, where
-from corrval.studies.common.study import Row
+from corrval.studies.common.shared_rows import ImpliedCorrelationRow
 from corrval.wording import counted, listed, percent, quoted
 
 PLAIN = {"maturity": 1.0, "scaling": 1.0}
@@ -23,15 +24,15 @@ def section(
     models: Sequence[Model],
     confidence: float,
     histories: Sequence[RateHistory],
-    rows: list[Row],
-    changes: list[Row],
+    rows: Sequence[ImpliedCorrelationRow],
+    changes: Sequence[CorrelationChangeRow],
     findings: list[SegmentFinding],
     lgd: float,
 ) -> Section:
     panels = []
     for history in histories:
         if rolling := where(rows, segment=history.segment, scope="rolling", **PLAIN):
-            lines = {m.name: [m.segment_rho(history.segment, row["pd"]) for row in rolling] for m in models}
+            lines = {m.name: [m.segment_rho(history.segment, row.pd) for row in rolling] for m in models}
             panels.append(displays.rolling_panel(rolling, lines, confidence))
     return Section(
         summary=displays.tally(findings),
@@ -67,10 +68,10 @@ def _rate_charts(histories: Sequence[RateHistory]) -> list[Chart]:
     return displays.paged("The default rates behind the estimates", x, y, panels, note, share_y=False)
 
 
-def _effect_charts(changes: displays.Rows) -> list[Chart]:
+def _effect_charts(changes: Sequence[CorrelationChangeRow]) -> list[Chart]:
     panels = []
     for segment in displays.distinct(column(changes, "segment")):
-        own = [row for row in where(changes, segment=segment) if not math.isnan(row.get("pd_effect", math.nan))]
+        own = [row for row in where(changes, segment=segment) if not math.isnan(row.pd_effect)]
         lines = (
             ("change", "Total", "observed"),
             ("pd_effect", "PD effect", "other"),
@@ -91,15 +92,13 @@ def _effect_charts(changes: displays.Rows) -> list[Chart]:
     )
 
 
-def _full_sample_tables(full: displays.Rows) -> list[Table]:
+def _full_sample_tables(full: Sequence[ImpliedCorrelationRow]) -> list[Table]:
     labels = ("Plain beta", "Paper, M = 1", "Paper, M = 2.5", "Paper, M = 5", "amm", "amle")
     plain = where(full, **PLAIN)
     lines = []
     for row in plain:
-        values = [
-            own["status"] if math.isnan(own["rho"]) else own["rho"] for own in where(full, segment=row["segment"])
-        ]
-        lines.append({**row, **dict(zip(labels, values, strict=True))})
+        values = [own.status if math.isnan(own.rho) else own.rho for own in where(full, segment=row.segment)]
+        lines.append({**vars(row), **dict(zip(labels, values, strict=True))})
     methods = {
         "segment": SEGMENT,
         **{label: percent_column(label) for label in labels},
@@ -116,14 +115,14 @@ def _full_sample_tables(full: displays.Rows) -> list[Table]:
     return [table_of("Every method, full sample", lines, methods), table_of("What the series hold", plain, series)]
 
 
-def limitations(histories: Sequence[RateHistory], rows: list[Row], lgd: float) -> list[str]:
+def limitations(histories: Sequence[RateHistory], rows: Sequence[ImpliedCorrelationRow], lgd: float) -> list[str]:
     def naming(sentence: str, segments: list[str]) -> list[str]:
         return [sentence.format(segments=quoted(segments), lgd=percent(lgd))] if segments else []
 
     persistent = [
-        f"“{row['segment']}” has {counted(row['periods'], 'period')}, worth about {row['effective_periods']:.0f}"
+        f"“{row.segment}” has {counted(row.periods, 'period')}, worth about {row.effective_periods:.0f}"
         for row in where(rows, scope="full", **PLAIN)
-        if row["effective_periods"] < row["periods"] / 2
+        if row.effective_periods < row.periods / 2
     ]
     few = f"Rates persist, so they hold few independent observations: {listed(persistent or [''])}."
     return [

@@ -1,5 +1,6 @@
 """Standardised and IRB capital against CreditMetrics, through time (Varotto 2007)."""
 
+import datetime as dt
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
@@ -23,10 +24,17 @@ from corrval.quant.portfolios.portfolio import Portfolio
 from corrval.quant.regulatory.basel import basel_correlation
 from corrval.quant.regulatory.standardised import Approach, standardised_risk_weight
 from corrval.studies.capital_benchmark import section as sections
+from corrval.studies.capital_benchmark.rows import (
+    CapitalBenchmarkRow,
+    CapitalRegressionRow,
+    GranularityEffectRow,
+    ShortfallContributionRow,
+    TransitionMatrixRow,
+)
 from corrval.studies.common.context import StudyContext, derived_seed
 from corrval.studies.common.displays import distinct, where
 from corrval.studies.common.settings import Assumptions, Scenarios, StudySettings, one_of
-from corrval.studies.common.study import Row, Study, StudyResult
+from corrval.studies.common.study import Study, StudyResult
 
 _PAPER_LGD = 0.5
 _CAPITAL_PER_RWA = 0.08
@@ -40,7 +48,7 @@ _REGRESSORS = ("concentration", "mean_rating", "mean_pd", "mean_maturity", "step
 _MONTH_ENDS = {"year": "YE", "quarter": "QE", "month": "ME"}
 
 
-class CapitalBenchmark(StudySettings):
+class CapitalBenchmarkSettings(StudySettings):
     every: Literal["year", "quarter", "month"] = "year"
     scenarios: Scenarios = 10_000
     r_squared: Literal["irb", "model"] = "irb"
@@ -54,19 +62,22 @@ class CapitalBenchmark(StudySettings):
 
 
 @dataclass(frozen=True)
-class _Task:
-    place: Row
+class _BenchmarkTask:
+    model: str
+    portfolio: str
+    subset: str
+    date: dt.date
     loans: pd.DataFrame
     obligors: Portfolio
     """The loans' firms, in the order of their rows."""
     matrix: Floats
     curves: tuple[Floats, Floats]
-    settings: CapitalBenchmark
+    settings: CapitalBenchmarkSettings
     assumptions: Assumptions
     with_contributions: bool = False
 
 
-def run(settings: CapitalBenchmark, context: StudyContext) -> StudyResult:
+def run(settings: CapitalBenchmarkSettings, context: StudyContext) -> StudyResult:
     purpose = "The capital benchmark"
     for kind in ("ratings", "curves"):
         context.inputs.require(purpose, kind)
@@ -79,29 +90,21 @@ def run(settings: CapitalBenchmark, context: StudyContext) -> StudyResult:
         raise InputError(
             f"{purpose} found no date with rated loans, a transition matrix and curves. Check their dates."
         )
-    last = {
-        (task.place["model"], task.place["portfolio"]): i
-        for i, task in enumerate(tasks)
-        if task.place["subset"] == "whole"
-    }
+    last = {(task.model, task.portfolio): i for i, task in enumerate(tasks) if task.subset == "whole"}
     tasks = [replace(task, with_contributions=i in last.values()) for i, task in enumerate(tasks)]
     outcomes = context.map(_benchmark, tasks, "Capital benchmarks")
     rows = [row for row, _ in outcomes]
-    tables = {
-        "capital_benchmarks": rows,
-        "shortfall_contributions": [row for _, contributions in outcomes for row in contributions],
-        "capital_regressions": _regressions(rows),
-        "transition_matrices": matrices,
-        "granularity_effects": _granularity_effects(),
-    }
+    contributions = [row for _, own in outcomes for row in own]
+    regressions, granularity = _regressions(rows), _granularity_effects()
+    tables = sections.BenchmarkTables(rows, contributions, regressions, matrices, granularity)
     return StudyResult(
-        tables=tables,
+        rows=[*rows, *contributions, *regressions, *matrices, *granularity],
         section=sections.section(tables, context.assumptions.regime, settings.r_squared, history.estimated),
         limitations=sections.limitations(context, rows, settings.coupon, settings.maturity, history.without_generator),
     )
 
 
-def _dates(settings: CapitalBenchmark, context: StudyContext, population: Population) -> list[pd.Timestamp]:
+def _dates(settings: CapitalBenchmarkSettings, context: StudyContext, population: Population) -> list[pd.Timestamp]:
     """Period ends over the life of the exposures, or else of the ratings; and the last date of these."""
     dated = context.inputs["exposures" if portfolio_names(population) else "ratings"]["date"]
     first, last = dated.iloc[0], dated.iloc[-1]
@@ -110,8 +113,8 @@ def _dates(settings: CapitalBenchmark, context: StudyContext, population: Popula
 
 
 def _tasks(
-    settings: CapitalBenchmark, context: StudyContext, population: Population, history: TransitionHistory
-) -> tuple[list[_Task], list[Row]]:
+    settings: CapitalBenchmarkSettings, context: StudyContext, population: Population, history: TransitionHistory
+) -> tuple[list[_BenchmarkTask], list[TransitionMatrixRow]]:
     tasks, matrices = [], []
     defaults = {"lgd": context.assumptions.lgd or _PAPER_LGD, "coupon": settings.coupon, "maturity": settings.maturity}
     for day in _dates(settings, context, population):
@@ -119,13 +122,13 @@ def _tasks(
         if transitions is None or curves is None:
             continue
         matrices += [
-            {
-                "date": day.date(),
-                "from_rating": GRADES[i],
-                "to_rating": state,
-                "probability": transitions.matrix[i, j],
-                "years": transitions.years,
-            }
+            TransitionMatrixRow(
+                date=day.date(),
+                from_rating=GRADES[i],
+                to_rating=state,
+                probability=transitions.matrix[i, j],
+                years=transitions.years,
+            )
             for i in transitions.known
             for j, state in enumerate(STATES)
         ]
@@ -135,9 +138,11 @@ def _tasks(
             for name in portfolio_names(population) or [ALL_RATED]:
                 loans = rated_loans(population, name, replace(snapshot, firms=firms), modeled, defaults)
                 for subset, own in _subsets(loans, settings.subportfolio).items():
-                    place = {"model": model.name, "portfolio": name, "subset": subset, "date": day.date()}
+                    place = model.name, name, subset, day.date()
                     obligors = modeled.of(np.unique(own["row"]))
-                    tasks.append(_Task(place, own, obligors, transitions.matrix, curves, settings, context.assumptions))
+                    tasks.append(
+                        _BenchmarkTask(*place, own, obligors, transitions.matrix, curves, settings, context.assumptions)
+                    )
     return tasks, matrices
 
 
@@ -155,7 +160,7 @@ def _notches(loans: pd.DataFrame) -> Floats:
     return loans["rating"].astype(object).map(NOTCHES.index).to_numpy(dtype=float)
 
 
-def _benchmark(task: _Task) -> tuple[Row, list[Row]]:
+def _benchmark(task: _BenchmarkTask) -> tuple[CapitalBenchmarkRow, list[ShortfallContributionRow]]:
     """Every figure is a share of the portfolio's exposure."""
     loans, settings = task.loans, task.settings
     share = (loans["ead"] / loans["ead"].sum()).to_numpy()
@@ -173,56 +178,68 @@ def _benchmark(task: _Task) -> tuple[Row, list[Row]]:
         exposure=np.bincount(firm, share * lgd),
         r_squared=irb_r_squared[first_loan] if settings.r_squared == "irb" else None,
     )
-    seed = derived_seed(task.assumptions.seed, task.place["portfolio"], task.place["subset"])
+    seed = derived_seed(task.assumptions.seed, task.portfolio, task.subset)
     segments = grade[first_loan] if task.with_contributions else None
     ladder = benchmark_ladder(
         obligors, task.matrix, grade[first_loan], by_firm, scenarios=settings.scenarios, seed=seed, segments=segments
     )
     notches = _notches(loans)
     approach = "basel3" if task.assumptions.regime == "basel3" else f"option_{settings.bank_option}"
-    row = task.place | {
-        "firms": len(obligors),
-        "exposure": loans["ead"].sum(),
-        "concentration": np.square(np.bincount(firm, share)).sum(),
-        "mean_rating": (share * np.where(notches == 0, 27, 26 - notches)).sum(),  # The paper's scale.
-        "mean_pd": (share * loans["pd"]).sum(),
-        "mean_maturity": (share * maturity).sum(),
-        **{name: capital[name] for name in (*_APPROACHES, "asrf", "irb")},
-        "standardised": capital[f"standardised_{approach}"],
-        "benchmark": ladder.with_downgrades.capital,
-        "benchmark_error": ladder.with_downgrades.error,
-        "shortfall": ladder.sample.expected_shortfall(BASEL_QUANTILE),
-        "shortfall_error": ladder.sample.expected_shortfall_error(BASEL_QUANTILE),
-        "step_maturity": capital["with_maturity"] - capital["asrf"],
-        "step_floor": capital["with_floor"] - capital["with_maturity"],
-        "step_scaling": capital["irb"] - capital["with_floor"],
-        "step_correlation": ladder.asrf - capital["asrf"] if settings.r_squared == "model" else 0.0,
-        "step_granularity": ladder.one_factor.capital - ladder.asrf,
-        "step_factors": ladder.all_factors.capital - ladder.one_factor.capital,
-        "step_downgrades": ladder.with_downgrades.capital - ladder.all_factors.capital,
-        "one_factor_error": ladder.one_factor.error,
-        "all_factors_error": ladder.all_factors.error,
-    }
-    row |= {f"{name}_bias": row[name] - row["benchmark"] for name in ("irb", "standardised")}
+    standardised, benchmark = capital[f"standardised_{approach}"], ladder.with_downgrades.capital
+    row = CapitalBenchmarkRow(
+        model=task.model,
+        portfolio=task.portfolio,
+        subset=task.subset,
+        date=task.date,
+        firms=len(obligors),
+        exposure=loans["ead"].sum(),
+        concentration=np.square(np.bincount(firm, share)).sum(),
+        mean_rating=(share * np.where(notches == 0, 27, 26 - notches)).sum(),  # The paper's scale.
+        mean_pd=(share * loans["pd"]).sum(),
+        mean_maturity=(share * maturity).sum(),
+        standardised=standardised,
+        standardised_option_1=capital["standardised_option_1"],
+        standardised_option_2=capital["standardised_option_2"],
+        standardised_basel3=capital["standardised_basel3"],
+        asrf=capital["asrf"],
+        irb=capital["irb"],
+        benchmark=benchmark,
+        benchmark_error=ladder.with_downgrades.error,
+        shortfall=ladder.sample.expected_shortfall(BASEL_QUANTILE),
+        shortfall_error=ladder.sample.expected_shortfall_error(BASEL_QUANTILE),
+        irb_bias=capital["irb"] - benchmark,
+        standardised_bias=standardised - benchmark,
+        step_maturity=capital["with_maturity"] - capital["asrf"],
+        step_floor=capital["with_floor"] - capital["with_maturity"],
+        step_scaling=capital["irb"] - capital["with_floor"],
+        step_correlation=ladder.asrf - capital["asrf"] if settings.r_squared == "model" else 0.0,
+        step_granularity=ladder.one_factor.capital - ladder.asrf,
+        step_factors=ladder.all_factors.capital - ladder.one_factor.capital,
+        step_downgrades=benchmark - ladder.all_factors.capital,
+        one_factor_error=ladder.one_factor.error,
+        all_factors_error=ladder.all_factors.error,
+    )
     if not task.with_contributions:
         return row, []
     parts, errors = (
         f(BASEL_QUANTILE) for f in (ladder.sample.shortfall_contributions, ladder.sample.shortfall_contribution_errors)
     )
-    place = {name: task.place[name] for name in ("model", "portfolio", "date")} | {"segment_by": "rating"}
     return row, [
-        place
-        | {
-            "segment": GRADES[g],
-            "exposure": share[grade == g].sum(),
-            "contribution": parts[g],
-            "contribution_error": errors[g],
-        }
+        ShortfallContributionRow(
+            model=task.model,
+            portfolio=task.portfolio,
+            segment_by="rating",
+            segment=GRADES[g],
+            date=task.date,
+            exposure=share[grade == g].sum(),
+            contribution=float(parts[g]),
+            contribution_error=float(errors[g]),
+        )
         for g in np.unique(grade)
     ]
 
 
-def _regulatory(task: _Task, maturity: Floats) -> tuple[dict[str, Floats], Floats]:
+def _regulatory(task: _BenchmarkTask, maturity: Floats) -> tuple[dict[str, Floats], Floats]:
     """Each loan's capital under each approach and on each IRB rung, and the IRB formula's correlation."""
     loans, assumptions = task.loans, task.assumptions
     types = loans["obligor_type"].astype(object).fillna("").map(str.casefold).to_numpy()
@@ -247,33 +264,33 @@ def _regulatory(task: _Task, maturity: Floats) -> tuple[dict[str, Floats], Float
     return figures, figures.pop("r_squared")
 
 
-def _regressions(rows: list[Row]) -> list[Row]:
+def _regressions(rows: list[CapitalBenchmarkRow]) -> list[CapitalRegressionRow]:
     """The paper's Table 4: changes in each bias on changes in the portfolio."""
     results = []
-    for model, portfolio, subset in distinct((row["model"], row["portfolio"], row["subset"]) for row in rows):
-        place = {"model": model, "portfolio": portfolio, "subset": subset}
-        changes = pd.DataFrame(where(rows, **place))[[*_REGRESSORS, "irb_bias", "standardised_bias"]].diff().iloc[1:]
+    for model, portfolio, subset in distinct((row.model, row.portfolio, row.subset) for row in rows):
+        history = pd.DataFrame(map(vars, where(rows, model=model, portfolio=portfolio, subset=subset)))
+        changes = history[[*_REGRESSORS, "irb_bias", "standardised_bias"]].diff().iloc[1:]
         for approach in ("irb", "standardised"):
             if fit := hac_regression(changes[f"{approach}_bias"].to_numpy(), changes[list(_REGRESSORS)].to_numpy()):
-                shared = place | {
-                    "approach": approach,
-                    "observations": len(changes),
-                    "adjusted_r_squared": fit.adjusted_r_squared,
-                }
                 results += [
-                    shared
-                    | {
-                        "term": term,
-                        "coefficient": fit.coefficients[i],
-                        "standard_error": fit.errors[i],
-                        "p_value": fit.p_values[i],
-                    }
+                    CapitalRegressionRow(
+                        model=model,
+                        portfolio=portfolio,
+                        subset=subset,
+                        approach=approach,
+                        term=term,
+                        coefficient=fit.coefficients[i],
+                        standard_error=fit.errors[i],
+                        p_value=fit.p_values[i],
+                        adjusted_r_squared=fit.adjusted_r_squared,
+                        observations=len(changes),
+                    )
                     for i, term in enumerate(("constant", *_REGRESSORS))
                 ]
     return results
 
 
-def _granularity_effects() -> list[Row]:
+def _granularity_effects() -> list[GranularityEffectRow]:
     """The paper's Figure 1, computed exactly: how far a pool of equal loans is above the ASRF's capital."""
     rows = []
     for pd_ in (0.001, 0.01, 0.05):
@@ -281,14 +298,15 @@ def _granularity_effects() -> list[Row]:
         asrf = stressed_default_rate(pd_, rho) - pd_
         for loans in (20, 50, 100, 200, 500, 1000, 2000, 5000):
             excess = (finite_pool(pd_, rho, loans).ppf(BASEL_QUANTILE) / loans - pd_) / asrf - 1
-            rows.append({"pd": pd_, "rho": rho, "loans": loans, "excess": excess})
+            rows.append(GranularityEffectRow(pd=pd_, rho=rho, loans=loans, excess=excess))
     return rows
 
 
 STUDY = Study(
     "capital-benchmark",
     "Basel against CreditMetrics",
-    CapitalBenchmark,
+    CapitalBenchmarkSettings,
     (*FIRM_KINDS, "exposures", "transitions", "curves"),
+    (CapitalBenchmarkRow, ShortfallContributionRow, CapitalRegressionRow, TransitionMatrixRow, GranularityEffectRow),
     run,
 )

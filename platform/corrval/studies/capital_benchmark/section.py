@@ -4,13 +4,20 @@ import datetime as dt
 import math
 from collections.abc import Mapping, Sequence
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
 from corrval.population.models import StoredModel
+from corrval.studies.capital_benchmark.rows import (
+    CapitalBenchmarkRow,
+    CapitalRegressionRow,
+    GranularityEffectRow,
+    ShortfallContributionRow,
+    TransitionMatrixRow,
+)
 from corrval.studies.common import displays
 from corrval.studies.common.context import StudyContext
-from corrval.studies.common.displays import Rows, column, count_column, distinct, percent_column, table_of, where
+from corrval.studies.common.displays import column, count_column, distinct, percent_column, table_of, where
 from corrval.wording import counted, listed, percent
 
 _DATE = Axis(label="Date", scale="date")
@@ -36,8 +43,16 @@ _TERMS = {
 }
 
 
-def section(tables: Mapping[str, Rows], regime: str, r_squared: str, estimated: bool) -> Section:
-    rows = tables["capital_benchmarks"]
+class BenchmarkTables(NamedTuple):
+    benchmarks: Sequence[CapitalBenchmarkRow]
+    contributions: Sequence[ShortfallContributionRow]
+    regressions: Sequence[CapitalRegressionRow]
+    matrices: Sequence[TransitionMatrixRow]
+    granularity: Sequence[GranularityEffectRow]
+
+
+def section(tables: BenchmarkTables, regime: str, r_squared: str, estimated: bool) -> Section:
+    rows = tables.benchmarks
     charts, shown, sentences = [], [], []
     models = distinct(column(rows, "model"))
     for model in models:
@@ -48,20 +63,20 @@ def section(tables: Mapping[str, Rows], regime: str, r_squared: str, estimated: 
         shown.append(
             table_of(
                 f"Where the expected shortfall comes from{suffix}",
-                where(tables["shortfall_contributions"], model=model),
+                where(tables.contributions, model=model),
                 _CONTRIBUTIONS,
                 appendix=True,
             )
         )
-        shown += _regression_tables(where(tables["capital_regressions"], model=model), suffix)
-        wholes = [own for own in series.values() if own[0]["subset"] == "whole"]
+        shown += _regression_tables(where(tables.regressions, model=model), suffix)
+        wholes = [own for own in series.values() if own[0].subset == "whole"]
         sentences += [_in_words(own, suffix) for own in wholes[:3]]
     source = "estimated from the rating histories" if estimated else "loaded"
     loading = "the IRB formula's" if r_squared == "irb" else "the model's"
     return Section(
         summary=" ".join(sentences),
-        charts=[*charts, _granularity_chart(tables["granularity_effects"])],
-        tables=[*shown, _matrix_table(tables["transition_matrices"])],
+        charts=[*charts, _granularity_chart(tables.granularity)],
+        tables=[*shown, _matrix_table(tables.matrices)],
         method=[
             f"Regulatory capital follows {regime}, with each loan's effective maturity from its cash flows. The "
             "benchmark is CreditMetrics: grades migrate over one year under the model's factors, with "
@@ -73,7 +88,9 @@ def section(tables: Mapping[str, Rows], regime: str, r_squared: str, estimated: 
     )
 
 
-def limitations(context: StudyContext, rows: Rows, coupon: float, maturity: float, raw: Sequence[dt.date]) -> list[str]:
+def limitations(
+    context: StudyContext, rows: Sequence[CapitalBenchmarkRow], coupon: float, maturity: float, raw: Sequence[dt.date]
+) -> list[str]:
     notes = []
     if raw:
         notes.append(
@@ -104,26 +121,26 @@ def limitations(context: StudyContext, rows: Rows, coupon: float, maturity: floa
     return notes
 
 
-def _by_portfolio(rows: Rows) -> dict[str, Rows]:
-    keys = sorted(distinct((row["portfolio"], row["subset"]) for row in rows), key=lambda key: key[0])
+def _by_portfolio(rows: Sequence[CapitalBenchmarkRow]) -> dict[str, Sequence[CapitalBenchmarkRow]]:
+    keys = sorted(distinct((row.portfolio, row.subset) for row in rows), key=lambda key: key[0])
     return {
         name if subset == "whole" else f"{name}, {subset}": where(rows, portfolio=name, subset=subset)
         for name, subset in keys
     }
 
 
-def _in_words(history: Rows, suffix: str) -> str:
+def _in_words(history: Sequence[CapitalBenchmarkRow], suffix: str) -> str:
     last = history[-1]
-    higher = sum(row["irb_bias"] > 0 for row in history)
+    higher = sum(row.irb_bias > 0 for row in history)
     return (
-        f"For “{last['portfolio']}”{suffix} on {last['date']}, IRB capital is {percent(last['irb'])} of exposure and "
-        f"standardised capital {percent(last['standardised'])}, against CreditMetrics' {percent(last['benchmark'])} "
-        f"(standard error {percent(last['benchmark_error'])}); "
+        f"For “{last.portfolio}”{suffix} on {last.date}, IRB capital is {percent(last.irb)} of exposure and "
+        f"standardised capital {percent(last.standardised)}, against CreditMetrics' {percent(last.benchmark)} "
+        f"(standard error {percent(last.benchmark_error)}); "
         f"IRB is the higher on {higher} of {counted(len(history), 'date')}."
     )
 
 
-def _history_charts(series: Mapping[str, Rows], suffix: str) -> list[Chart]:
+def _history_charts(series: Mapping[str, Sequence[CapitalBenchmarkRow]], suffix: str) -> list[Chart]:
     def panels(lines: Mapping[str, tuple[str, Any]]) -> list[Panel]:
         return [
             Panel(
@@ -152,7 +169,7 @@ def _history_charts(series: Mapping[str, Rows], suffix: str) -> list[Chart]:
     ]
 
 
-def _latest_table(series: Mapping[str, Rows], suffix: str) -> Table:
+def _latest_table(series: Mapping[str, Sequence[CapitalBenchmarkRow]], suffix: str) -> Table:
     columns = {
         "name": Column(label="Portfolio"),
         "firms": count_column("Firms"),
@@ -163,16 +180,16 @@ def _latest_table(series: Mapping[str, Rows], suffix: str) -> Table:
         "benchmark": percent_column("CreditMetrics"),
         "benchmark_error": percent_column("Its standard error"),
     }
-    lines = [{**own[-1], "name": name} for name, own in series.items()]
+    lines = [{**vars(own[-1]), "name": name} for name, own in series.items()]
     return table_of(f"Capital on each portfolio's last date{suffix}", lines, columns, "Shares of exposure.")
 
 
-def _ladder_table(series: Mapping[str, Rows], suffix: str, r_squared: str) -> Table:
-    def share(own: Rows, rung: str) -> float:
+def _ladder_table(series: Mapping[str, Sequence[CapitalBenchmarkRow]], suffix: str, r_squared: str) -> Table:
+    def share(own: Sequence[CapitalBenchmarkRow], rung: str) -> float:
         base = fmean(column(own, "asrf"))
         return fmean(column(own, rung)) / base - (not rung.startswith("step")) if base else math.nan
 
-    wholes = {name: own for name, own in series.items() if own[0]["subset"] == "whole"}
+    wholes = {name: own for name, own in series.items() if own[0].subset == "whole"}
     rungs = {rung: label for rung, label in _RUNGS.items() if rung != "step_correlation" or r_squared == "model"}
     return Table(
         title=f"From the ASRF model to each approach{suffix}",
@@ -191,22 +208,21 @@ _CONTRIBUTIONS = {
 }
 
 
-def _regression_tables(rows: Rows, suffix: str) -> list[Table]:
+def _regression_tables(rows: Sequence[CapitalRegressionRow], suffix: str) -> list[Table]:
     tables = []
     for portfolio in distinct(column(rows, "portfolio")):
-        keys = distinct((row["approach"], row["subset"]) for row in where(rows, portfolio=portfolio))
+        keys = distinct((row.approach, row.subset) for row in where(rows, portfolio=portfolio))
         fits = [
             where(rows, portfolio=portfolio, approach=approach, subset=subset)
             for approach, subset in sorted(keys, key=lambda key: key[0])
         ]
         header = [
-            Column(label=f"{'IRB' if fit[0]['approach'] == 'irb' else 'Standardised'}, {fit[0]['subset']}")
-            for fit in fits
+            Column(label=f"{'IRB' if fit[0].approach == 'irb' else 'Standardised'}, {fit[0].subset}") for fit in fits
         ]
         lines = [[label, *(_starred(where(fit, term=term)[0]) for fit in fits)] for term, label in _TERMS.items()]
-        lines.append(["Adjusted R²", *(f"{fit[0]['adjusted_r_squared']:.2f}" for fit in fits)])
+        lines.append(["Adjusted R²", *(f"{fit[0].adjusted_r_squared:.2f}" for fit in fits)])
         note = (
-            f"The paper's Table 4, on {fits[0][0]['observations']} changes, with Newey-West errors: * 10%, ** 5%, *** "
+            f"The paper's Table 4, on {fits[0][0].observations} changes, with Newey-West errors: * 10%, ** 5%, *** "
             "1%. Downgrade risk and factor correlation are parts of the benchmark itself, so their fit is partly by "
             "construction."
         )
@@ -217,23 +233,23 @@ def _regression_tables(rows: Rows, suffix: str) -> list[Table]:
     return tables
 
 
-def _starred(term: Mapping[str, Any]) -> str:
-    stars = "*" * sum(term["p_value"] < level for level in (0.1, 0.05, 0.01))
-    return "" if math.isnan(term["coefficient"]) else f"{term['coefficient']:.3g}{stars}"
+def _starred(term: CapitalRegressionRow) -> str:
+    stars = "*" * sum(term.p_value < level for level in (0.1, 0.05, 0.01))
+    return "" if math.isnan(term.coefficient) else f"{term.coefficient:.3g}{stars}"
 
 
-def _matrix_table(rows: Rows) -> Table:
-    latest = where(rows, date=rows[-1]["date"])
+def _matrix_table(rows: Sequence[TransitionMatrixRow]) -> Table:
+    latest = where(rows, date=rows[-1].date)
     origins = distinct(column(latest, "from_rating"))
     return Table(
-        title=f"The one-year transition matrix on {latest[0]['date']}",
+        title=f"The one-year transition matrix on {latest[0].date}",
         columns=[Column(label="From"), *(percent_column(state) for state in distinct(column(latest, "to_rating")))],
         rows=[[origin, *column(where(latest, from_rating=origin), "probability")] for origin in origins],
         appendix=True,
     )
 
 
-def _granularity_chart(rows: Rows) -> Chart:
+def _granularity_chart(rows: Sequence[GranularityEffectRow]) -> Chart:
     series = [
         Series(
             label=f"PD {percent(pd)}",

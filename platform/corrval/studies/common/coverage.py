@@ -12,6 +12,7 @@ from corrval.studies.common.context import StudyContext
 from corrval.studies.common.coverage_record import Coverage
 from corrval.studies.common.displays import SEGMENT, count_column, table_of
 from corrval.studies.common.firm_coverage import add_firm_coverage
+from corrval.studies.common.shared_rows import CohortRow
 from corrval.wording import counted, listed, quoted
 
 _FREQUENCIES = {1: "monthly", 3: "quarterly", 12: "annual"}
@@ -25,9 +26,7 @@ def describe_coverage(context: StudyContext) -> Coverage:
         _add_counts(coverage, inputs["counts"])
     if inputs.has("losses"):
         _add_losses(coverage, inputs["losses"])
-    coverage.rows["cohorts"] = [
-        row for segments in context.segments_used.values() for s in segments for row in _cohort_rows(s)
-    ]
+    coverage.rows += [row for segments in context.segments_used.values() for s in segments for row in _cohort_rows(s)]
     named = {
         "counts": ["segment"],
         "losses": ["segment"],
@@ -51,19 +50,19 @@ def subject(context: StudyContext, coverage: Coverage) -> str:
     return f"This report tests {models}. The evidence is dataset “{context.inputs.dataset}”{evidence}."
 
 
-def _cohort_rows(segment: Segment) -> list[dict[str, object]]:
+def _cohort_rows(segment: Segment) -> list[CohortRow]:
     history = segment.history
     edfs = history.forecast_pd if segment.mean_edf is None else segment.mean_edf
     return [
-        {
-            "segment_by": history.segment_by,
-            "segment": history.segment,
-            "period_start": history.start[year],
-            "period_end": history.end[year],
-            "obligors": history.obligors[year],
-            "defaults": history.defaults[year],
-            "mean_edf": None if edfs is None else edfs[year],
-        }
+        CohortRow(
+            segment_by=history.segment_by,
+            segment=history.segment,
+            period_start=history.start[year].item(),
+            period_end=history.end[year].item(),
+            obligors=history.obligors[year],
+            defaults=int(history.defaults[year]),
+            mean_edf=np.nan if edfs is None else edfs[year],
+        )
         for year in range(len(history.start))
     ]
 

@@ -1,9 +1,9 @@
 """The account of the data that a run gives beside its studies."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from corrval.exhibits import Chart, Table
+from corrval.studies.common.rows import ResultRow
 
 
 @dataclass
@@ -15,5 +15,4 @@ class Coverage:
     charts: list[Chart] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     limitations: list[str] = field(default_factory=list)
-    rows: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
-    """By result table."""
+    rows: list[ResultRow] = field(default_factory=list)

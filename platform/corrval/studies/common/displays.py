@@ -2,15 +2,18 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from corrval.exhibits import Axis, Chart, Column, Panel, Series, Table
 from corrval.findings import SegmentFinding
 from corrval.kinds import WHOLE_POPULATION
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
+from corrval.studies.common.rows import SegmentRow
+from corrval.studies.common.shared_rows import ImpliedCorrelationRow
 from corrval.wording import counted, level, quoted
 
-Rows = Sequence[Mapping[str, Any]]
+Record = TypeVar("Record")
+OfSegment = TypeVar("OfSegment", bound=SegmentRow | SegmentFinding)
 
 SEGMENT = Column(label="Segment")
 ASSET_CORRELATION = Axis(label="Asset correlation", scale="percent")
@@ -40,20 +43,23 @@ def _in_words(grouping: str) -> str:
     return grouping.replace("*", " and ").replace("-", " ").replace("edf", "EDF").replace("r2", "R²")
 
 
-def where(rows: Rows, **wanted: object) -> list[Mapping[str, Any]]:
-    return [row for row in rows if all(row.get(name) == value for name, value in wanted.items())]
+def where(rows: Iterable[Record], **wanted: object) -> list[Record]:
+    return [row for row in rows if all(getattr(row, name) == value for name, value in wanted.items())]
 
 
-def column(rows: Rows, name: str) -> list[Any]:
-    return [row.get(name) for row in rows]
+def column(rows: Iterable[object], name: str) -> list[Any]:
+    return [getattr(row, name) for row in rows]
 
 
 def distinct(values: Iterable[Any]) -> list[Any]:
     return list(dict.fromkeys(values))
 
 
-def table_of(title: str, rows: Rows, columns: Mapping[str, Column], note: str = "", appendix: bool = False) -> Table:
-    cells = [[row.get(name) for name in columns] for row in rows]
+def table_of(
+    title: str, rows: Iterable[object], columns: Mapping[str, Column], note: str = "", appendix: bool = False
+) -> Table:
+    """A row is a record, or a dictionary that leaves out its empty cells."""
+    cells = [[row.get(name) if isinstance(row, dict) else getattr(row, name) for name in columns] for row in rows]
     return Table(title=title, columns=list(columns.values()), rows=cells, note=note, appendix=appendix)
 
 
@@ -76,14 +82,14 @@ def model_label(model: str, several: bool) -> str:
     return f"Model {model}" if several else "Model"
 
 
-def by_segment(title: str, y: Axis, rows: Rows, series: Callable[[Rows], list[Series]]) -> list[Chart]:
+def by_segment(
+    title: str, y: Axis, rows: Sequence[OfSegment], series: Callable[[Sequence[OfSegment]], list[Series]]
+) -> list[Chart]:
     """A sideways chart with a line for each segment, continued in the appendix where they are many."""
     segments = distinct(column(rows, "segment"))
     charts = []
     for first in range(0, len(segments), _ROWS_PER_CHART):
-        panel = Panel(
-            series=series([row for row in rows if row["segment"] in segments[first : first + _ROWS_PER_CHART]])
-        )
+        panel = Panel(series=series([row for row in rows if row.segment in segments[first : first + _ROWS_PER_CHART]]))
         x = Axis(label="Segment", scale="category")
         charts.append(
             Chart(title=f"{title} (continued)" if first else title, x=x, y=y, panels=[panel], appendix=first > 0)
@@ -91,7 +97,7 @@ def by_segment(title: str, y: Axis, rows: Rows, series: Callable[[Rows], list[Se
     return charts
 
 
-def banded(label: str, mark: Any, role: Any, rows: Rows, x: str, y: str, ends: str = "band") -> Series:
+def banded(label: str, mark: Any, role: Any, rows: Sequence[object], x: str, y: str, ends: str = "band") -> Series:
     low, high = column(rows, f"{ends}_low"), column(rows, f"{ends}_high")
     return Series(label=label, mark=mark, role=role, x=column(rows, x), y=column(rows, y), low=low, high=high)
 
@@ -100,7 +106,7 @@ def estimates_chart(findings: Sequence[SegmentFinding], confidence: float) -> li
     """One grouping's full-sample estimates, with their intervals, beside each model's value."""
     models = distinct(finding.model for finding in findings)
 
-    def series(rows: Rows) -> list[Series]:
+    def series(rows: Sequence[SegmentFinding]) -> list[Series]:
         marks = [_estimates(where(rows, model=models[0]), "segment", "points", confidence)]
         for position, model in enumerate(models):
             own = where(rows, model=model)
@@ -117,10 +123,12 @@ def estimates_chart(findings: Sequence[SegmentFinding], confidence: float) -> li
         return marks
 
     title = titled("Full-sample estimate against the model", findings[0].segment_by)
-    return by_segment(title, ASSET_CORRELATION, [dict(f) for f in findings if f.rho is not None], series)
+    return by_segment(title, ASSET_CORRELATION, [f for f in findings if f.rho is not None], series)
 
 
-def rolling_panel(rows: Rows, model_lines: Mapping[str, Sequence[float]], confidence: float) -> Panel:
+def rolling_panel(
+    rows: Sequence[ImpliedCorrelationRow], model_lines: Mapping[str, Sequence[float]], confidence: float
+) -> Panel:
     """One segment's rolling estimates, with their band, against each model's line."""
     lines = [
         Series(
@@ -132,7 +140,7 @@ def rolling_panel(rows: Rows, model_lines: Mapping[str, Sequence[float]], confid
         )
         for position, (model, values) in enumerate(model_lines.items())
     ]
-    return Panel(title=rows[0]["segment"], series=[_estimates(rows, "window_end", "line", confidence), *lines])
+    return Panel(title=rows[0].segment, series=[_estimates(rows, "window_end", "line", confidence), *lines])
 
 
 def rolling_charts(panels: Sequence[Panel], segment_by: str, years: int) -> list[Chart]:
@@ -158,7 +166,7 @@ def verdict_table(findings: Sequence[SegmentFinding], confidence: float) -> Tabl
         "rho_high": percent_column(f"{level(confidence)} high"),
         **TEST_COLUMNS,
     }
-    return table_of(titled("Verdicts", findings[0].segment_by), [dict(finding) for finding in findings], columns)
+    return table_of(titled("Verdicts", findings[0].segment_by), findings, columns)
 
 
 TEST_COLUMNS = {
@@ -186,5 +194,5 @@ def tally(findings: Sequence[SegmentFinding], quantity: str = "correlation", uni
     return " ".join(sentences)
 
 
-def _estimates(rows: Rows, x: str, mark: str, confidence: float) -> Series:
+def _estimates(rows: Sequence[object], x: str, mark: str, confidence: float) -> Series:
     return banded(f"Estimate, with {level(confidence)} interval", mark, "observed", rows, x, "rho", "rho")

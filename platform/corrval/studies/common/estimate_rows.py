@@ -1,6 +1,6 @@
 """An estimator's answers as columns of `implied_correlations`."""
 
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -10,18 +10,30 @@ from corrval.quant.regulatory.basel import basel_correlation
 from corrval.studies.common.settings import Assumptions
 
 
-def estimate_columns(batch: Estimate, assumptions: Assumptions) -> list[dict[str, Any]]:
+class EstimateColumns(TypedDict):
+    pd: float
+    default_correlation: float
+    rho: float
+    rho_low: float
+    rho_high: float
+    basel_rho: float
+    status: str
+
+
+def estimate_columns(batch: Estimate, assumptions: Assumptions) -> list[EstimateColumns]:
     implied, basel = np.full((2, len(batch.rho)), np.nan)
     solved, has_pd = ~np.isnan(batch.rho), (batch.pd >= 0) & (batch.pd <= 1)
     implied[solved] = default_correlation(batch.pd[solved], batch.pd[solved], batch.rho[solved])
     basel[has_pd] = basel_correlation(batch.pd[has_pd], asset_class=assumptions.asset_class, regime=assumptions.regime)
-    columns = {
-        "pd": batch.pd,
-        "default_correlation": implied,
-        "rho": batch.rho,
-        "rho_low": batch.low,
-        "rho_high": batch.high,
-        "basel_rho": basel,
-        "status": batch.status,
-    }
-    return [dict(zip(columns, row, strict=True)) for row in zip(*(c.tolist() for c in columns.values()), strict=True)]
+    return [
+        EstimateColumns(
+            pd=float(batch.pd[i]),
+            default_correlation=float(implied[i]),
+            rho=float(batch.rho[i]),
+            rho_low=float(batch.low[i]),
+            rho_high=float(batch.high[i]),
+            basel_rho=float(basel[i]),
+            status=str(batch.status[i]),
+        )
+        for i in range(len(batch.rho))
+    ]

@@ -10,6 +10,7 @@ from corrval.quant.estimate import Floats
 from corrval.quant.portfolios.pairwise import pair_correlations
 from corrval.studies.common.coverage_record import Coverage
 from corrval.studies.common.displays import count_column, paged, percent_column, table_of
+from corrval.studies.common.shared_rows import SampleStatisticRow
 from corrval.wording import counted, listed, percent
 
 _PAIRS_A_YEAR = 2000
@@ -145,20 +146,22 @@ def _add_statistics(coverage: Coverage, population: Population, seed: int) -> No
                     samples.setdefault((model.name, name), []).append(values[~np.isnan(values)])
     for (model_name, variable), parts in samples.items():
         if len(values := np.concatenate(parts)) > 1:
-            percentiles = {
-                f"p{p}": value for p, value in zip(_PERCENTILES, np.percentile(values, _PERCENTILES), strict=True)
-            }
+            p10, p25, p50, p75, p90 = np.percentile(values, _PERCENTILES)
             rows.append(
-                {
-                    "model": model_name,
-                    "variable": variable,
-                    "observations": len(values),
-                    "mean": values.mean(),
-                    **percentiles,
-                    "std": values.std(ddof=1),
-                }
+                SampleStatisticRow(
+                    model=model_name,
+                    variable=variable,
+                    observations=len(values),
+                    mean=values.mean(),
+                    p10=p10,
+                    p25=p25,
+                    p50=p50,
+                    p75=p75,
+                    p90=p90,
+                    std=values.std(ddof=1),
+                )
             )
-    coverage.rows["sample_statistics"] = rows
+    coverage.rows += rows
     columns = {
         "variable": Column(label="Variable"),
         **({"model": Column(label="Model")} if len(population.models) > 1 else {}),

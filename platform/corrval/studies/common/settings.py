@@ -1,5 +1,6 @@
 """The settings that decide a run's numbers."""
 
+from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
@@ -11,6 +12,16 @@ from corrval.quant.regulatory.basel import ASSET_CLASSES, REGIMES, basel_correla
 
 class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+@dataclass(frozen=True)
+class Formerly:
+    """Marks a key that was added after a release, with the value that gives the behaviour from before it.
+
+    A report whose pins lack the key is recomputed with this value, whatever the key's default is.
+    """
+
+    value: Any
 
 
 def _as_list(value: Any) -> Any:

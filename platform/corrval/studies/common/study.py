@@ -1,22 +1,22 @@
 """The shape that every study has."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from corrval.exhibits import Section
 from corrval.findings import SegmentFinding
 from corrval.studies.common.context import StudyContext
+from corrval.studies.common.rows import ResultRow
 from corrval.studies.common.settings import StudySettings
 
-Row = dict[str, Any]
 SettingsType = TypeVar("SettingsType", bound=StudySettings)
 
 
 @dataclass(frozen=True)
 class StudyResult:
-    tables: dict[str, list[Row]]
-    """Rows by result table. The runner adds `study`, and stores NaN as NULL."""
+    rows: Sequence[ResultRow]
+    """Of any of the study's tables."""
     section: Section
     findings: list[SegmentFinding] = field(default_factory=list)
     headlines: list[str] = field(default_factory=list)
@@ -30,6 +30,7 @@ class Study(Generic[SettingsType]):
     settings: type[SettingsType]
     reads: tuple[str, ...]
     """The kinds of input that it can use. Only these are read for it."""
+    writes: tuple[type[ResultRow], ...]
     run: Callable[[SettingsType, StudyContext], StudyResult]
     needs_findings: bool = False
     """It builds on the other studies' findings, so it runs after them, wherever the job lists it."""

@@ -1,16 +1,25 @@
 """The correlation backtest's part of the report."""
 
+import math
+from collections.abc import Sequence
+
 from corrval.exhibits import Axis, Chart, Panel, Section, Series, Table
 from corrval.findings import SegmentFinding
 from corrval.studies.common import displays
-from corrval.studies.common.displays import SEGMENT, Rows, column, count_column, percent_column, table_of, where
+from corrval.studies.common.displays import SEGMENT, column, count_column, percent_column, table_of, where
+from corrval.studies.correlation_backtest.rows import CorrelationBacktestRow, DefaultRateBacktestRow
 from corrval.wording import counted, level
 
 
-def section(full: Rows, years: Rows, findings: list[SegmentFinding], confidence: float) -> Section:
+def section(
+    full: Sequence[CorrelationBacktestRow],
+    years: Sequence[DefaultRateBacktestRow],
+    findings: list[SegmentFinding],
+    confidence: float,
+) -> Section:
     charts, tables = [], []
-    several = len({row["model"] for row in full}) > 1
-    for model, grouping in displays.distinct((row["model"], row["segment_by"]) for row in full):
+    several = len({row.model for row in full}) > 1
+    for model, grouping in displays.distinct((row.model, row.segment_by) for row in full):
         rows = where(full, model=model, segment_by=grouping)
         own = [finding for finding in findings if (finding.model, finding.segment_by) == (model, grouping)]
         suffix = displays.titled("", grouping) + (f", model {model}" if several else "")
@@ -40,8 +49,8 @@ def section(full: Rows, years: Rows, findings: list[SegmentFinding], confidence:
     )
 
 
-def _correlation_charts(rows: Rows, suffix: str, confidence: float) -> list[Chart]:
-    def series(shown: Rows) -> list[Series]:
+def _correlation_charts(rows: Sequence[CorrelationBacktestRow], suffix: str, confidence: float) -> list[Chart]:
+    def series(shown: Sequence[CorrelationBacktestRow]) -> list[Series]:
         names = column(shown, "segment")
         label = f"Simulated under the model, with {level(confidence)} band"
         return [
@@ -51,11 +60,14 @@ def _correlation_charts(rows: Rows, suffix: str, confidence: float) -> list[Char
 
     y = Axis(label="Default correlation", scale="percent")
     return displays.by_segment(
-        f"Realized against modeled default correlation{suffix}", y, [r for r in rows if "realized" in r], series
+        f"Realized against modeled default correlation{suffix}",
+        y,
+        [r for r in rows if not math.isnan(r.realized)],
+        series,
     )
 
 
-def _rate_charts(rows: Rows, suffix: str, confidence: float, appendix: bool) -> list[Chart]:
+def _rate_charts(rows: Sequence[DefaultRateBacktestRow], suffix: str, confidence: float, appendix: bool) -> list[Chart]:
     panels = []
     for segment in displays.distinct(column(rows, "segment")):
         own = where(rows, segment=segment)
@@ -64,7 +76,7 @@ def _rate_charts(rows: Rows, suffix: str, confidence: float, appendix: bool) -> 
         )
         realized = Series(label="Realized", mark="points", role="observed", x=expected.x, y=column(own, "default_rate"))
         panels.append(Panel(title=segment, series=[expected, realized]))
-    outside = sum(not row["band_low"] <= row["default_rate"] <= row["band_high"] for row in rows)
+    outside = sum(not row.band_low <= row.default_rate <= row.band_high for row in rows)
     return displays.paged(
         f"Each year's default rate against the model's band{suffix}",
         Axis(label="Year", scale="date"),
@@ -77,8 +89,8 @@ def _rate_charts(rows: Rows, suffix: str, confidence: float, appendix: bool) -> 
     )
 
 
-def _verdict_table(rows: Rows, findings: list[SegmentFinding], suffix: str) -> Table:
-    figures = {row["segment"]: row for row in rows}
+def _verdict_table(rows: Sequence[CorrelationBacktestRow], findings: list[SegmentFinding], suffix: str) -> Table:
+    figures = {row.segment: vars(row) for row in rows}
     pd_levels = {finding.segment: finding.verdict for finding in findings if finding.test == "pd-level"}
     lines = [
         {**figures.get(finding.segment, {}), **dict(finding), "pd_level": pd_levels.get(finding.segment)}
@@ -96,7 +108,7 @@ def _verdict_table(rows: Rows, findings: list[SegmentFinding], suffix: str) -> T
     return table_of(f"Verdicts{suffix}", lines, columns)
 
 
-def _paper_table(rows: Rows, suffix: str) -> Table:
+def _paper_table(rows: Sequence[CorrelationBacktestRow], suffix: str) -> Table:
     columns = {
         "segment": SEGMENT,
         "obligors": count_column("Mean firms"),

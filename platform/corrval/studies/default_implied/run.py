@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from corrval.population.population import FIRM_KINDS
-from corrval.population.series import OWN_SEGMENTS, CountHistory, Window
+from corrval.population.series import OWN_SEGMENTS, CountHistory, Window, WindowPlace
 from corrval.quant.backtests.monte_carlo import near_threshold
 from corrval.quant.backtests.pools import pooled_rhos, weighted_mean
 from corrval.quant.estimate import Floats, Status
@@ -22,9 +22,11 @@ from corrval.studies.common.context import ModeledYears, StudyContext, derived_s
 from corrval.studies.common.displays import titled, where
 from corrval.studies.common.estimate_rows import estimate_columns
 from corrval.studies.common.settings import Assumptions, GroupedStudySettings
-from corrval.studies.common.study import Row, Study, StudyResult
+from corrval.studies.common.shared_rows import ImpliedCorrelationRow
+from corrval.studies.common.study import Study, StudyResult
 from corrval.studies.common.verdicts import Evidence, Question, estimate_evidence, judge, no_test
 from corrval.studies.default_implied import section as sections
+from corrval.studies.default_implied.rows import BetweenCorrelationRow
 from corrval.wording import counted, quoted
 
 METHODS = ("mle", "jdp", "jdp-unbiased", "amm", "fmm", "amle")
@@ -32,34 +34,36 @@ FORECAST_METHOD = "mle-forecast"
 _MOST_SEGMENTS_PAIRED = 30
 
 
-class DefaultImplied(GroupedStudySettings):
+class DefaultImpliedSettings(GroupedStudySettings):
     window: Annotated[int, Field(ge=2, le=200)] = 10
     equal_weights: bool = False
 
 
 @dataclass(frozen=True)
-class _Task:
+class _SegmentTask:
     history: CountHistory
-    settings: DefaultImplied
+    settings: DefaultImpliedSettings
     assumptions: Assumptions
     models: dict[str, ModeledYears]
 
 
 @dataclass(frozen=True)
-class _Outcome:
-    rows: list[Row]
+class _SegmentEstimates:
+    rows: list[ImpliedCorrelationRow]
     evidence: dict[str, Evidence]
     model_lines: dict[str, list[float]]
     """Each model's correlation in each window."""
 
 
-def run(settings: DefaultImplied, context: StudyContext) -> StudyResult:
+def run(settings: DefaultImpliedSettings, context: StudyContext) -> StudyResult:
     assumptions = context.assumptions
     results = []
     for grouping, segments in context.groupings(settings.by, "The default-implied study").items():
         histories = [segment.history for segment in segments]
         tasks = [
-            _Task(segment.history, settings, assumptions, {m.name: context.pools(m, segment) for m in context.models})
+            _SegmentTask(
+                segment.history, settings, assumptions, {m.name: context.pools(m, segment) for m in context.models}
+            )
             for segment in segments
         ]
         outcomes = context.map(_estimate_segment, tasks, titled("Default-implied correlations", grouping))
@@ -75,7 +79,7 @@ def run(settings: DefaultImplied, context: StudyContext) -> StudyResult:
         ]
         results.append(
             StudyResult(
-                tables={"implied_correlations": rows, "between_correlations": between},
+                rows=[*rows, *between],
                 section=sections.section(
                     histories, rows, between, findings, panels, settings.window, assumptions.confidence
                 ),
@@ -90,7 +94,7 @@ def _tested_method(history: CountHistory) -> str:
     return "mle" if history.forecast_pd is None else FORECAST_METHOD
 
 
-def _estimate_segment(task: _Task) -> _Outcome:
+def _estimate_segment(task: _SegmentTask) -> _SegmentEstimates:
     history, assumptions = task.history, task.assumptions
     windows = history.windows(task.settings.window)
     seed = derived_seed(assumptions.seed, history.segment_by, history.segment)
@@ -107,15 +111,25 @@ def _estimate_segment(task: _Task) -> _Outcome:
             equal_weights=task.settings.equal_weights and method.startswith("jdp"),
         )
         for window, facts, columns in zip(windows, shared, estimate_columns(fit, assumptions), strict=True):
-            row: Row = facts | {"method": method} | columns
-            if method == "jdp" and not math.isnan(row["rho"]):
-                row["rho_independent"] = jdp_without_correlation(row["pd"], history.obligors[window.periods], seed=seed)
-            rows.append(row)
+            independent = math.nan
+            if method == "jdp" and not math.isnan(columns["rho"]):
+                independent = jdp_without_correlation(columns["pd"], history.obligors[window.periods], seed=seed)
+            rows.append(
+                ImpliedCorrelationRow(
+                    **facts,
+                    **columns,
+                    method=method,
+                    maturity=math.nan,
+                    scaling=math.nan,
+                    rho_independent=independent,
+                    effective_periods=math.nan,
+                )
+            )
     lines = {name: _model_line(years, history, windows) for name, years in task.models.items()}
     evidence = {
         name: _evidence(history, years, lines[name][0], assumptions, seed) for name, years in task.models.items()
     }
-    return _Outcome(rows, evidence, lines)
+    return _SegmentEstimates(rows, evidence, lines)
 
 
 def _evidence(whole: CountHistory, modeled: ModeledYears, rho: float, assumptions: Assumptions, seed: int) -> Evidence:
@@ -157,19 +171,29 @@ def _stacked(values: Floats, windows: Sequence[Window]) -> Floats:
     return batch
 
 
-def _window_facts(history: CountHistory, window: Window) -> Row:
+class _WindowFacts(WindowPlace):
+    obligors: float
+    defaults: int
+    pd_std: float
+    autocorrelation: float
+
+
+def _window_facts(history: CountHistory, window: Window) -> _WindowFacts:
     obligors, defaults = history.obligors[window.periods], history.defaults[window.periods]
     rates = defaults / obligors
     swings = rates - rates.mean()
-    return history.describe(window) | {
-        "obligors": obligors.mean(),
-        "defaults": defaults.sum(),
-        "pd_std": rates.std(ddof=1) if len(rates) > 1 else None,
-        "autocorrelation": swings[1:] @ swings[:-1] / (swings @ swings) if len(rates) > 2 and np.ptp(rates) else None,
-    }
+    return _WindowFacts(
+        **history.describe(window),
+        obligors=obligors.mean(),
+        defaults=int(defaults.sum()),
+        pd_std=rates.std(ddof=1) if len(rates) > 1 else math.nan,
+        autocorrelation=swings[1:] @ swings[:-1] / (swings @ swings) if len(rates) > 2 and np.ptp(rates) else math.nan,
+    )
 
 
-def _between_segments(histories: Sequence[CountHistory], settings: DefaultImplied) -> list[Row]:
+def _between_segments(
+    histories: Sequence[CountHistory], settings: DefaultImpliedSettings
+) -> list[BetweenCorrelationRow]:
     rows = []
     for a, b in itertools.combinations(histories if len(histories) <= _MOST_SEGMENTS_PAIRED else (), 2):
         start, in_a, in_b = np.intersect1d(a.start, b.start, return_indices=True)
@@ -180,10 +204,14 @@ def _between_segments(histories: Sequence[CountHistory], settings: DefaultImplie
         counts = (common.defaults, common.obligors, b.defaults[in_b], b.obligors[in_b])
         fit = between_correlation(*(_stacked(c, windows) for c in counts), equal_weights=settings.equal_weights)
         rows += [
-            common.describe(window)
-            | {"other_segment": b.segment, "default_correlation": correlation}
-            # With no year in which both had a default, the formula's -100% is no estimate.
-            | ({"status": Status.NO_SOLUTION} if rho == -1 else {"rho": rho, "status": status})
+            BetweenCorrelationRow(
+                **common.describe(window),
+                other_segment=b.segment,
+                default_correlation=correlation,
+                # With no year in which both had a default, the formula's -100% is no estimate.
+                rho=math.nan if rho == -1 else rho,
+                status=Status.NO_SOLUTION if rho == -1 else status,
+            )
             for window, correlation, rho, status in zip(
                 windows, fit.default_correlation, fit.rho, fit.status, strict=True
             )
@@ -191,13 +219,13 @@ def _between_segments(histories: Sequence[CountHistory], settings: DefaultImplie
     return rows
 
 
-def _limitations(histories: Sequence[CountHistory], rows: list[Row]) -> list[str]:
+def _limitations(histories: Sequence[CountHistory], rows: list[ImpliedCorrelationRow]) -> list[str]:
     limitations = []
     unforecast = [history.segment for history in histories if history.forecast_pd is None]
     persistent = [
-        row["segment"]
+        row.segment
         for row in where(rows, scope="full", method="mle")
-        if row["segment"] in unforecast and (row["autocorrelation"] or 0) > 1.645 / math.sqrt(row["periods"])
+        if row.segment in unforecast and row.autocorrelation > 1.645 / math.sqrt(row.periods)
     ]
     if persistent:
         limitations.append(
@@ -209,4 +237,11 @@ def _limitations(histories: Sequence[CountHistory], rows: list[Row]) -> list[str
     return limitations
 
 
-STUDY = Study("default-implied", "Default-implied correlation", DefaultImplied, ("counts", *FIRM_KINDS), run)
+STUDY = Study(
+    "default-implied",
+    "Default-implied correlation",
+    DefaultImpliedSettings,
+    ("counts", *FIRM_KINDS),
+    (ImpliedCorrelationRow, BetweenCorrelationRow),
+    run,
+)

@@ -7,8 +7,10 @@ from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
 from corrval.findings import SegmentFinding
 from corrval.population.series import OWN_SEGMENTS, CountHistory
 from corrval.studies.common import displays
-from corrval.studies.common.displays import SEGMENT, Rows, column, count_column, percent_column, table_of, titled, where
+from corrval.studies.common.displays import SEGMENT, column, count_column, percent_column, table_of, titled, where
+from corrval.studies.common.shared_rows import ImpliedCorrelationRow
 from corrval.studies.common.study import StudyResult
+from corrval.studies.default_implied.rows import BetweenCorrelationRow
 
 _MOST_SEGMENTS_IN_A_MATRIX = 12
 
@@ -32,8 +34,8 @@ _PUBLISHED = (
 
 def section(
     histories: Sequence[CountHistory],
-    rows: Rows,
-    between: Rows,
+    rows: Sequence[ImpliedCorrelationRow],
+    between: Sequence[BetweenCorrelationRow],
     findings: list[SegmentFinding],
     rolling: Sequence[Panel],
     years: int,
@@ -59,17 +61,16 @@ def section(
 
 def combined(groupings: Sequence[StudyResult]) -> StudyResult:
     findings = [finding for result in groupings for finding in result.findings]
-    tables = {name: [row for result in groupings for row in result.tables[name]] for name in groupings[0].tables}
-    published = _published_table(where(tables["implied_correlations"], scope="full", method="mle"))
+    rows = [row for result in groupings for row in result.rows]
+    estimates = [row for row in rows if isinstance(row, ImpliedCorrelationRow)]
+    published = _published_table(where(estimates, scope="full", method="mle"))
     whole = Section(
         summary=displays.tally(findings),
         charts=[chart for result in groupings for chart in result.section.charts],
         tables=[*(table for result in groupings for table in result.section.tables), published],
         method=displays.distinct(sentence for result in groupings for sentence in result.section.method),
     )
-    return StudyResult(
-        tables, whole, findings, limitations=[text for result in groupings for text in result.limitations]
-    )
+    return StudyResult(rows, whole, findings, limitations=[text for result in groupings for text in result.limitations])
 
 
 def _default_rate_charts(histories: Sequence[CountHistory]) -> list[Chart]:
@@ -85,13 +86,13 @@ def _default_rate_charts(histories: Sequence[CountHistory]) -> list[Chart]:
     return displays.paged(title, x, y, panels, share_y=False, appendix=True)
 
 
-def _methods_table(full: Rows, segment_by: str) -> Table:
+def _methods_table(full: Sequence[ImpliedCorrelationRow], segment_by: str) -> Table:
     methods = displays.distinct(column(full, "method"))
     lines = []
     for paper in where(full, method="jdp"):
-        own = where(full, segment=paper["segment"])
-        estimates = {row["method"]: row["status"] if math.isnan(row["rho"]) else row["rho"] for row in own}
-        lines.append({**paper, **estimates})
+        own = where(full, segment=paper.segment)
+        estimates = {row.method: row.status if math.isnan(row.rho) else row.rho for row in own}
+        lines.append({**vars(paper), **estimates})
     columns = {"segment": SEGMENT, "defaults": count_column("Defaults")}
     for method in methods:
         columns[method] = percent_column("jdp (paper)" if method == "jdp" else method, 1)
@@ -106,7 +107,7 @@ def _methods_table(full: Rows, segment_by: str) -> Table:
     )
 
 
-def _between_table(pairs: Rows, histories: Sequence[CountHistory]) -> list[Table]:
+def _between_table(pairs: Sequence[BetweenCorrelationRow], histories: Sequence[CountHistory]) -> list[Table]:
     if not pairs:
         return []
     title = titled("Asset correlation between segments", histories[0].segment_by)
@@ -115,13 +116,13 @@ def _between_table(pairs: Rows, histories: Sequence[CountHistory]) -> list[Table
         columns = {"segment": SEGMENT, "other_segment": Column(label="With"), "rho": percent_column("ρ", 1)}
         return [table_of(title, pairs, columns, note, appendix=True)]
     names = [history.segment for history in histories]
-    rhos = {(pair["other_segment"], pair["segment"]): pair.get("rho") for pair in pairs}
+    rhos = {(pair.other_segment, pair.segment): pair.rho for pair in pairs}
     cells = [[name, *(rhos.get((name, other), "") for other in names[:-1])] for name in names[1:]]
     header = [SEGMENT, *(percent_column(name, 1) for name in names[:-1])]
     return [Table(title=title, columns=header, rows=cells, note=note, appendix=True)]
 
 
-def _published_table(headline: Rows) -> Table:
+def _published_table(headline: Sequence[ImpliedCorrelationRow]) -> Table:
     rhos = [rho for rho in column(headline, "rho") if not math.isnan(rho)]
     own = ["This report (mle)", "This dataset", min(rhos, default=None), max(rhos, default=None)]
     return Table(

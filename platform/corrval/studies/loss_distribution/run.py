@@ -13,20 +13,22 @@ from corrval.quant.estimate import Floats
 from corrval.studies.beta_implied import run as beta_implied
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.settings import Quantile, StudySettings
-from corrval.studies.common.study import Row, Study, StudyResult
+from corrval.studies.common.shared_rows import or_nan
+from corrval.studies.common.study import Study, StudyResult
 from corrval.studies.default_implied import run as default_implied
 from corrval.studies.loss_distribution import section as sections
+from corrval.studies.loss_distribution.rows import CapitalCurveRow, CapitalImpactRow
 
 _DEFAULT_LGD = 0.45
 _CURVE = np.round(np.concatenate([np.arange(0, 0.05, 0.005), np.arange(0.05, 0.96, 0.025)]), 3)
 _LARGEST_POOL, _HIGHEST_POOL_RHO = 10_000_000, 0.99
 
 
-class LossDistribution(StudySettings):
+class LossDistributionSettings(StudySettings):
     quantile: Quantile = 0.999
 
 
-def run(settings: LossDistribution, context: StudyContext) -> StudyResult:
+def run(settings: LossDistributionSettings, context: StudyContext) -> StudyResult:
     lgd = context.assumptions.lgd or _DEFAULT_LGD
     earlier = [finding for finding in context.findings if finding.test == "correlation"]
     own = [] if earlier else _own_estimates(settings.name, context)
@@ -34,12 +36,12 @@ def run(settings: LossDistribution, context: StudyContext) -> StudyResult:
     tasks = [(each, _pool_size(context, each), lgd, settings.quantile) for each in _one_each(earlier or findings)]
     rows = context.map(_capital, tasks, "Loss distributions")
     curves = [
-        {name: row[name] for name in ("model", "segment_by", "segment")} | {"rho": rho, "capital": capital}
+        CapitalCurveRow(model=row.model, segment_by=row.segment_by, segment=row.segment, rho=rho, capital=capital)
         for row in rows
-        for rho, capital in zip(_CURVE, _capital_at(row["pd"], _CURVE, lgd, settings.quantile), strict=True)
+        for rho, capital in zip(_CURVE, _capital_at(row.pd, _CURVE, lgd, settings.quantile), strict=True)
     ]
     return StudyResult(
-        tables={"capital_impacts": rows, "capital_curves": curves},
+        rows=[*rows, *curves],
         section=sections.section(rows, curves, lgd, settings.quantile, context.assumptions.confidence),
         findings=findings,
         limitations=[text for result in own for text in result.limitations],
@@ -51,9 +53,11 @@ def _own_estimates(name: str, context: StudyContext) -> list[StudyResult]:
     """For a job with no study that estimates."""
     results = []
     if context.inputs.has("losses"):
-        results.append(beta_implied.run(beta_implied.BetaImplied(kind="", name=name, window=200), context))
+        results.append(beta_implied.run(beta_implied.BetaImpliedSettings(kind="", name=name, window=200), context))
     if context.inputs.has("counts", *HISTORY_KINDS) or not results:
-        results.append(default_implied.run(default_implied.DefaultImplied(kind="", name=name, window=200), context))
+        results.append(
+            default_implied.run(default_implied.DefaultImpliedSettings(kind="", name=name, window=200), context)
+        )
     return results
 
 
@@ -83,34 +87,63 @@ def _capital_at(pd: float, rho: Floats, lgd: float, quantile: float) -> Floats:
     return np.asarray(lgd * np.where(rho == 0, 0, stressed_default_rate(pd, rho, quantile) - pd))
 
 
-def _capital(task: tuple[SegmentFinding, int | None, float, float]) -> Row:
+def _capital(task: tuple[SegmentFinding, int | None, float, float]) -> CapitalImpactRow:
     finding, size, lgd, quantile = task
-    pd, peak = finding.pd or math.nan, peak_correlation(finding.pd or math.nan, quantile)
-    rhos = {"model": finding.model_rho, "estimate": finding.rho, "low": finding.rho_low, "high": finding.rho_high}
-    known = {name: rho for name, rho in rhos.items() if rho is not None}
-    row = finding.model_dump(exclude={"study", "test", "p_value", "p_adjusted", "power", "message"})
-    row |= {"lgd": lgd, "quantile": quantile, "obligors": size, "peak_rho": peak}
-    row["branch"] = "rising" if max(known.values()) <= peak else "past-peak"
-    row |= {f"capital_{name}": float(_capital_at(pd, np.array(rho), lgd, quantile)) for name, rho in known.items()}
-    if "high" in known:
-        row["capital_most"] = float(
-            _capital_at(pd, np.clip(np.array(peak), known["low"], known["high"]), lgd, quantile)
-        )
-    for name in ("model", "estimate"):
-        if known[name] < 1:
-            distribution = vasicek(pd, known[name])
-            row[f"std_{name}"] = lgd * float(distribution.std())
-            row[f"shortfall_{name}"] = lgd * float(distribution.expected_shortfall(quantile))
-        if size and known[name] <= _HIGHEST_POOL_RHO:
-            row[f"finite_capital_{name}"] = lgd * (float(finite_pool(pd, known[name], size).ppf(quantile)) / size - pd)
-    return row
+    pd, model, estimate, low, high = map(
+        or_nan, (finding.pd, finding.model_rho, finding.rho, finding.rho_low, finding.rho_high)
+    )
+    peak = peak_correlation(pd, quantile)
+
+    def capital(rho: float) -> float:
+        return math.nan if math.isnan(rho) else float(_capital_at(pd, np.array(rho), lgd, quantile))
+
+    def std(rho: float) -> float:
+        return lgd * float(vasicek(pd, rho).std()) if rho < 1 else math.nan
+
+    def shortfall(rho: float) -> float:
+        return lgd * float(vasicek(pd, rho).expected_shortfall(quantile)) if rho < 1 else math.nan
+
+    def finite_capital(rho: float) -> float:
+        if not size or rho > _HIGHEST_POOL_RHO:
+            return math.nan
+        return lgd * (float(finite_pool(pd, rho, size).ppf(quantile)) / size - pd)
+
+    return CapitalImpactRow(
+        model=finding.model,
+        segment_by=finding.segment_by,
+        segment=finding.segment,
+        verdict=finding.verdict,
+        direction=finding.direction,
+        pd=pd,
+        lgd=lgd,
+        quantile=quantile,
+        obligors=size,
+        model_rho=model,
+        rho=estimate,
+        rho_low=low,
+        rho_high=high,
+        capital_model=capital(model),
+        capital_estimate=capital(estimate),
+        capital_low=capital(low),
+        capital_high=capital(high),
+        capital_most=capital(float(np.clip(peak, low, high))),
+        std_model=std(model),
+        std_estimate=std(estimate),
+        shortfall_model=shortfall(model),
+        shortfall_estimate=shortfall(estimate),
+        finite_capital_model=finite_capital(model),
+        finite_capital_estimate=finite_capital(estimate),
+        peak_rho=peak,
+        branch="rising" if np.nanmax([model, estimate, low, high]) <= peak else "past-peak",
+    )
 
 
 STUDY = Study(
     "loss-distribution",
     "From correlation to capital",
-    LossDistribution,
+    LossDistributionSettings,
     (*default_implied.STUDY.reads, *beta_implied.STUDY.reads),
+    (CapitalImpactRow, CapitalCurveRow),
     run,
     needs_findings=True,
 )

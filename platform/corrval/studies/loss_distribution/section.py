@@ -1,24 +1,25 @@
 """The loss-distribution study's part of the report, and the first page's line on capital."""
 
-from collections.abc import Mapping
-from typing import Any
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
 from corrval.quant.distributions.vasicek_distribution import vasicek
 from corrval.studies.common import displays
-from corrval.studies.common.displays import SEGMENT, Rows, column, count_column, percent_column, table_of, titled, where
+from corrval.studies.common.displays import SEGMENT, column, count_column, percent_column, table_of, titled, where
+from corrval.studies.loss_distribution.rows import CapitalCurveRow, CapitalImpactRow
 from corrval.wording import level, percent, quoted
 
 _SEGMENTS_DRAWN = 3
 _CAPITAL = Axis(label="Capital, share of exposure", scale="percent")
 
 
-def headlines(rows: Rows, quantile: float, confidence: float) -> list[str]:
+def headlines(rows: Sequence[CapitalImpactRow], quantile: float, confidence: float) -> list[str]:
     """A line for each model: on its gravest segment, or on all where none stands out."""
     lines = []
-    flagged = [row for row in rows if row["direction"]]
+    flagged = [row for row in rows if row.direction]
     for model in displays.distinct(column(flagged or rows, "model")):
         own = _gravest_first(where(flagged or rows, model=model))
         lead = f"Capital, model {model}" if len(set(column(rows, "model"))) > 1 else "Capital"
@@ -27,7 +28,7 @@ def headlines(rows: Rows, quantile: float, confidence: float) -> list[str]:
             lines.append(
                 f"{lead}: {'; '.join(_in_words(row, confidence) for row in own[: 1 if others else 2])}.{others}"
             )
-        elif ratios := [row["capital_estimate"] / row["capital_model"] for row in own if row["capital_model"] > 0]:
+        elif ratios := [row.capital_estimate / row.capital_model for row in own if row.capital_model > 0]:
             lines.append(
                 f"{lead}: at the estimated correlations, {level(quantile)} capital would be {min(ratios):.1f} to "
                 f"{max(ratios):.1f} times the model's; the data do not show any of these gaps to be more than chance."
@@ -35,25 +36,27 @@ def headlines(rows: Rows, quantile: float, confidence: float) -> list[str]:
     return lines
 
 
-def _gravest_first(rows: Rows) -> Rows:
-    return sorted(rows, key=lambda row: (not row["direction"], row["capital_model"] - row["capital_estimate"]))
+def _gravest_first(rows: Sequence[CapitalImpactRow]) -> Sequence[CapitalImpactRow]:
+    return sorted(rows, key=lambda row: (not row.direction, row.capital_model - row.capital_estimate))
 
 
-def _in_words(row: Mapping[str, Any], confidence: float) -> str:
+def _in_words(row: CapitalImpactRow, confidence: float) -> str:
     text = (
-        f"in “{row['segment']}” the model's correlation asks for {percent(row['capital_model'])} of exposure, and the "
-        f"estimated one for {percent(row['capital_estimate'])}"
+        f"in “{row.segment}” the model's correlation asks for {percent(row.capital_model)} of exposure, and the "
+        f"estimated one for {percent(row.capital_estimate)}"
     )
-    if "capital_most" not in row:
+    if math.isnan(row.capital_most):
         return text
-    least = min(row["capital_low"], row["capital_high"])
-    return f"{text} ({level(confidence)} interval {percent(least)} to {percent(row['capital_most'])})"
+    least = min(row.capital_low, row.capital_high)
+    return f"{text} ({level(confidence)} interval {percent(least)} to {percent(row.capital_most)})"
 
 
-def section(rows: Rows, curves: Rows, lgd: float, quantile: float, confidence: float) -> Section:
+def section(
+    rows: Sequence[CapitalImpactRow], curves: Sequence[CapitalCurveRow], lgd: float, quantile: float, confidence: float
+) -> Section:
     tables: list[Table] = []
     several = len(set(column(rows, "model"))) > 1
-    for model, grouping in displays.distinct((row["model"], row["segment_by"]) for row in rows):
+    for model, grouping in displays.distinct((row.model, row.segment_by) for row in rows):
         own = where(rows, model=model, segment_by=grouping)
         suffix = titled("", grouping) + (f", model {model}" if several else "")
         tables.append(
@@ -66,7 +69,7 @@ def section(rows: Rows, curves: Rows, lgd: float, quantile: float, confidence: f
         )
     drawn = _gravest_first(rows)[:_SEGMENTS_DRAWN]
     charts = _curve_charts(drawn, curves, several) + _tail_charts(drawn, several)
-    past = displays.distinct(row["segment"] for row in rows if row["branch"] != "rising")
+    past = displays.distinct(row.segment for row in rows if row.branch != "rising")
     branch = (
         f"In {quoted(past)} the PD is so low that capital peaks within the correlations shown, and falls beyond."
         if past
@@ -89,8 +92,8 @@ def section(rows: Rows, curves: Rows, lgd: float, quantile: float, confidence: f
     )
 
 
-def _capital_columns(rows: Rows, confidence: float) -> dict[str, Column]:
-    peaks = any(row["branch"] != "rising" for row in rows)
+def _capital_columns(rows: Sequence[CapitalImpactRow], confidence: float) -> dict[str, Column]:
+    peaks = any(row.branch != "rising" for row in rows)
     return {
         "segment": SEGMENT,
         "pd": percent_column("PD"),
@@ -117,32 +120,34 @@ _DETAIL_COLUMNS = {
 _DETAIL_NOTE = "Shares of exposure. The finite pool is exact, for as many equal obligors as the latest cohort has."
 
 
-def _title(row: Mapping[str, Any], several: bool) -> str:
-    return f"{row['segment']}, model {row['model']}" if several else str(row["segment"])
+def _title(row: CapitalImpactRow, several: bool) -> str:
+    return f"{row.segment}, model {row.model}" if several else str(row.segment)
 
 
-def _curve_charts(drawn: Rows, curves: Rows, several: bool) -> list[Chart]:
+def _curve_charts(drawn: Sequence[CapitalImpactRow], curves: Sequence[CapitalCurveRow], several: bool) -> list[Chart]:
     panels = []
     for row in drawn:
-        reach = 1.5 * max(row["model_rho"], row["rho_high"] or row["rho"], 0.05)
-        own = [p for p in where(curves, **{k: row[k] for k in ("model", "segment_by", "segment")}) if p["rho"] <= reach]
+        reach = 1.5 * max(row.model_rho, row.rho if math.isnan(row.rho_high) else row.rho_high, 0.05)
+        own = [
+            p for p in where(curves, model=row.model, segment_by=row.segment_by, segment=row.segment) if p.rho <= reach
+        ]
         series = [
             Series(label="Capital", mark="line", role="reference", x=column(own, "rho"), y=column(own, "capital")),
             Series(
                 label="At the model's correlation",
                 mark="points",
                 role="model",
-                x=[row["model_rho"]],
-                y=[row["capital_model"]],
+                x=[row.model_rho],
+                y=[row.capital_model],
             ),
             Series(
                 label="At the estimate, with its interval",
                 mark="points",
                 role="observed",
-                x=[row["rho"]],
-                y=[row["capital_estimate"]],
-                low=[min(row["capital_low"], row["capital_high"]) if "capital_most" in row else None],
-                high=[row.get("capital_most")],
+                x=[row.rho],
+                y=[row.capital_estimate],
+                low=[min(row.capital_low, row.capital_high)],
+                high=[row.capital_most],
             ),
         ]
         panels.append(Panel(title=_title(row, several), series=series))
@@ -152,7 +157,7 @@ def _curve_charts(drawn: Rows, curves: Rows, several: bool) -> list[Chart]:
     )
 
 
-def _tail_charts(drawn: Rows, several: bool) -> list[Chart]:
+def _tail_charts(drawn: Sequence[CapitalImpactRow], several: bool) -> list[Chart]:
     chances = np.geomspace(0.9, 1e-4, 40)
     panels = [
         Panel(
@@ -162,11 +167,11 @@ def _tail_charts(drawn: Rows, several: bool) -> list[Chart]:
                     label=label,
                     mark="line",
                     role=role,
-                    x=row["lgd"] * vasicek(row["pd"], row[rho]).isf(chances),
+                    x=row.lgd * vasicek(row.pd, rho).isf(chances),
                     y=chances,
                 )
-                for label, role, rho in (("Model", "model", "model_rho"), ("Estimate", "observed", "rho"))
-                if row[rho] < 1
+                for label, role, rho in (("Model", "model", row.model_rho), ("Estimate", "observed", row.rho))
+                if rho < 1
             ],
         )
         for row in drawn

@@ -1,9 +1,10 @@
 """Unexpected loss against realized volatility and yearly losses (Zhang, Zhu and Lee 2008, section 5)."""
 
+import datetime as dt
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -30,17 +31,17 @@ from corrval.quant.portfolios.portfolio import Portfolio
 from corrval.quant.portfolios.simulation import simulate_defaults, simulate_losses
 from corrval.studies.common.context import StudyContext, derived_seed
 from corrval.studies.common.settings import Scenarios, StudySettings, WholeHistories
-from corrval.studies.common.study import Row, Study, StudyResult
+from corrval.studies.common.study import Study, StudyResult
 from corrval.studies.common.verdicts import Evidence, Question, judge
 from corrval.studies.ul_backtest import section as sections
+from corrval.studies.ul_backtest.rows import LossBacktestRow, UlBacktestRow, UlRankCorrelationRow
 from corrval.studies.ul_backtest.section import ALL_FIRMS, RANKED
 from corrval.wording import level
 
 _PAPER_LGD = 0.5
-_QUANTILES = {"q95": 0.95, "q99": 0.99, "q999": 0.999}
 
 
-class UlBacktest(StudySettings):
+class UlBacktestSettings(StudySettings):
     size: Annotated[int, Field(ge=2)] = 500
     step: Annotated[int, Field(ge=1)] = 20
     window: Annotated[int, Field(ge=1, le=50)] = 5
@@ -71,10 +72,17 @@ class _Worlds:
     doubled: YearOfDefaults
 
 
+class _Label(NamedTuple):
+    portfolio: str
+    first_rank: int | None = None
+
+
 @dataclass(frozen=True)
 class _WindowTask:
-    place: Row
-    labels: list[Row]
+    model: str
+    start: dt.date
+    end: dt.date
+    labels: list[_Label]
     members: list[Integers]
     portfolio: Portfolio
     holdings: Holdings
@@ -84,23 +92,25 @@ class _WindowTask:
 
 @dataclass(frozen=True)
 class _WindowOutcome:
-    rows: list[Row]
-    ranking: list[Row]
+    rows: list[UlBacktestRow]
+    ranking: list[UlRankCorrelationRow]
     ratios: list[Floats]
     """The square of volatility over UL, averaged over the portfolios, for each scenario of each of the three worlds."""
 
 
-def run(settings: UlBacktest, context: StudyContext) -> StudyResult:
+def run(settings: UlBacktestSettings, context: StudyContext) -> StudyResult:
     population = context.population("The UL backtest")
-    tables: dict[str, list[Row]] = {"ul_backtests": [], "ul_rank_correlations": [], "loss_backtests": []}
+    windows: list[UlBacktestRow] = []
+    rankings: list[UlRankCorrelationRow] = []
+    losses: list[LossBacktestRow] = []
     findings: list[SegmentFinding] = []
     for model in context.models:
         years = _years(population, model, context.assumptions.lgd or _PAPER_LGD)
         outcomes = _backtest_windows(settings, context, model, years)
         evidence = []
         for family, own in outcomes.items():
-            tables["ul_backtests"] += [row for outcome in own for row in outcome.rows]
-            tables["ul_rank_correlations"] += [row for outcome in own for row in outcome.ranking]
+            windows += [row for outcome in own for row in outcome.rows]
+            rankings += [row for outcome in own for row in outcome.ranking]
             evidence.append(_evidence(family, own, settings, context))
         question = Question(settings.name, model.name, "portfolio", "unexpected-loss", "unexpected loss")
         findings += judge(question, evidence, context.assumptions.thresholds)
@@ -110,10 +120,10 @@ def run(settings: UlBacktest, context: StudyContext) -> StudyResult:
             for year in years
             if name in year.shares
         ]
-        tables["loss_backtests"] += context.map(_backtest_loss, tasks, "Yearly losses")
+        losses += context.map(_backtest_loss, tasks, "Yearly losses")
     return StudyResult(
-        tables=tables,
-        section=sections.section(tables, findings, settings.window, context.assumptions.confidence),
+        rows=[*windows, *rankings, *losses],
+        section=sections.section(windows, rankings, losses, findings, settings.window, context.assumptions.confidence),
         findings=findings,
         limitations=sections.limitations(context, _quarter_shares(population) is None),
     )
@@ -146,7 +156,7 @@ def _quarter_shares(population: Population) -> Floats | None:
 
 
 def _backtest_windows(
-    settings: UlBacktest, context: StudyContext, model: Model, years: Sequence[_Year]
+    settings: UlBacktestSettings, context: StudyContext, model: Model, years: Sequence[_Year]
 ) -> dict[str, list[_WindowOutcome]]:
     population, assumptions = context.population("The UL backtest"), context.assumptions
     outcomes: dict[str, list[_WindowOutcome]] = {name: [] for name in (RANKED, *portfolio_names(population))}
@@ -159,14 +169,19 @@ def _backtest_windows(
     for first, (year, last) in enumerate(zip(years, years[settings.window - 1 :], strict=False)):
         if last.cohort.day.year - year.cohort.day.year >= settings.window:
             continue  # A year within the window has no cohort.
-        place = {"model": model.name, **_period(year.cohort, last.cohort, "window")}
+        start, end = _period(year.cohort, last.cohort)
         for family, (labels, members, holdings, loss) in _portfolios(
             year, settings, len(population.book.names)
         ).items():
             portfolio = year.portfolio.with_values(exposure=loss)
             own = worlds[first : first + settings.window]
             tasks.append(
-                (family, _WindowTask(place, labels, members, portfolio, holdings, own, assumptions.confidence))
+                (
+                    family,
+                    _WindowTask(
+                        model.name, start, end, labels, members, portfolio, holdings, own, assumptions.confidence
+                    ),
+                )
             )
     for (family, _), outcome in zip(
         tasks, context.map(_backtest_window, [t for _, t in tasks], "UL backtests"), strict=True
@@ -175,28 +190,25 @@ def _backtest_windows(
     return outcomes
 
 
-def _period(first: Snapshot, last: Snapshot, prefix: str) -> Row:
-    return {
-        f"{prefix}_start": np.datetime64(first.day, "D") + 1,
-        f"{prefix}_end": np.datetime64(last.day + ONE_YEAR, "D"),
-    }
+def _period(first: Snapshot, last: Snapshot) -> tuple[dt.date, dt.date]:
+    return first.day.date() + dt.timedelta(days=1), (last.day + ONE_YEAR).date()
 
 
 def _portfolios(
-    year: _Year, settings: UlBacktest, firms: int
-) -> dict[str, tuple[list[Row], list[Integers], Holdings, Floats]]:
+    year: _Year, settings: UlBacktestSettings, firms: int
+) -> dict[str, tuple[list[_Label], list[Integers], Holdings, Floats]]:
     """For each family: its portfolios' labels and members, and what each firm's default costs them."""
     codes = year.values("firm")
     order = np.argsort(-year.portfolio.r_squared, kind="stable")
     size = min(settings.size, len(order))
     ranked = ranked_holdings(codes[order], firms, size, settings.step, float(year.shares[ALL_FIRMS].sum()))
     starts = range(0, ranked.portfolios * settings.step, settings.step)
-    labels = [{"portfolio": f"R² ranks {start + 1}–{start + size}", "first_rank": start + 1} for start in starts]
+    labels = [_Label(f"R² ranks {start + 1}–{start + size}", start + 1) for start in starts]
     families = {RANKED: (labels, [order[start : start + size] for start in starts], ranked, ranked.loss[codes])}
     for name, shares in year.shares.items():
         if name != ALL_FIRMS and shares.any():
             holding = single_holding(np.bincount(codes, shares, firms).astype(float))
-            families[name] = ([{"portfolio": name}], [np.flatnonzero(shares)], holding, shares)
+            families[name] = ([_Label(name)], [np.flatnonzero(shares)], holding, shares)
     return families
 
 
@@ -228,23 +240,43 @@ def _backtest_window(task: _WindowTask) -> _WindowOutcome:
     )
     low, median, high = band(modeled, task.confidence)
     rows = [
-        task.place
-        | label
-        | {"firms": len(portfolio), "mean_pd": portfolio.pd.mean(), "mean_r_squared": portfolio.r_squared.mean()}
-        | {"ul": ul[i], "ul_independent": independent[i], "realized_volatility": realized[0, i]}
-        | {"band_low": low[i], "band_median": median[i], "band_high": high[i]}
+        UlBacktestRow(
+            model=task.model,
+            portfolio=label.portfolio,
+            first_rank=label.first_rank,
+            window_start=task.start,
+            window_end=task.end,
+            firms=len(portfolio),
+            mean_pd=float(portfolio.pd.mean()),
+            mean_r_squared=float(portfolio.r_squared.mean()),
+            ul=ul[i],
+            ul_independent=independent[i],
+            realized_volatility=realized[0, i],
+            band_low=low[i],
+            band_median=median[i],
+            band_high=high[i],
+        )
         for i, (label, portfolio) in enumerate(zip(task.labels, portfolios, strict=True))
     ]
     ranking = []
     if len(portfolios) > 2:
         simulated = _spearman(modeled, ul)
-        ends = band(simulated[~np.isnan(simulated)], task.confidence) if not np.isnan(simulated).all() else [None] * 3
-        correlations = {
-            "with_correlation": _spearman(realized, ul)[0],
-            "independent": _spearman(realized, independent)[0],
-        }
+        ends = (
+            band(simulated[~np.isnan(simulated)], task.confidence)
+            if not np.isnan(simulated).all()
+            else np.full(3, np.nan)
+        )
         ranking.append(
-            task.place | correlations | {"portfolios": len(portfolios), "band_low": ends[0], "band_high": ends[2]}
+            UlRankCorrelationRow(
+                model=task.model,
+                window_start=task.start,
+                window_end=task.end,
+                portfolios=len(portfolios),
+                with_correlation=_spearman(realized, ul)[0],
+                independent=_spearman(realized, independent)[0],
+                band_low=ends[0],
+                band_high=ends[2],
+            )
         )
     at_risk = ul > 0
     ratios = (
@@ -266,7 +298,9 @@ def _spearman(volatilities: Floats, ul: Floats) -> Floats:
     return np.asarray((a * b).sum(axis=1) / np.where(scale > 0, scale, np.nan))
 
 
-def _evidence(family: str, outcomes: Sequence[_WindowOutcome], settings: UlBacktest, context: StudyContext) -> Evidence:
+def _evidence(
+    family: str, outcomes: Sequence[_WindowOutcome], settings: UlBacktestSettings, context: StudyContext
+) -> Evidence:
     """All windows share each year's scenarios, so the simulated mean carries their overlap as the realized one does."""
     ratios = [outcome.ratios for outcome in outcomes if outcome.ratios]
     if not ratios:
@@ -281,7 +315,7 @@ def _evidence(family: str, outcomes: Sequence[_WindowOutcome], settings: UlBackt
     return Evidence(family, facts, test.p_value, test.too_high, test.power)
 
 
-def _backtest_loss(task: tuple[str, str, _Year, int, int]) -> Row:
+def _backtest_loss(task: tuple[str, str, _Year, int, int]) -> LossBacktestRow:
     model, name, year, scenarios, job_seed = task
     shares = year.shares[name]
     portfolio = year.portfolio.with_values(exposure=shares).take(
@@ -290,18 +324,31 @@ def _backtest_loss(task: tuple[str, str, _Year, int, int]) -> Row:
     sample = simulate_losses(portfolio, scenarios, seed=derived_seed(job_seed, name, year.cohort.day), threads=1)
     loss = float(shares[year.values("defaulted").astype(bool)].sum())
     ties = np.isclose(sample.losses, loss, rtol=1e-9, atol=0)
-    return {
-        "model": model,
-        "portfolio": name,
-        **_period(year.cohort, year.cohort, "period"),
-        "firms": len(portfolio),
-        "loss": loss,
-        "el": float((portfolio.exposure * portfolio.pd).sum()),
-        "ul": unexpected_loss(portfolio),
-        "percentile": ((sample.losses < loss) & ~ties).mean() + ties.mean() / 2,
-        **{column: sample.quantile(q) for column, q in _QUANTILES.items()},
-        **{f"{column}_error": sample.quantile_error(q) for column, q in _QUANTILES.items()},
-    }
+    start, end = _period(year.cohort, year.cohort)
+    return LossBacktestRow(
+        model=model,
+        portfolio=name,
+        period_start=start,
+        period_end=end,
+        firms=len(portfolio),
+        loss=loss,
+        el=float((portfolio.exposure * portfolio.pd).sum()),
+        ul=unexpected_loss(portfolio),
+        percentile=((sample.losses < loss) & ~ties).mean() + ties.mean() / 2,
+        q95=sample.quantile(0.95),
+        q95_error=sample.quantile_error(0.95),
+        q99=sample.quantile(0.99),
+        q99_error=sample.quantile_error(0.99),
+        q999=sample.quantile(0.999),
+        q999_error=sample.quantile_error(0.999),
+    )
 
 
-STUDY = Study("ul-backtest", "Unexpected-loss backtest", UlBacktest, (*FIRM_KINDS, "exposures"), run)
+STUDY = Study(
+    "ul-backtest",
+    "Unexpected-loss backtest",
+    UlBacktestSettings,
+    (*FIRM_KINDS, "exposures"),
+    (UlBacktestRow, UlRankCorrelationRow, LossBacktestRow),
+    run,
+)

@@ -1,13 +1,14 @@
 """The UL backtest's part of the report."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
 from corrval.findings import SegmentFinding
 from corrval.population.models import StoredModel
 from corrval.studies.common import displays
 from corrval.studies.common.context import StudyContext
-from corrval.studies.common.displays import Rows, column, count_column, percent_column, table_of, where
+from corrval.studies.common.displays import column, count_column, percent_column, table_of, where
+from corrval.studies.ul_backtest.rows import LossBacktestRow, UlBacktestRow, UlRankCorrelationRow
 from corrval.wording import level
 
 RANKED = "R²-ranked portfolios"
@@ -16,21 +17,29 @@ _WINDOWS_DRAWN = 6
 _ANNUAL_LOSS = Axis(label="Share of exposure, a year", scale="percent")
 
 
-def section(tables: Mapping[str, Rows], findings: list[SegmentFinding], years: int, confidence: float) -> Section:
+def section(
+    all_windows: Sequence[UlBacktestRow],
+    all_rankings: Sequence[UlRankCorrelationRow],
+    all_losses: Sequence[LossBacktestRow],
+    findings: list[SegmentFinding],
+    years: int,
+    confidence: float,
+) -> Section:
     charts, shown = [], []
     models = displays.distinct(finding.model for finding in findings)
     for model in models:
         suffix = f", model {model}" if len(models) > 1 else ""
-        windows, rankings, losses = (where(rows, model=model) for rows in tables.values())
+        windows, rankings = where(all_windows, model=model), where(all_rankings, model=model)
+        losses = where(all_losses, model=model)
         ranked, own = (
-            [row for row in windows if "first_rank" in row],
-            [row for row in windows if "first_rank" not in row],
+            [row for row in windows if row.first_rank],
+            [row for row in windows if not row.first_rank],
         )
         if rankings:
             charts += _ranked_charts(ranked, suffix, confidence)
         charts += _window_charts(own if rankings else windows, suffix, confidence)
         charts += _loss_charts(losses, suffix)
-        verdicts = [dict(finding) for finding in findings if finding.model == model]
+        verdicts = where(findings, model=model)
         columns = {"segment": Column(label="Portfolio"), **displays.TEST_COLUMNS, "message": Column(label="Finding")}
         shown += [table_of(f"Verdicts{suffix}", verdicts, columns), _exceedance_table(losses, suffix)]
         shown += [_ranking_table(rankings, suffix, confidence)] if rankings else []
@@ -61,7 +70,7 @@ def limitations(context: StudyContext, evenly: bool) -> list[str]:
     return notes
 
 
-def _series(rows: Rows, x: str, confidence: float) -> list[Series]:
+def _series(rows: Sequence[UlBacktestRow], x: str, confidence: float) -> list[Series]:
     modeled = displays.banded(
         f"Volatility under the model, with {level(confidence)} band", "line", "model", rows, x, "band_median"
     )
@@ -81,7 +90,7 @@ def _series(rows: Rows, x: str, confidence: float) -> list[Series]:
     ]
 
 
-def _ranked_charts(rows: Rows, suffix: str, confidence: float) -> list[Chart]:
+def _ranked_charts(rows: Sequence[UlBacktestRow], suffix: str, confidence: float) -> list[Chart]:
     ends = displays.distinct(column(rows, "window_end"))
     stride = -(-len(ends) // _WINDOWS_DRAWN)
     panels = []
@@ -98,17 +107,17 @@ def _ranked_charts(rows: Rows, suffix: str, confidence: float) -> list[Chart]:
     )
 
 
-def _window_charts(rows: Rows, suffix: str, confidence: float) -> list[Chart]:
-    groups: dict[str, list[Mapping[str, object]]] = {}
+def _window_charts(rows: Sequence[UlBacktestRow], suffix: str, confidence: float) -> list[Chart]:
+    groups: dict[str, list[UlBacktestRow]] = {}
     for row in rows:
-        if row.get("first_rank", 1) == 1:
-            groups.setdefault("Highest R²" if "first_rank" in row else row["portfolio"], []).append(row)
+        if row.first_rank in (None, 1):
+            groups.setdefault("Highest R²" if row.first_rank else row.portfolio, []).append(row)
     panels = [Panel(title=name, series=_series(own, "window_end", confidence)) for name, own in groups.items()]
     x = Axis(label="End of window", scale="date")
     return displays.paged(f"UL and realized volatility through time{suffix}", x, _ANNUAL_LOSS, panels, share_y=False)
 
 
-def _loss_charts(rows: Rows, suffix: str) -> list[Chart]:
+def _loss_charts(rows: Sequence[LossBacktestRow], suffix: str) -> list[Chart]:
     panels = []
     for name in displays.distinct(column(rows, "portfolio")):
         own = where(rows, portfolio=name)
@@ -124,13 +133,13 @@ def _loss_charts(rows: Rows, suffix: str) -> list[Chart]:
     return displays.paged(title, Axis(label="Year", scale="date"), _ANNUAL_LOSS, panels, share_y=False)
 
 
-def _exceedance_table(rows: Rows, suffix: str) -> Table:
+def _exceedance_table(rows: Sequence[LossBacktestRow], suffix: str) -> Table:
     quantiles = {"q95": "Over 95%", "q99": "Over 99%", "q999": "Over 99.9%"}
     lines = []
     for name in displays.distinct(column(rows, "portfolio")):
         own = where(rows, portfolio=name)
         means = {figure: sum(column(own, figure)) / len(own) for figure in ("loss", "el", "ul")}
-        over = {q: sum(row["loss"] > row[q] * (1 + 1e-9) for row in own) for q in quantiles}
+        over = {q: sum(row.loss > getattr(row, q) * (1 + 1e-9) for row in own) for q in quantiles}
         lines.append({"portfolio": name, "years": len(own), **means, **over})
     columns = {
         "portfolio": Column(label="Portfolio"),
@@ -144,8 +153,8 @@ def _exceedance_table(rows: Rows, suffix: str) -> Table:
     return table_of(f"Yearly losses against their quantiles{suffix}", lines, columns, note)
 
 
-def _ranking_table(rows: Rows, suffix: str, confidence: float) -> Table:
-    lines = [{**row, "years": _years(row), "gain": row["with_correlation"] - row["independent"]} for row in rows]
+def _ranking_table(rows: Sequence[UlRankCorrelationRow], suffix: str, confidence: float) -> Table:
+    lines = [{**vars(row), "years": _years(row), "gain": row.with_correlation - row.independent} for row in rows]
     columns = {
         "years": Column(label="Window"),
         "with_correlation": percent_column("With the model's correlation", 1),
@@ -161,5 +170,5 @@ def _ranking_table(rows: Rows, suffix: str, confidence: float) -> Table:
     return table_of(f"Does UL rank the portfolios' realized volatility?{suffix}", lines, columns, note, appendix=True)
 
 
-def _years(row: Mapping[str, object]) -> str:
-    return f"{str(row['window_start'])[:4]}–{str(row['window_end'])[:4]}"
+def _years(row: UlBacktestRow | UlRankCorrelationRow) -> str:
+    return f"{row.window_start.year}–{row.window_end.year}"

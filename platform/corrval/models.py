@@ -1,0 +1,291 @@
+"""The database as SQLAlchemy classes, for `with db.session() as session:`. docs/orm.md has examples.
+
+An input class holds only the rows that stand today, each with its `dataset`. A result class holds the rows of every
+successful run, each with its `run`. docs/schema.md explains the columns.
+"""
+
+import datetime as dt
+from typing import TYPE_CHECKING, Annotated, Any
+
+from sqlalchemy import and_, inspect, select, union
+from sqlalchemy.orm import DeclarativeBase, Mapped, declared_attr, foreign, mapped_column, relationship, remote
+
+from corrval.kinds import KINDS
+from corrval.store.schema.base import COLUMN_TYPES, Base, Printable
+from corrval.store.schema.inputs import current_view
+from corrval.store.schema.records import DataPart, DataVersion, Report, Run, Signature
+from corrval.store.schema.results import RESULT_TABLES
+from corrval.studies.registry import RESULT_ROWS
+
+_TextKey = Annotated[str, mapped_column(primary_key=True)]
+_DateKey = Annotated[dt.date, mapped_column(primary_key=True)]
+
+
+class _View(Printable, DeclarativeBase):
+    """Apart from the tables' own base, so that no migration ever takes these for tables to make."""
+
+    type_annotation_map = COLUMN_TYPES
+
+
+class _Input(_View):
+    __abstract__ = True
+
+    dataset: Mapped[_TextKey] = mapped_column(sort_order=-1)
+    # Part of the key, or a session that holds a row would go on giving it after a load has corrected it.
+    data_version: Mapped[int] = mapped_column(primary_key=True, sort_order=1)
+
+    @declared_attr
+    @classmethod
+    def load(cls) -> Mapped[DataVersion]:
+        """The load that the row came with."""
+        return relationship(DataVersion, primaryjoin=lambda: foreign(cls.data_version) == DataVersion.id, viewonly=True)
+
+
+class _OfFirm(_Input):
+    __abstract__ = True
+
+    firm: Mapped[_TextKey]
+    date: Mapped[_DateKey]
+
+    @declared_attr
+    @classmethod
+    def obligor(cls) -> Mapped["Firm"]:
+        """The firm whose identifier is in `firm`."""
+        return relationship(
+            lambda: Firm,
+            primaryjoin=lambda: and_(foreign(cls.dataset) == Firm.dataset, foreign(cls.firm) == Firm.firm),
+            viewonly=True,
+        )
+
+
+class Count(_Input):
+    """A segment's obligors and defaults in one period."""
+
+    __tablename__ = "current_counts"
+
+    segment: Mapped[_TextKey]
+    period_start: Mapped[_DateKey]
+    period_end: Mapped[dt.date]
+    obligors: Mapped[int]
+    defaults: Mapped[int]
+    pd: Mapped[float | None]
+
+
+class LossRate(_Input):
+    """A series' default, loss or delinquency rate in one period, as an annual fraction."""
+
+    __tablename__ = "current_losses"
+
+    segment: Mapped[_TextKey]
+    period_start: Mapped[_DateKey]
+    period_end: Mapped[dt.date]
+    measure: Mapped[str]
+    rate: Mapped[float]
+
+
+class Financial(_OfFirm):
+    """A firm's size, in millions."""
+
+    __tablename__ = "current_financials"
+
+    assets: Mapped[float | None]
+    sales: Mapped[float | None]
+
+
+class Edf(_OfFirm):
+    """A firm's one-year probability of default."""
+
+    __tablename__ = "current_edfs"
+
+    edf: Mapped[float]
+
+
+class Rating(_OfFirm):
+    """A rating action: `symbol` as it was written, and `rating` on the common scale."""
+
+    __tablename__ = "current_ratings"
+
+    agency: Mapped[_TextKey]
+    sequence: Mapped[int] = mapped_column(primary_key=True)
+    symbol: Mapped[str]
+    rating: Mapped[str]
+
+
+class Default(_OfFirm):
+    """A default that was loaded as one. A default that only a D rating records is a `Rating`."""
+
+    __tablename__ = "current_defaults"
+
+
+class Observation(_OfFirm):
+    """A panel's row: the firm was on the books on that date."""
+
+    __tablename__ = "current_observations"
+
+
+class Loading(_OfFirm):
+    """A firm's R² in a model, and its weight on one factor."""
+
+    __tablename__ = "current_loadings"
+
+    model: Mapped[_TextKey]
+    factor: Mapped[_TextKey]
+    r_squared: Mapped[float]
+    weight: Mapped[float]
+
+
+class Exposure(_OfFirm):
+    """A loan in a portfolio."""
+
+    __tablename__ = "current_exposures"
+
+    portfolio: Mapped[_TextKey]
+    facility: Mapped[_TextKey]
+    ead: Mapped[float]
+    lgd: Mapped[float | None]
+    coupon: Mapped[float | None]
+    maturity_date: Mapped[dt.date | None]
+
+
+class Return(_OfFirm):
+    """A firm's return over the period that ends on the date."""
+
+    __tablename__ = "current_returns"
+
+    period_return: Mapped[float]
+
+
+class FactorCovariance(_Input):
+    """The covariance of two of a model's factors. Each pair stands once."""
+
+    __tablename__ = "current_factor_covariances"
+
+    model: Mapped[_TextKey]
+    date: Mapped[_DateKey]
+    factor_a: Mapped[_TextKey]
+    factor_b: Mapped[_TextKey]
+    covariance: Mapped[float]
+
+
+class FactorReturn(_Input):
+    """A factor's return over the period that ends on the date."""
+
+    __tablename__ = "current_factor_returns"
+
+    factor: Mapped[_TextKey]
+    date: Mapped[_DateKey]
+    period_return: Mapped[float]
+
+
+class Transition(_Input):
+    """A cell of a loaded one-year transition matrix."""
+
+    __tablename__ = "current_transitions"
+
+    date: Mapped[_DateKey]
+    from_rating: Mapped[_TextKey]
+    to_rating: Mapped[_TextKey]
+    probability: Mapped[float]
+    obligors: Mapped[float | None]
+
+
+class Curve(_Input):
+    """A grade's zero rate at a tenor in years."""
+
+    __tablename__ = "current_curves"
+
+    date: Mapped[_DateKey]
+    rating: Mapped[_TextKey]
+    tenor: Mapped[float] = mapped_column(primary_key=True)
+    rate: Mapped[float]
+
+
+def _every_firm() -> Any:
+    views = [current_view(kind) for kind in KINDS.values() if "firm" in kind.columns]
+    named = union(*(select(view.c.dataset, view.c.firm) for view in views)).subquery("named_firms")
+    listed = current_view(KINDS["firms"])
+    details = (column for column in listed.c if column.name not in named.c)
+    same = and_(listed.c.dataset == named.c.dataset, listed.c.firm == named.c.firm)
+    return select(named, *details).outerjoin(listed, same).subquery("every_firm")
+
+
+def _history(rows: type[_OfFirm]) -> Any:
+    return relationship(
+        rows,
+        primaryjoin=lambda: and_(
+            remote(foreign(rows.dataset)) == Firm.dataset, remote(foreign(rows.firm)) == Firm.firm
+        ),
+        order_by=lambda: [rows.date, *inspect(rows).primary_key],
+        viewonly=True,
+    )
+
+
+class Firm(_View):
+    """Every firm that any of a dataset's rows names. Without a row in a `firms` file, its details are None."""
+
+    __table__ = _every_firm()
+    __mapper_args__ = {"primary_key": [__table__.c.dataset, __table__.c.firm]}
+
+    dataset: Mapped[str]
+    firm: Mapped[str]
+    data_version: Mapped[int | None]
+    name: Mapped[str | None]
+    country: Mapped[str | None]
+    sector: Mapped[str | None]
+    obligor_type: Mapped[str | None]
+    entry_date: Mapped[dt.date | None]
+    exit_date: Mapped[dt.date | None]
+
+    edfs: Mapped[list[Edf]] = _history(Edf)
+    ratings: Mapped[list[Rating]] = _history(Rating)
+    defaults: Mapped[list[Default]] = _history(Default)
+    financials: Mapped[list[Financial]] = _history(Financial)
+    observations: Mapped[list[Observation]] = _history(Observation)
+    loadings: Mapped[list[Loading]] = _history(Loading)
+    exposures: Mapped[list[Exposure]] = _history(Exposure)
+    returns: Mapped[list[Return]] = _history(Return)
+
+
+def _result_model(name: str, table: str) -> type[Base]:
+    """Also gives `Run` a list of these rows, under the table's name."""
+    members = {"__table__": RESULT_TABLES[table], "__module__": __name__, "__doc__": f"A row of the table {table}."}
+    model = type(name, (Base,), members | {"run": relationship(Run, viewonly=True)})
+    setattr(Run, table, relationship(model, order_by=RESULT_TABLES[table].c.position, viewonly=True))
+    return model
+
+
+_RESULTS = {
+    name: _result_model(name, table)
+    for table, row in RESULT_ROWS.items()
+    for name in [row.__name__.removesuffix("Row")]
+}
+globals().update(_RESULTS)
+
+if TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any: ...
+
+
+__all__ = [
+    "Count",
+    "Curve",
+    "DataPart",
+    "DataVersion",
+    "Default",
+    "Edf",
+    "Exposure",
+    "FactorCovariance",
+    "FactorReturn",
+    "Financial",
+    "Firm",
+    "Loading",
+    "LossRate",
+    "Observation",
+    "Rating",
+    "Report",
+    "Return",
+    "Run",
+    "Signature",
+    "Transition",
+]
+__all__ += _RESULTS

@@ -1,0 +1,55 @@
+"""How findings are named, ordered and gathered for a reader."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import TypeVar
+
+from corrval.findings import WORST_FIRST, SegmentFinding
+
+FRESHNESS = "freshness"
+QUANTITIES = {"correlation": "correlation", "pd-level": "PD level", "unexpected-loss": "unexpected loss"}
+"""What each test judges."""
+
+_Key = TypeVar("_Key", bound=Hashable)
+
+
+def segment_name(findings: Sequence[SegmentFinding], finding: SegmentFinding) -> str:
+    """Two groupings may use the same name, so where there are several it comes with its own."""
+    several = finding.segment_by and any(each.segment_by != finding.segment_by for each in findings)
+    return (
+        f"{finding.segment} ({finding.segment_by})" if several and finding.segment_by != "segment" else finding.segment
+    )
+
+
+def several_models(findings: Sequence[SegmentFinding]) -> bool:
+    return len({each.model for each in findings if each.model}) > 1
+
+
+def title_of_test(test: str) -> str:
+    words = QUANTITIES.get(test, test.replace("-", " "))
+    return words[:1].upper() + words[1:]
+
+
+def is_flagged(finding: SegmentFinding) -> bool:
+    return finding.verdict in ("red", "amber")
+
+
+def gravity(finding: SegmentFinding) -> tuple[int, bool, float]:
+    """A model that understates risk is the graver fault."""
+    p_value = 1.0 if finding.p_adjusted is None else finding.p_adjusted
+    return WORST_FIRST.index(finding.verdict), finding.direction != "understated", p_value
+
+
+def segment_of(finding: SegmentFinding) -> tuple[str, str]:
+    return finding.segment_by, finding.segment
+
+
+def by_test(items: Iterable[SegmentFinding]) -> list[SegmentFinding]:
+    """Correlation is the report's subject, so it comes first."""
+    return sorted(items, key=lambda each: (each.test != "correlation", each.test))
+
+
+def grouped(items: Iterable[SegmentFinding], key: Callable[[SegmentFinding], _Key]) -> dict[_Key, list[SegmentFinding]]:
+    groups: dict[_Key, list[SegmentFinding]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups

@@ -1,0 +1,44 @@
+"""What a migration calls to make or widen a result table from its declaration. Released migrations import this module.
+
+A table is made with all the columns that its declaration has today, and a later step adds only those that it lacks.
+A new database and an upgraded one so end alike, and a released migration never has to change.
+"""
+
+from alembic import op
+from sqlalchemy import inspect
+
+from corrval.store.schema.results import table_columns
+from corrval.studies.registry import RESULT_ROWS
+
+_MESSAGE = "corrval never changes or removes its record"
+
+
+def create_result_table(table: str) -> None:
+    """The table, its `latest_` view, and the triggers that keep its rows from being changed."""
+    op.create_table(table, *table_columns(RESULT_ROWS[table]))
+    _create_view(table)
+    for action in ("DELETE", "UPDATE"):
+        name = f"{table}_refuse_{action.lower()}"
+        if op.get_bind().dialect.name == "sqlite":
+            op.execute(f"CREATE TRIGGER {name} BEFORE {action} ON {table} BEGIN SELECT RAISE(ABORT, '{_MESSAGE}'); END")
+        else:
+            events = "DELETE OR TRUNCATE" if action == "DELETE" else action
+            op.execute(f"CREATE TRIGGER {name} BEFORE {events} ON {table} EXECUTE FUNCTION refuse_change()")
+
+
+def add_result_columns(table: str, *names: str) -> None:
+    """They must allow NULL, which earlier runs' rows get."""
+    present = {column["name"] for column in inspect(op.get_bind()).get_columns(table)}
+    declared = {column.name: column for column in table_columns(RESULT_ROWS[table])}
+    for name in names:
+        if name not in present:
+            op.add_column(table, declared[name])
+    if op.get_bind().dialect.name == "postgresql":  # SQLite expands a view's `*` anew at each query.
+        _create_view(table, "CREATE OR REPLACE")
+
+
+def _create_view(table: str, verb: str = "CREATE") -> None:
+    op.execute(
+        f"{verb} VIEW latest_{table} AS "
+        f"SELECT runs.job, runs.as_of, r.* FROM latest_runs runs JOIN {table} r ON r.run_id = runs.id"
+    )

@@ -1,0 +1,28 @@
+"""The correlation backtest's tables. docs/schema.md explains the columns."""
+
+from corrval.studies.common.rows import BandRow, Figure, Headcount, ModelRow, PeriodRow, SegmentRow, WindowRow
+
+
+class CorrelationBacktestRow(ModelRow, WindowRow, BandRow, table="correlation_backtests"):
+    obligors: float
+    mean_pd: Figure
+    default_rate: float
+    modeled_asset_correlation: Figure
+    modeled: Figure
+    realized: Figure
+    implied_asset_correlation: Figure
+    simulated: Figure
+    simulated_error: Figure
+    statistic: Figure
+    statistic_low: Figure
+    statistic_high: Figure
+    p_value: Figure
+    trials: int | None
+    status: str
+
+
+class DefaultRateBacktestRow(ModelRow, SegmentRow, PeriodRow, BandRow, table="default_rate_backtests"):
+    obligors: Headcount
+    defaults: Headcount
+    default_rate: float
+    mean_pd: float

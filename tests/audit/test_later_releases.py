@@ -1,0 +1,234 @@
+"""Each test makes a report, patches in a change such as a later release would bring, and verifies the report again."""
+
+import dataclasses
+import json
+from pathlib import Path
+from typing import Annotated
+
+import pytest
+
+import corrval
+from corrval.audit import recompute
+from corrval.corrections import CORRECTIONS, Correction, Reach
+from corrval.kinds import KINDS
+from corrval.reporting import opening
+from corrval.runs import drafting, loading
+from corrval.runs.job import parse_job
+from corrval.runs.pinned_job import pinned_job
+from corrval.runs.software import SOURCE, software_versions
+from corrval.store.results import result_columns
+from corrval.studies.common import estimate_rows
+from corrval.studies.common.settings import Formerly
+from corrval.studies.default_implied import run as default_implied
+from corrval.studies.registry import STUDIES
+from tests import samples
+from tests.tampering import behind_the_triggers, forged_bundle
+
+JOB = samples.job(study={"window": 30})
+COUNTS = samples.counts({"A": 0.1, "B": 0.4}, years=12)
+
+
+@pytest.fixture
+def reported():
+    db = corrval.connect()
+    db.load("counts", COUNTS, dataset="d")
+    db.run(JOB)
+    return db
+
+
+@pytest.fixture
+def later_release(monkeypatch):
+    monkeypatch.setattr(recompute, "software_versions", lambda: software_versions() | {SOURCE: "later"})
+
+
+def test_one_more_estimator_is_passed_over(cli, monkeypatch, later_release):
+    original = STUDIES["default-implied"]
+
+    def run(settings, context):
+        result = original.run(settings, context)
+        return dataclasses.replace(
+            result, rows=[dataclasses.replace(result.rows[0], method="newest"), *reversed(result.rows)]
+        )
+
+    db = corrval.connect()
+    db.load("counts", COUNTS, dataset="d")
+    db.run(JOB)
+    monkeypatch.setitem(STUDIES, original.kind, dataclasses.replace(original, run=run))
+    for arguments in (["--recompute"], ["--bundle", db.export("j", "old.zip")]):
+        done = cli("report", "verify", *arguments)
+        assert (done.status, "also computes method “newest” (1 row)" in done.err) == (0, True)
+
+
+def drop(**values):
+    def change(rows):
+        rows[:] = [row for row in rows if any(row[name] != value for name, value in values.items())]
+
+    return change
+
+
+@pytest.mark.parametrize(
+    ("table", "change", "named"),
+    [
+        ("implied_correlations", lambda rows: rows[0].update(rho=rows[0]["rho"] * 1.0001), "first rho of"),
+        ("implied_correlations", lambda rows: rows[0].update(rho_high=None), "none stored"),
+        ("implied_correlations", lambda rows: rows.append(rows[0]), "stored, and not computed now"),
+        ("implied_correlations", drop(method="jdp"), "computed now, and not stored"),
+        ("findings", lambda rows: [row.update(verdict="green") for row in rows], "first verdict of"),
+        ("findings", drop(segment="B"), "computed now, and not stored"),
+        ("findings", list.clear, "computed now, and not stored"),
+    ],
+)
+def test_a_forgery_with_every_hash_rewritten_fails(reported, cli, later_release, table, change, named):
+    done = cli("report", "verify", "--bundle", forged_bundle(reported.export("j", "a.zip"), "b.zip", table, change))
+    assert (done.status, named in done.out) == (1, True)
+
+
+def test_the_findings_that_a_reader_sees_must_be_those_that_are_recomputed(reported, cli):
+    bundle = reported.export("j", "a.zip")
+    assert cli("report", "verify", "--bundle", forged_bundle(bundle, "b.zip", "findings", lambda _: None)).status == 0
+    forged = forged_bundle(bundle, "b.zip", "findings", lambda rows: rows[0].update(message="Fine."), text_too=False)
+    assert "findings in its text are not those" in cli("report", "verify", "--bundle", forged).out
+
+
+def test_the_same_software_adds_nothing(reported, cli):
+    def remove_full_sample(rows):
+        rows[:] = [row for row in rows if row["scope"] != "full"]
+
+    done = cli(
+        "report",
+        "verify",
+        "--bundle",
+        forged_bundle(reported.export("j", "a.zip"), "b.zip", "implied_correlations", remove_full_sample),
+    )
+    assert done.status == 1
+
+
+@pytest.fixture
+def correct(monkeypatch):
+    """Changes a figure, and lists a correction that reaches so far."""
+
+    def correct(*columns, where=None, **settings):
+        monkeypatch.setattr(estimate_rows, "default_correlation", lambda *_: 0.5)
+        reach = Reach("implied_correlations", columns, where or {"study_kind": ("default-implied",)})
+        listed = [*CORRECTIONS, Correction("halves", "It is one half.", (reach,), **settings)]
+        for module in (recompute, drafting):
+            monkeypatch.setattr(module, "CORRECTIONS", listed)
+
+    return correct
+
+
+def test_a_listed_correction_is_named_with_what_it_moved(reported, correct, cli, caplog):
+    correct("default_correlation")
+    done = cli("report", "verify", "--recompute")
+    assert done.status == 0
+    for words in (
+        "“halves”. It is one half.",
+        "implied_correlations.default_correlation (",
+        "stored, 0.5 now",
+        "but for",
+    ):
+        assert words in done.out
+    assert reported.verify(recompute=True) == []
+    assert "“halves”" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "reach",
+    [
+        {"columns": ("rho",)},
+        {"where": {"method": ("mle",)}},
+        {"where": {"study_kind": ("beta-implied",)}},
+        {"concerns": lambda settings: settings["seed"] != 1},
+    ],
+)
+def test_a_difference_beyond_a_corrections_reach_fails(reported, correct, reach):
+    reach = {"columns": ("default_correlation",)} | reach
+    correct(*reach.pop("columns"), **reach)
+    assert "first default_correlation of" in reported.verify(recompute=True)[0]
+
+
+def test_a_correction_excuses_no_report_that_already_had_it(reported, correct, monkeypatch):
+    correct("default_correlation")
+    reported.run(JOB, force=True)
+    monkeypatch.setattr(estimate_rows, "default_correlation", lambda *_: 0.25)
+    assert reported.verify("j", version=1, recompute=True) == []
+    assert "0.5 stored, 0.25 now" in reported.verify("j", version=2, recompute=True)[0]
+
+
+def test_old_pins_keep_the_behaviour_from_before_a_new_key(monkeypatch):
+    class Later(default_implied.DefaultImpliedSettings):
+        trim: Annotated[float, Formerly(0.0)] = 0.05
+
+    old_pins = parse_job(JOB).pinned_settings()
+    monkeypatch.setitem(STUDIES, "default-implied", dataclasses.replace(STUDIES["default-implied"], settings=Later))
+    assert pinned_job(old_pins).study[0].trim == 0
+    assert pinned_job(parse_job(JOB).pinned_settings()).study[0].trim == 0.05
+
+
+@pytest.mark.parametrize(
+    ("type_", "sql", "value"),
+    [("text", "TEXT", "'x'"), ("number", "FLOAT", "1.5"), ("integer", "BIGINT", "3"), ("date", "DATE", "'2020-01-01'")],
+)
+def test_one_more_input_column_leaves_old_loads_as_they_were(db, store, cli, monkeypatch, type_, sql, value):
+    db.load("counts", COUNTS, dataset="d")
+    db.load("counts", COUNTS.head(1).assign(defaults=900), dataset="d")
+    db.run(JOB)
+    old_bundle = db.export("j", "old.zip")
+    monkeypatch.setitem(KINDS["counts"].columns, "later", type_)
+    with store.write() as connection:
+        connection.exec_driver_sql(f"ALTER TABLE counts ADD COLUMN later {sql}")
+
+    again = db.load("counts", COUNTS, dataset="d")
+    assert (again.changed, again.data_version) == (False, 1)
+    assert "corrected 1 of this file's rows" in again.notices[-1]
+    assert db.load("counts", COUNTS.tail(1).assign(defaults=1), dataset="d").rows["counts"].corrected == 1
+    db.run(JOB)
+    assert db.verify(recompute=True) == []
+    for bundle in (old_bundle, db.export("j", "new.zip")):
+        assert cli("report", "verify", "--bundle", bundle).status == 0
+    behind_the_triggers(store, f"UPDATE counts SET later = {value} WHERE data_version = 2")
+    assert "counts rows of data version 2" in db.verify()[0]
+
+
+def test_a_column_that_the_file_always_had_is_stored_only_when_asked_for(db, store, monkeypatch):
+    db.load("counts", COUNTS, dataset="d")
+    db.load("counts", COUNTS.head(1).assign(defaults=900), dataset="d")
+    monkeypatch.setitem(KINDS["counts"].columns, "later", "number")
+    with store.write() as connection:
+        connection.exec_driver_sql("ALTER TABLE counts ADD COLUMN later FLOAT")
+    read = loading.read
+
+    def read_more(*arguments):
+        reading = read(*arguments)
+        return dataclasses.replace(reading, tables={"counts": reading.tables["counts"].assign(later=1.5)})
+
+    monkeypatch.setattr(loading, "read", read_more)
+    again = db.load("counts", COUNTS, dataset="d")
+    assert (again.changed, again.rows["counts"].corrected) == (False, 1)
+    assert "without its later" in again.notices[0]
+    assert db.load("counts", COUNTS, dataset="d", replace=True).changed
+    assert not db.load("counts", COUNTS, dataset="d", replace=True).changed
+
+
+def test_a_result_column_added_since_must_be_empty_in_old_rows(db, store, cli, monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setattr(drafting, "result_columns", lambda t: [c for c in result_columns(t) if c != "maturity"])
+        db.load("counts", COUNTS, dataset="d")
+        db.run(JOB)
+    assert db.verify(recompute=True) == []
+    assert cli("report", "verify", "--bundle", db.export("j", "old.zip")).status == 0
+    behind_the_triggers(store, "UPDATE implied_correlations SET maturity = 5")
+    assert "table implied_correlations were altered" in db.verify()[0]
+
+
+def test_the_opening_words_are_stored_under_the_hash(reported, monkeypatch):
+    [document] = reported.sql("select document from reports")["document"]
+    lead = json.loads(document)["opening"]["sentences"][0]
+    assert "“B”" in lead
+    monkeypatch.setattr(opening, "_sentence", lambda *_: "Other words.")
+    assert lead in Path(reported.export("j", "r.html")).read_text()
+
+
+def test_every_library_that_computes_is_pinned(reported):
+    pinned = json.loads(reported.sql("select software from runs")["software"][0])
+    assert {"numba", "numpy", "pandas", "scipy", "statsmodels"} <= set(pinned)

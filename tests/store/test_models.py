@@ -1,0 +1,120 @@
+import datetime as dt
+
+import pandas as pd
+import pytest
+from sqlalchemy import delete, func, inspect, select, text, update
+from sqlalchemy.orm import selectinload
+
+import corrval
+from corrval import models
+from corrval.kinds import KINDS
+from corrval.models import Count, Edf, Finding, Firm, Run
+from corrval.studies.registry import RESULT_ROWS
+from tests import samples
+from tests.docs.blocks import ROOT, blocks
+from tests.releases.test_releases import FOLDERS, restore
+
+
+def edfs(*rows):
+    return pd.DataFrame(rows, columns=["firm", "date", "edf"])
+
+
+def test_inputs_are_the_rows_that_stand_today(db):
+    db.load("edfs", edfs(("a", "2020-12-31", 0.01), ("a", "2019-12-31", 0.02), ("b", "2020-12-31", 0.03)), dataset="d")
+    db.load("edfs", edfs(("a", "2020-12-31", 0.04)), dataset="d")
+    db.retract(db.load("edfs", edfs(("a", "2020-12-31", 0.05), ("c", "2020-12-31", 0.05)), dataset="d").data_version)
+    db.load("edfs", edfs(("a", "2020-12-31", 0.06), ("z", "2020-12-31", 0.06)), dataset="other")
+    db.load("edfs", edfs(("a", "2020-12-31", 0.07)), dataset="other", replace=True)
+    with db.session() as session:
+        firms = session.scalars(select(Firm).order_by(Firm.dataset, Firm.firm)).all()
+        assert [(f.dataset, f.firm, f.sector, [e.edf for e in f.edfs]) for f in firms] == [
+            ("d", "a", None, [0.02, 0.04]),
+            ("d", "b", None, [0.03]),
+            ("other", "a", None, [0.07]),
+        ]
+        newest = firms[0].edfs[-1]
+        assert (newest.date, newest.obligor, newest.load.id) == (dt.date(2020, 12, 31), firms[0], 2)
+        assert repr(firms[0]) == "Firm(dataset='d', firm='a')"
+
+
+def test_every_model_and_relationship_agrees_with_sql(target, cli):
+    db = restore(FOLDERS[0], target, cli)
+    with db.session() as session:
+        for name in set(models.__all__) - {"Firm"}:
+            model = getattr(models, name)
+            rows = session.scalars(select(model)).all()
+            assert len(rows) == db.sql(f"select count(*) from {model.__table__.name}").iloc[0, 0], name
+            for relation in inspect(model).relationships if rows else ():
+                assert getattr(rows[0], relation.key) is not None
+        for relation in inspect(Firm).relationships:
+            firms = session.scalars(select(Firm).options(selectinload(getattr(Firm, relation.key)))).all()
+            total = session.scalar(select(func.count()).select_from(relation.mapper.class_))
+            assert sum(len(getattr(firm, relation.key)) for firm in firms) == total > 0
+        assert session.get(Firm, ("bank", "F000")).sector == "Steel"
+        joined = select(func.count()).select_from(Firm).join(Firm.edfs).where(Firm.sector == "Steel")
+        query = "select count(*) from current_edfs join current_firms using (dataset, firm) where sector = 'Steel'"
+        assert session.scalar(joined) == db.sql(query).iloc[0, 0]
+        run = session.scalars(select(Run).where(Run.job == "bank")).one()
+        assert [signature.name for signature in run.report.signatures] == ["Synthetic signature"]
+        assert [f.position for f in run.findings] == list(range(1, len(run.findings) + 1))
+        assert run.started_at.tzinfo == dt.UTC
+
+
+def test_every_table_and_column_has_a_model():
+    mapped = {getattr(models, name).__table__.name: getattr(models, name) for name in models.__all__}
+    assert set(RESULT_ROWS) <= set(mapped)
+    for kind in KINDS.values():
+        model = Firm if kind.name == "firms" else mapped[f"current_{kind.table}"]
+        assert set(inspect(model).columns.keys()) == {"dataset", "data_version", *kind.columns}
+        assert {column.name for column in inspect(model).primary_key} - {"data_version"} == {"dataset", *kind.key}
+
+
+def change_a_row(session):
+    session.scalars(select(Finding)).first().verdict = "green"
+    session.commit()
+
+
+def write_after_a_commit(session):
+    session.commit()
+    session.execute(text("CREATE TABLE mine (x INTEGER)"))
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        change_a_row,
+        write_after_a_commit,
+        lambda session: (session.add(Edf(dataset="d", firm="a", edf=0.1)), session.flush()),
+        lambda session: (session.delete(session.scalars(select(Count)).first()), session.flush()),
+        lambda session: session.execute(update(Run).values(job="x")),
+        lambda session: session.execute(delete(Count)),
+        lambda session: session.execute(text("INSERT INTO schedules VALUES ('j', '@daily', '2020-01-01')")),
+    ],
+)
+def test_a_session_cannot_write(db, write):
+    db.load("counts", samples.counts(years=4), dataset="d")
+    db.run(samples.job())
+    with pytest.raises(corrval.InputError, match=r"only reads|read-only"), db.session() as session:
+        write(session)
+    assert db.verify() == []
+
+
+def test_an_open_session_holds_up_no_load_and_sees_it(db):
+    db.load("edfs", edfs(("a", "2020-12-31", 0.01)), dataset="d")
+    with db.session() as session:
+        [firm] = session.scalars(select(Firm))
+        assert [row.edf for row in firm.edfs] == [0.01]
+        held = firm.edfs[0]
+        db.load("edfs", edfs(("a", "2020-12-31", 0.02)), dataset="d")
+        assert [row.edf for row in session.scalars(select(Edf))] == [0.02]
+        assert held.edf == 0.01
+
+
+def test_the_documented_examples(target, monkeypatch, capsys):
+    monkeypatch.setenv("CORRVAL_DB", target)
+    names = {}
+    for block, printed in zip(blocks("docs/orm.md", "python"), blocks("docs/orm.md", "text"), strict=True):
+        exec(block, names)
+        assert capsys.readouterr().out == printed
+    page = (ROOT / "docs/orm.md").read_text()
+    assert [name for name in models.__all__ if f"`{name}`" not in page] == []
