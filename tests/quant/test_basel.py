@@ -1,7 +1,6 @@
 import math
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.stats import norm
 
@@ -13,7 +12,7 @@ from corrval.quant.regulatory.basel import (
     irb_risk_weight,
     maturity_adjustment,
 )
-from tests.shared_files import shared_file
+from tests.published import basel2
 
 ANNEX_5_COLUMNS = {
     "corporate_lgd45_turnover50": ("corporate", 0.45, 50),
@@ -42,7 +41,7 @@ def written_out_correlation(p, asset_class):
 
 @pytest.mark.parametrize("column", ANNEX_5_COLUMNS)
 def test_basel2_annex_5(column):
-    table = pd.read_csv(shared_file("reference/basel2_annex5_irb_risk_weights.csv"))
+    table = basel2.ANNEX_5
     asset_class, lgd, sales = ANNEX_5_COLUMNS[column]
     weights = irb_risk_weight(table.pd_pct / 100, lgd, asset_class=asset_class, sales=sales, regime="basel2", scaling=1)
     assert 100 * weights == pytest.approx(table[column].to_numpy(), abs=0.01)

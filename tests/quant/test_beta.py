@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import stats
 from scipy.optimize import brentq
@@ -8,11 +7,11 @@ from corrval.quant.distributions.asrf import stressed_default_rate
 from corrval.quant.estimate import Status
 from corrval.quant.estimators.beta import beta_implied_correlation, pd_and_volatility_effects
 from corrval.quant.regulatory.basel import basel_correlation, maturity_adjustment
-from tests.shared_files import shared_file
+from tests.published import curcio
 
 
 def curcio_rows(without_note):
-    table = pd.read_csv(shared_file("reference/curcio_tables.csv"))
+    table = curcio.TABLES
     return table[~table.note.str.contains(without_note, na=False)]
 
 

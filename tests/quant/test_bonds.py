@@ -1,14 +1,12 @@
 import numpy as np
-import pandas as pd
 import pytest
 
 from corrval.quant.portfolios.bonds import effective_maturity, forward_rates, horizon_values
-from tests.shared_files import shared_file
+from tests.published import creditmetrics
 
 
 def test_the_bond_values_of_creditmetrics():
-    curves = pd.read_csv(shared_file("data/migration/creditmetrics_t2_3_forward_zero_curves.csv"), index_col=0)
-    published = pd.read_csv(shared_file("data/migration/creditmetrics_bond_values.csv"), index_col=0)
+    curves, published = creditmetrics.FORWARD_CURVES, creditmetrics.BOND_VALUES
     values = 100 * horizon_values([0.06, 0.05], [5, 3], [1, 2, 3, 4], curves / 100)
     np.testing.assert_allclose(values, published.drop("Default").T, atol=0.02, rtol=0)
 

@@ -1,5 +1,3 @@
-import csv
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -9,7 +7,7 @@ from corrval.quant.distributions.asrf import peak_correlation
 from corrval.quant.distributions.finite_pools import finite_pool
 from corrval.quant.distributions.vasicek_distribution import vasicek
 from corrval.quant.regulatory.basel import basel_correlation
-from tests.shared_files import shared_file
+from tests.published.dense_integration import FINITE_POOLS
 
 
 def dense_mean(function, pd, rho, nodes=20_001):
@@ -20,13 +18,12 @@ def dense_mean(function, pd, rho, nodes=20_001):
 
 
 def test_reference_table():
-    rows = list(csv.DictReader(shared_file("reference/finite_pool.csv").read_text().splitlines()))
-    assert len(rows) == 12
-    for row in rows:
-        pool = finite_pool(float(row["pd"]), float(row["rho"]), int(row["obligors"]))
-        assert pool.pmf(0) == pytest.approx(float(row["p_no_default"]), abs=1e-7)
-        assert pool.ppf(0.999) == int(row["defaults_q999"])
-        assert pool.cdf(pool.ppf(0.999)) == pytest.approx(float(row["cdf_at_q999"]), abs=1e-7)
+    assert len(FINITE_POOLS) == 12
+    for row in FINITE_POOLS:
+        pool = finite_pool(row.pd, row.rho, row.obligors)
+        assert pool.pmf(0) == pytest.approx(row.p_no_default, abs=1e-7)
+        assert pool.ppf(0.999) == row.defaults_q999
+        assert pool.cdf(pool.ppf(0.999)) == pytest.approx(row.cdf_at_q999, abs=1e-7)
 
 
 @pytest.mark.parametrize("obligors", [1, 2, 40])

@@ -1,5 +1,3 @@
-import csv
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -7,8 +5,8 @@ from scipy import stats
 from corrval.quant.portfolios.importance import UNSHIFTED_SHARE
 from corrval.quant.portfolios.portfolio import Portfolio
 from corrval.quant.portfolios.simulation import simulate_losses
+from tests.published.dense_integration import FINITE_POOLS
 from tests.quant.sample_portfolios import arguments, stated_over_actual_errors
-from tests.shared_files import shared_file
 
 FACTORS = np.linspace(-8, 8, 1601)
 
@@ -44,11 +42,11 @@ def hardly_correlated():
 
 
 def test_the_exact_finite_pool():
-    for row in csv.DictReader(shared_file("reference/finite_pool.csv").read_text().splitlines()):
-        pool = Portfolio(pd=np.full(int(row["obligors"]), float(row["pd"])), r_squared=float(row["rho"]))
+    for row in FINITE_POOLS:
+        pool = Portfolio(pd=np.full(row.obligors, row.pd), r_squared=row.rho)
         sample = simulate_losses(pool, 100_000, seed=1, tail=0.999)
-        assert_share(sample, sample.losses == 0, float(row["p_no_default"]))
-        assert_share(sample, sample.losses > int(row["defaults_q999"]), 1 - float(row["cdf_at_q999"]))
+        assert_share(sample, sample.losses == 0, row.p_no_default)
+        assert_share(sample, sample.losses > row.defaults_q999, 1 - row.cdf_at_q999)
 
 
 @pytest.mark.parametrize(("case", "gain"), [(independent_sectors, 20), (opposed_sectors, 20), (hardly_correlated, 0.7)])

@@ -10,7 +10,7 @@ from corrval.quant.distributions.joint_default import (
     implied_asset_correlation,
     joint_default_probability,
 )
-from tests.shared_files import shared_file
+from tests.published.forty_digit_integration import JOINT_DEFAULTS
 
 PDS = [1e-8, 3e-4, 0.01, 0.0101, 0.5, 0.99]
 
@@ -27,7 +27,7 @@ def conditional_integral(pd_a, pd_b, rho):
 
 
 def test_reference_table():
-    table = np.loadtxt(shared_file("reference/joint_default_probability.csv"), delimiter=",", skiprows=1)
+    table = np.array(JOINT_DEFAULTS)
     np.testing.assert_allclose(joint_default_probability(*table.T[:3]), table[:, 3], rtol=1e-9)
 
 

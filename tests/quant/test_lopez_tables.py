@@ -1,9 +1,7 @@
 """The November 2001 columns of Lopez's (2002) Tables 6 to 9, from the EDFs in the tables' notes."""
 
-import re
-
 from corrval.quant.regulatory.basel import basel_correlation
-from tests.shared_files import shared_file
+from tests.published import lopez
 
 MISPRINTS = {
     ("6", 4, "median"),  # An EDF of 1.8% gives 0.1407; the printed 0.1684 needs 0.8%.
@@ -14,12 +12,10 @@ MISPRINTS = {
 
 
 def cells():
-    paper = shared_file("papers/lopez-2002.txt").read_text(encoding="utf-8")
-    for table, body, note in re.findall(r"Table ([6-9][A-D]?)\. Comparison(.*?)These values are (.*?)\n", paper, re.S):
-        rows = re.findall(r"\t(0\.\d{4})\t(0\.\d{4})\t(0\.\d{4})$", body, re.M)
-        for row, (rhos, edfs) in enumerate(zip(rows, re.findall(r"\[(.*?)\]", note), strict=True), 1):
-            for column, rho, edf in zip(("mean", "median", "max"), rhos, edfs.split(", "), strict=True):
-                yield (table, row, column), edf, float(rho)
+    for table, rows in lopez.NOVEMBER_2001.items():
+        for row, pairs in enumerate(rows, 1):
+            for column, (edf, rho) in zip(lopez.COLUMNS, pairs, strict=True):
+                yield (table, row, column), edf, rho
 
 
 def agrees_within_rounding(percent, rho):

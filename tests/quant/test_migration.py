@@ -7,6 +7,7 @@ from corrval.quant.portfolios.migration import joint_migration, migration_moment
 from corrval.quant.portfolios.pairwise import unexpected_loss
 from corrval.quant.portfolios.portfolio import Portfolio
 from corrval.quant.portfolios.simulation import simulate_losses
+from tests.published import creditmetrics
 from tests.quant.sample_portfolios import (
     LAYOUTS,
     arguments,
@@ -14,7 +15,6 @@ from tests.quant.sample_portfolios import (
     asset_matrix,
     stated_over_actual_errors,
 )
-from tests.shared_files import shared_file
 
 TRANSITIONS = np.array(
     [
@@ -34,22 +34,17 @@ def bonds(size):
     return np.arange(size) % 5, values * random.lognormal(0, 0.5, (size, 1))
 
 
-def creditmetrics(name, columns=8):
-    path = shared_file(f"data/migration/creditmetrics_{name}.csv")
-    return np.loadtxt(path, delimiter=",", skiprows=1, usecols=range(1, columns + 1))
-
-
 def test_the_published_joint_table():
-    transitions = creditmetrics("t1_8_sp_transition") / 100
+    transitions = creditmetrics.TRANSITIONS.to_numpy() / 100
     joint = 100 * joint_migration(transitions[3], transitions[2], 0.3)
-    np.testing.assert_allclose(joint, creditmetrics("t3_2_joint_BBB_A_rho030"), atol=0.01, rtol=0)
+    np.testing.assert_allclose(joint, creditmetrics.JOINT_MIGRATIONS, atol=0.01, rtol=0)
 
 
 def test_the_published_bbb_bond():
     # CreditMetrics Technical Document, Table 2.5: a mean of 107.09 and a standard deviation of 2.99.
-    values = creditmetrics("bond_values", 2).T[:1]
+    values = creditmetrics.BOND_VALUES.to_numpy().T[:1]
     mean, std = migration_moments(
-        Portfolio(pd=0, r_squared=0.3), creditmetrics("t1_8_sp_transition") / 100, [3], values
+        Portfolio(pd=0, r_squared=0.3), creditmetrics.TRANSITIONS.to_numpy() / 100, [3], values
     )
     assert (107.55 - mean, std) == pytest.approx((107.09, 2.99), abs=0.005)
 

@@ -1,11 +1,10 @@
-import csv
-
 import numpy as np
 import pytest
 from scipy import sparse, stats
 
 from corrval.quant.portfolios.portfolio import Portfolio
 from corrval.quant.portfolios.simulation import simulate_defaults, simulate_losses
+from tests.published.dense_integration import FINITE_POOLS
 from tests.quant.sample_portfolios import (
     LAYOUTS,
     arguments,
@@ -14,7 +13,6 @@ from tests.quant.sample_portfolios import (
     plain_unexpected_loss,
     stated_over_actual_errors,
 )
-from tests.shared_files import shared_file
 
 
 def assert_binomial(counts, trials, probability):
@@ -52,13 +50,12 @@ def test_the_tables_of_hazards_add_no_bias():
 
 
 def test_the_exact_finite_pool():
-    rows = list(csv.DictReader(shared_file("reference/finite_pool.csv").read_text().splitlines()))
     counts, expected = [], []
-    for row in rows:
-        pool = Portfolio(pd=np.full(int(row["obligors"]), float(row["pd"])), r_squared=float(row["rho"]))
+    for row in FINITE_POOLS:
+        pool = Portfolio(pd=np.full(row.obligors, row.pd), r_squared=row.rho)
         losses = simulate_losses(pool, 500_000, seed=4).losses
-        counts += [(losses == 0).sum(), (losses <= int(row["defaults_q999"])).sum()]
-        expected += [float(row["p_no_default"]), float(row["cdf_at_q999"])]
+        counts += [(losses == 0).sum(), (losses <= row.defaults_q999).sum()]
+        expected += [row.p_no_default, row.cdf_at_q999]
     assert_binomial(np.array(counts), 500_000, np.array(expected))
 
 

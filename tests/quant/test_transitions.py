@@ -1,10 +1,9 @@
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.linalg import expm
 
 from corrval.quant.portfolios.transitions import generator, regularised
-from tests.shared_files import shared_file
+from tests.published import creditmetrics
 
 INTENSITIES = np.array([[-0.11, 0.1, 0.01], [0.05, -0.25, 0.2], [0, 0, 0]])
 
@@ -25,7 +24,7 @@ def test_a_negative_intensity_is_taken_from_its_row_in_proportion():
 
 
 def test_top_grades_get_a_pd_and_little_else_moves():
-    rows = pd.read_csv(shared_file("data/migration/creditmetrics_t1_8_sp_transition.csv"), index_col=0).to_numpy()
+    rows = creditmetrics.TRANSITIONS.to_numpy()
     matrix = np.vstack([rows / rows.sum(axis=1, keepdims=True), np.eye(8)[-1]])
     yearly = regularised(matrix)
     assert matrix[0, -1] == 0 < yearly[0, -1] < yearly[1, -1] < 3e-4

@@ -9,6 +9,7 @@ from corrval.kinds import UNDATED
 from corrval.quant import irb_risk_weight
 from corrval.quant.estimators.regression import hac_regression
 from tests import samples
+from tests.published import creditmetrics
 from tests.shared_files import shared_file
 from tests.worlds import computed, rating_rows
 
@@ -179,12 +180,13 @@ def test_hac_errors_against_newey_and_wests_formula():
     assert hac_regression(y[:8], x[:8]) is None
 
 
-@pytest.mark.parametrize(
-    "matrix", ["creditmetrics_t1_8_sp_transition.csv", "sp_2000_counts_cerep.csv", "cerepDBRS.csv"]
-)
+@pytest.mark.parametrize("matrix", ["creditmetrics.csv", "sp_2000_counts_cerep.csv", "cerepDBRS.csv"])
 def test_the_benchmark_runs_on_published_matrices_and_curves(sqlite, matrix):
-    sqlite.load("transitions", shared_file(f"data/migration/{matrix}"), dataset="d")
-    sqlite.load("curves", shared_file("data/migration/creditmetrics_t2_3_forward_zero_curves.csv"), dataset="d")
+    creditmetrics.TRANSITIONS.to_csv("creditmetrics.csv")
+    creditmetrics.FORWARD_CURVES.to_csv("curves.csv")
+    file = matrix if matrix == "creditmetrics.csv" else shared_file(f"data/migration/{matrix}")
+    sqlite.load("transitions", file, dataset="d")
+    sqlite.load("curves", "curves.csv", dataset="d")
     ratings = pd.DataFrame({"firm": range(140), "date": "2020-12-31", "rating": GRADES * 20})
     sqlite.load("ratings", ratings, dataset="d")
     sqlite.run(samples.job("capital-benchmark", model="basel"))
