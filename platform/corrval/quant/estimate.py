@@ -31,6 +31,18 @@ class Estimate:
     """An asset correlation with its interval. A number that cannot be had is NaN, and `status` says why.
 
     Fields are floats and a `Status` for one series, and arrays with an element a series for a batch.
+
+    Attributes:
+        rho: The asset correlation, from 0 to 1.
+        pd: The default probability that goes with it, as a fraction: fitted, observed or given, as the function that
+            made the estimate says.
+        low: The lower end of the interval of `rho`; NaN where the method has no interval or none was asked for.
+        high: The upper end, likewise.
+        status: A `Status`, which equals its text. With `ok`, `rho` is a number, and with `at-bound` it is 0 or 1. With
+            the rest it is NaN: the default rate is always 0 (`no-defaults`), always 1 (`all-defaults`) or constant
+            (`no-variation`); there is too little data (`too-few-periods`, `too-few-obligors`); `amle` met a period
+            without defaults (`zero-rate`); or no correlation gives what was observed (`variance-too-large`,
+            `no-solution`).
     """
 
     rho: Any

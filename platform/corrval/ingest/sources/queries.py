@@ -19,7 +19,18 @@ _SQLITE_READS = {sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNC
 
 @dataclass(frozen=True)
 class Query:
-    """One SELECT on a SQLite or PostgreSQL database. The URL may hold a password, so it is never shown."""
+    """One SELECT on a SQLite or PostgreSQL database, as a source for `Database.load`.
+
+    Making a query neither connects nor checks anything. The load runs it on a read-only connection, and reads its rows
+    as it would a file's, with the result's column names as the header. A URL that cannot be read or names another
+    engine, and a statement that fails or tries to write, make the load raise `InputError`.
+
+    Args:
+        url: `sqlite:///PATH` or `postgresql://USER:PASSWORD@HOST/DATABASE`, with `%40` for an @ in the password.
+            PostgreSQL needs the `postgres` extra. The URL may hold a password, so it is left out of the query's `repr`,
+            and the load is named after the database alone.
+        sql: One SELECT statement, with no placeholders. It is recorded with the load.
+    """
 
     url: str = field(repr=False)
     sql: str

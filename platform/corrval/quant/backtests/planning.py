@@ -17,7 +17,18 @@ _MOST_YEARS_SIMULATED = 20_000_000
 
 @dataclass(frozen=True)
 class Sampling:
-    """An estimator's distribution over the samples in which it gives a number."""
+    """An estimator's distribution over the samples in which it gives a number.
+
+    All but `true` are NaN where fewer than two samples give one.
+
+    Attributes:
+        true: The value that the samples were drawn with.
+        mean: The mean of the estimates.
+        bias: `mean` less `true`.
+        std: The standard deviation of the estimates.
+        low: Their 2.5% quantile.
+        high: Their 97.5% quantile.
+    """
 
     true: float
     mean: float
@@ -25,19 +36,26 @@ class Sampling:
     std: float
     low: float
     high: float
-    """The central 95%."""
 
 
 @dataclass(frozen=True)
 class BacktestPlan:
+    """What `plan_backtest` returns. All but `power` and `true_rho` describe the samples drawn with the model's `rho`.
+
+    Attributes:
+        default_correlation: The distribution of the realized default correlation (Zhang, Zhu and Lee 2008,
+            eq. 5 and 6).
+        rho: The distribution of the likelihood estimate of the asset correlation.
+        no_estimate: The share of samples with no likelihood estimate, mostly for want of defaults.
+        power: The chance that the backtest rejects the model's correlation when the truth is `true_rho`. A sample with
+            no estimate does not reject. NaN where `no_estimate` is 1.
+        true_rho: The asset correlation that `power` was measured at.
+    """
+
     default_correlation: Sampling
-    """The paper's realized default correlation."""
     rho: Sampling
-    """The likelihood estimate of the asset correlation."""
     no_estimate: float
-    """The share of samples with no estimate, mostly for want of defaults."""
     power: float
-    """The chance that the backtest rejects a model of `rho` when the truth is `true_rho`."""
     true_rho: float
 
 
@@ -52,9 +70,30 @@ def plan_backtest(
     trials: int = 4000,
     seed: int = 1,
 ) -> BacktestPlan:
-    """The bias and spread of the estimators where `rho` is right, and the power where it is not.
+    """Simulate what a backtest on so many years and obligors could show.
 
-    `true_rho` is twice `rho` unless it is given.
+    This is the experiment of Zhang, Zhu and Lee (2008, Appendix C): histories of default counts are drawn for equal
+    obligors under one Gaussian factor, in independent years. Those drawn with `rho` give the bias and spread of the
+    estimators. Those drawn with `true_rho` give the power of a two-sided test, which rejects where the likelihood
+    estimate lies in either tail of its distribution under `rho`. Every argument is one number.
+
+    Args:
+        pd: Each obligor's one-year default probability, above 0 and below 1.
+        rho: The model's asset correlation, from 0 to below 1.
+        years: The length of a history, at least 2.
+        obligors: The size of each year's cohort, from 2 to a billion.
+        true_rho: The correlation to measure the power at, from 0 to below 1. None means twice `rho`, capped at 0.99
+            but never below `rho`.
+        level: The test's significance level, above 0 and below 1.
+        trials: The number of histories drawn with each correlation, at least 100.
+        seed: A whole number from 0 that fixes the draws.
+
+    Returns:
+        A `BacktestPlan`: the distributions of the two estimators, the share of histories with no estimate, and the
+        power.
+
+    Raises:
+        ValueError: An argument is out of range, a count is not whole, or `years` × `trials` exceeds 20 million.
     """
     between("pd", pd, 0, 1)
     between("level", level, 0, 1)

@@ -30,7 +30,22 @@ _ROUNDING = 1e-12  # A probability this close to a level, relatively, reaches it
 
 
 def finite_pool(pd: float, rho: float, obligors: int) -> "FinitePool":
-    """The number of defaults in one pool, as a frozen distribution in SciPy's manner."""
+    """The exact distribution of the number of defaults in a pool of equal obligors under one Gaussian factor.
+
+    Given the standard normal factor Z, the number is binomial with probability Φ((Φ⁻¹(pd) − √ρ Z) / √(1 − ρ)) (Vasicek
+    2002). Z is integrated out numerically; nothing is simulated.
+
+    Args:
+        pd: Each obligor's default probability: one number from 0 to 1.
+        rho: The asset correlation of any two obligors: one number from 0 to 1.
+        obligors: The size of the pool: one whole number from 1 to a billion.
+
+    Returns:
+        A `FinitePool`, a frozen distribution in SciPy's manner. It counts defaults: divide by `obligors` for a rate.
+
+    Raises:
+        ValueError: An argument is an array or is out of range, or `obligors` is not whole.
+    """
     for name, value in (("pd", pd), ("rho", rho), ("obligors", obligors)):
         if np.ndim(value):
             raise ValueError(f"{name} has shape {np.shape(value)}, but must be one number")
@@ -42,38 +57,72 @@ def finite_pool(pd: float, rho: float, obligors: int) -> "FinitePool":
 
 @dataclass(frozen=True)
 class FinitePool:
-    """What `finite_pool` returns. A count `k` or a probability `q` may be an array; scalars give floats."""
+    """What `finite_pool` returns: the distribution of the number of defaults in one pool.
+
+    A method's argument may be a number, which gives a float, or an array, which gives an array of the same shape. A
+    NaN, or a probability out of range, raises `ValueError`.
+
+    Attributes:
+        pd: Each obligor's default probability.
+        rho: The asset correlation of any two obligors.
+        obligors: The size of the pool.
+    """
 
     pd: float
     rho: float
     obligors: int
 
     def pmf(self, k: ArrayLike) -> Any:
+        """The chance of exactly `k` defaults.
+
+        Args:
+            k: Numbers of defaults. One that is not a whole number from 0 to `obligors` has a chance of 0.
+        """
         return _each(self._mass, _counts(k))
 
     def cdf(self, k: ArrayLike) -> Any:
+        """The chance of `k` defaults or fewer.
+
+        Args:
+            k: Numbers of defaults; a fractional one is rounded down.
+        """
         return _each(lambda count: self._tails(count)[0], _counts(k))
 
     def sf(self, k: ArrayLike) -> Any:
-        """The chance of more than `k` defaults."""
+        """The chance of more than `k` defaults. Unlike 1 - `cdf(k)`, it keeps its digits far in the tail.
+
+        Args:
+            k: Numbers of defaults; a fractional one is rounded down.
+        """
         return _each(lambda count: self._tails(count)[1], _counts(k))
 
     def ppf(self, q: ArrayLike) -> Any:
-        """The fewest defaults that are exceeded with a chance of 1 - q or less."""
+        """The quantile: the fewest defaults that are exceeded with a chance of 1 - q or less, as a float.
+
+        Args:
+            q: Probabilities from 0 to 1, such as 0.999.
+        """
         return _each(self._quantile, fractions("q", q))
 
     def mean(self) -> float:
+        """The expected number of defaults: `obligors` × `pd`."""
         return self.obligors * self.pd
 
     def var(self) -> float:
+        """The variance of the number of defaults: n pd (1 − pd) (1 + (n − 1) × default correlation) for n obligors."""
         covariance = float(default_covariance(self.pd, self.pd, self.rho))
         return self.obligors * (self.pd * (1 - self.pd) + (self.obligors - 1) * covariance)
 
     def std(self) -> float:
+        """The standard deviation of the number of defaults."""
         return math.sqrt(self.var())
 
     def expected_shortfall(self, q: ArrayLike) -> Any:
-        """The mean number of defaults in the worst share 1 - q of periods, counting ties at the quantile in part."""
+        """The mean number of defaults in the worst share 1 - q of periods, counting ties at the quantile in part.
+
+        Args:
+            q: Levels above 0 and below 1, such as 0.999.
+        """
         return _each(self._shortfall, between("q", q, 0, 1))
 
     @property

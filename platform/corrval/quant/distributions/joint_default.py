@@ -31,7 +31,22 @@ def default_covariance(pd_a: ArrayLike, pd_b: ArrayLike, rho: ArrayLike) -> Any:
 
 
 def joint_default_probability(pd_a: ArrayLike, pd_b: ArrayLike, rho: ArrayLike) -> Any:
-    """The probability that both obligors default, at asset correlation `rho`."""
+    """The probability that two obligors both default.
+
+    It is Φ₂(Φ⁻¹(pd_a), Φ⁻¹(pd_b); ρ), where Φ₂ is the bivariate normal distribution function (Zhang, Zhu and Lee 2008,
+    eq. 15).
+
+    Args:
+        pd_a: The first obligor's default probability, from 0 to 1.
+        pd_b: The second's, over the same horizon.
+        rho: The correlation of their asset returns, from -1 to 1.
+
+    Returns:
+        The probability: a float for scalars, else an array of the shape that the arguments broadcast to.
+
+    Raises:
+        ValueError: An element is out of range or NaN, or the shapes do not broadcast.
+    """
     pd_a, pd_b, rho = _checked(pd_a, pd_b, rho)
     joint = np.array(pd_a * pd_b + _covariance(pd_a, pd_b, np.maximum(rho, 0)))
     # Below zero, integrate up from rho = -1: taking the covariance from the product would cancel.
@@ -44,14 +59,46 @@ def joint_default_probability(pd_a: ArrayLike, pd_b: ArrayLike, rho: ArrayLike) 
 
 
 def default_correlation(pd_a: ArrayLike, pd_b: ArrayLike, rho: ArrayLike) -> Any:
-    """The correlation of two default indicators at asset correlation `rho`; NaN where a PD is 0 or 1."""
+    """The correlation of two obligors' default indicators that an asset correlation gives.
+
+    It is (J − pd_a pd_b) / √(pd_a (1 − pd_a) pd_b (1 − pd_b)), where J is `joint_default_probability` (Zhang, Zhu and
+    Lee 2008, eq. 16).
+
+    Args:
+        pd_a: The first obligor's default probability, from 0 to 1.
+        pd_b: The second's, over the same horizon.
+        rho: The correlation of their asset returns, from -1 to 1.
+
+    Returns:
+        The default correlation, which is NaN where a PD is 0 or 1: a float for scalars, else an array of the shape that
+        the arguments broadcast to.
+
+    Raises:
+        ValueError: An element is out of range or NaN, or the shapes do not broadcast.
+    """
     pd_a, pd_b, rho = _checked(pd_a, pd_b, rho)
     with np.errstate(invalid="ignore"):
         return float_or_array(np.clip(_covariance(pd_a, pd_b, rho) / _deviations(pd_a, pd_b), -1, 1))
 
 
 def implied_asset_correlation(pd_a: ArrayLike, pd_b: ArrayLike, default_correlation: ArrayLike) -> Any:
-    """The asset correlation, from -1 to 1, that gives this default correlation; NaN where none does."""
+    """The asset correlation that gives a default correlation: the inverse of `default_correlation`.
+
+    It solves equations 15 and 16 of Zhang, Zhu and Lee (2008) for ρ.
+
+    Args:
+        pd_a: The first obligor's default probability, from 0 to 1.
+        pd_b: The second's, over the same horizon.
+        default_correlation: The correlation of their default indicators, which may be negative.
+
+    Returns:
+        The asset correlation, from -1 to 1: a float for scalars, else an array of the shape that the arguments
+        broadcast to. It is NaN where a PD is 0 or 1, and where the default correlation is NaN or beyond what these PDs
+        allow.
+
+    Raises:
+        ValueError: A PD is out of range or NaN, or the shapes do not broadcast.
+    """
     pd_a, pd_b, correlation = np.broadcast_arrays(
         fractions("pd_a", pd_a), fractions("pd_b", pd_b), np.asarray(default_correlation, dtype=float)
     )

@@ -13,9 +13,21 @@ from corrval.quant.estimate import Floats
 
 
 def vasicek(pd: ArrayLike, rho: ArrayLike) -> "VasicekDistribution":
-    """The default rate of a very large pool, as a frozen distribution in SciPy's manner. Arguments broadcast.
+    """The distribution of the default rate in a very large pool of equal obligors under one Gaussian factor.
 
-    With a `rho` of 0, or a `pd` of 0 or 1, the rate is `pd` for certain. With a `rho` of 1 it is 0 or 1.
+    The chance of a rate of x or less is Φ((√(1 − ρ) Φ⁻¹(x) − Φ⁻¹(pd)) / √ρ) (Vasicek 2002). With a `rho` of 0, or a
+    `pd` of 0 or 1, the rate is `pd` for certain. With a `rho` of 1 it is 0 or 1.
+
+    Args:
+        pd: Each obligor's default probability, from 0 to 1.
+        rho: The asset correlation of any two obligors, from 0 to 1.
+
+    Returns:
+        A `VasicekDistribution`, a frozen distribution in SciPy's manner. Arrays broadcast, and give a distribution for
+        each element.
+
+    Raises:
+        ValueError: An element is out of range or NaN, or the shapes do not broadcast.
     """
     pd, rho = np.broadcast_arrays(fractions("pd", pd), fractions("rho", rho))
     return VasicekDistribution(float_or_array(pd.copy()), float_or_array(rho.copy()))
@@ -23,17 +35,34 @@ def vasicek(pd: ArrayLike, rho: ArrayLike) -> "VasicekDistribution":
 
 @dataclass(frozen=True, eq=False)
 class VasicekDistribution:
-    """What `vasicek` returns. `x` is a default rate and `q` a probability; scalars give floats."""
+    """What `vasicek` returns: the distribution of the default rate, as a fraction, in a very large pool.
+
+    A method's argument broadcasts with `pd` and `rho`. The result has that shape, and is a float where all are scalars.
+    A NaN, or a probability out of range, raises `ValueError`.
+
+    Attributes:
+        pd: The default probability: a float, or an array of the shape that `vasicek`'s arguments broadcast to.
+        rho: The asset correlation, of the same shape.
+    """
 
     pd: Any
     rho: Any
 
     def pdf(self, x: ArrayLike) -> Any:
-        """Infinite at a rate that has a probability of its own."""
+        """The density. It is infinite at a rate that has a probability of its own.
+
+        Args:
+            x: Default rates. Outside 0 to 1 the density is 0.
+        """
         with np.errstate(over="ignore"):
             return float_or_array(np.exp(self.logpdf(x)))
 
     def logpdf(self, x: ArrayLike) -> Any:
+        """The natural logarithm of the density.
+
+        Args:
+            x: Default rates. Outside 0 to 1 the result is minus infinity.
+        """
         x = _rates(x)
         probit, rho = ndtri(x), np.asarray(self.rho)
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -45,44 +74,85 @@ class VasicekDistribution:
         return float_or_array(np.where(self._certain, np.where(x == self.pd, np.inf, -np.inf), density))
 
     def cdf(self, x: ArrayLike) -> Any:
+        """The chance of a default rate of `x` or less.
+
+        Args:
+            x: Default rates, which may lie outside 0 to 1.
+        """
         return float_or_array(ndtr(self._stress(_rates(x))))
 
     def sf(self, x: ArrayLike) -> Any:
+        """The chance of a default rate above `x`. Unlike 1 - `cdf(x)`, it keeps its digits far in the tail.
+
+        Args:
+            x: Default rates, which may lie outside 0 to 1.
+        """
         return float_or_array(ndtr(-self._stress(_rates(x))))
 
     def ppf(self, q: ArrayLike) -> Any:
+        """The quantile of the default rate: Φ((Φ⁻¹(pd) + √ρ Φ⁻¹(q)) / √(1 − ρ)).
+
+        Args:
+            q: Probabilities from 0 to 1. Basel's is 0.999.
+        """
         return self._rate(ndtri(fractions("q", q)))
 
     def isf(self, q: ArrayLike) -> Any:
+        """The default rate that is exceeded with a chance of `q`: the inverse of `sf`.
+
+        Args:
+            q: Probabilities from 0 to 1, such as 0.001.
+        """
         return self._rate(-ndtri(fractions("q", q)))
 
     def mean(self) -> Any:
+        """The expected default rate, which is `pd`."""
         return float_or_array(np.array(self.pd))
 
     def var(self) -> Any:
+        """The variance of the default rate: the joint default probability of two obligors, less pd²."""
         return default_covariance(self.pd, self.pd, self.rho)
 
     def std(self) -> Any:
+        """The standard deviation of the default rate."""
         return float_or_array(np.sqrt(self.var()))
 
     def median(self) -> Any:
+        """The median default rate: Φ(Φ⁻¹(pd) / √(1 − ρ))."""
         return self.ppf(0.5)
 
     def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
-        """The range that holds this much probability, with equal tails."""
+        """The central range of the default rate, with equal tails.
+
+        Args:
+            confidence: The probability that the range holds, from 0 to 1.
+
+        Returns:
+            Its lower and its upper end.
+        """
         tail = (1 - fractions("confidence", confidence)) / 2
         return self.ppf(tail), self.isf(tail)
 
     def support(self) -> tuple[Any, Any]:
+        """The lowest and the highest possible rate: 0 and 1, or `pd` twice where the rate is certain."""
         return self.interval(1.0)
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
-        """Random default rates. `random_state` is a seed or a NumPy generator."""
+        """Draw independent default rates.
+
+        Args:
+            size: The shape of the result, which `pd` must broadcast to. None draws one rate for each element of `pd`.
+            random_state: A seed or a NumPy generator. None gives other draws each time.
+        """
         random = random_state if hasattr(random_state, "normal") else np.random.default_rng(random_state)
         return self._rate(random.normal(np.zeros_like(self.pd), size=size))
 
     def expected_shortfall(self, q: ArrayLike) -> Any:
-        """The mean default rate in the worst share 1 - q of periods."""
+        """The mean default rate in the worst share 1 - q of periods: Φ₂(Φ⁻¹(pd), Φ⁻¹(1 − q); √ρ) / (1 − q).
+
+        Args:
+            q: Levels above 0 and below 1, such as 0.999.
+        """
         tail = 1 - between("q", q, 0, 1)
         # An obligor's assets have correlation √ρ with the factor.
         return float_or_array(np.minimum(self.pd + default_covariance(self.pd, tail, np.sqrt(self.rho)) / tail, 1))

@@ -29,10 +29,31 @@ class Effects(NamedTuple):
 def beta_implied_correlation(
     pd: ArrayLike, pd_std: ArrayLike, *, lgd: ArrayLike = 0.45, maturity: ArrayLike = 2.5, scaling: ArrayLike = 1.06
 ) -> Estimate:
-    """The correlation implied by the mean and standard deviation of annual default rates. Arguments broadcast.
+    """The asset correlation implied by the mean and standard deviation of annual default rates.
 
-    The defaults are the paper's. Maturity and scaling only push the result down, so compare a model's correlation
-    with `maturity=1, scaling=1`. Two moments give no interval: `estimate_from_rates` does, from the series.
+    The method is that of Curcio, Gianfrancesco and Malinconico (2011, section 3.1). A beta distribution is fitted to a
+    loss rate of mean lgd × pd and standard deviation lgd × pd_std. The result is the lowest ρ at which IRB capital, as
+    in `irb_risk_weight` but with no PD floor, equals that beta's 99.9% quantile less its mean.
+
+    The defaults are the paper's. Its maturity and scaling only push the result down, so compare a model's correlation
+    with `maturity=1, scaling=1`.
+
+    Args:
+        pd: The mean annual default rate, from 0 to 1.
+        pd_std: The standard deviation of the annual default rate, as a fraction: zero or more.
+        lgd: The loss given default, above 0 and at most 1.
+        maturity: The effective maturity in years, above 0. As in the regulation, it counts as 1 to 5.
+        scaling: The positive factor that capital is multiplied by.
+
+    Returns:
+        An `Estimate` of floats for scalars, else of arrays of the shape that the arguments broadcast to. Its `pd` is
+        the one given, and `low` and `high` are NaN, because two moments give no interval. Where `rho` is NaN, the
+        status is `no-defaults` for a `pd` of 0, `no-variation` for a `pd_std` of next to 0, `variance-too-large` where
+        no beta has these moments, and `no-solution` where no ρ gives that capital, or where `pd` is under 0.001% and
+        the maturity over a year.
+
+    Raises:
+        ValueError: An element is out of range or NaN, or the shapes do not broadcast.
     """
     pd, pd_std, lgd = fractions("pd", pd), np.asarray(pd_std, dtype=float), positives("lgd", fractions("lgd", lgd))
     require("pd_std", pd_std, (pd_std >= 0) & np.isfinite(pd_std), "zero or more")

@@ -40,7 +40,12 @@ def estimate_correlation(
 
     Returns:
         An estimate whose `rho` is NaN, with the reason in `status`, for a series that supports no number. Its `pd`
-        is then the observed default rate.
+        is then the observed default rate. The fields are floats for one series, and of shape (series,) for a batch.
+
+    Raises:
+        ValueError: A count is negative or not finite, a period has more defaults than obligors, a shape does not fit,
+            the method is unknown, `confidence` or a forecast is not above 0 and below 1, or `forecast_pd` is given
+            with a method other than `mle`.
     """
     if method not in METHODS:
         raise ValueError(f"method is {method!r}, but must be one of {', '.join(METHODS)}")

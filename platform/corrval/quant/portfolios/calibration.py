@@ -46,12 +46,28 @@ class Calibration:
 def average_correlation(portfolio: Portfolio, quantile: float = 0.999, *, scenarios: int, seed: int) -> Estimate:
     """The one ρ that, under a single factor, gives the same exposures the same capital as their own factor model.
 
-    `low` to `high` is the 95% range of simulation error. The solution is on the branch where capital rises with ρ.
-    The status is `at-bound` where independent defaults need as much capital, and `no-solution` where no ρ needs as
-    much, or where capital does not rise with ρ at all, as in a pool that hardly ever sees two defaults.
+    This is the average asset correlation of Lopez (2002, section II). Capital is a quantile of the default loss less
+    the expected loss. The portfolio's own model is simulated, with importance sampling, and the one-factor side is
+    computed. The solution is on the branch where capital rises with ρ.
 
-    In a pool of 100 obligors or so a few heavy scenarios carry much of the tail. With 10,000 scenarios the range then
-    covers about 93%, and its misses are mostly too low.
+    Args:
+        portfolio: The exposures and their factor model.
+        quantile: The level at which capital is matched: one number above 0.5 and below 0.9999999.
+        scenarios: The number of scenarios to simulate, from 100 to 100 million.
+        seed: A whole number from 0 that fixes the draws.
+
+    Returns:
+        An `Estimate` of floats, whose `pd` is the mean PD weighted by exposure. The status is `at-bound` where
+        independent defaults need as much capital, and `no-solution` where no ρ needs as much, or where capital does not
+        rise with ρ at all, as in a pool that hardly ever sees two defaults. It is `too-few-obligors` where fewer than
+        two exposures have an uncertain loss.
+
+        `low` to `high` is the 95% range of simulation error. In a pool of 100 obligors or so a few heavy scenarios
+        carry much of the tail. With 10,000 scenarios the range then covers about 93%, and its misses are mostly too
+        low.
+
+    Raises:
+        ValueError: `quantile` is an array, an argument is out of range, or `scenarios` or `seed` is not whole.
     """
     if np.ndim(quantile):
         raise ValueError(f"quantile has shape {np.shape(quantile)}, but must be one number")

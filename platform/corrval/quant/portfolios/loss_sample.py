@@ -21,11 +21,17 @@ class SegmentLosses(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class LossSample:
-    """The loss in each of many scenarios, in scenario order.
+    """What `simulate_losses` and `simulate_migrations` return: the loss in each of many scenarios.
 
-    They are equally likely, unless importance sampling gave them `weights`, which average 1. A level `q` is a fraction
-    or an array of them. A figure is NaN where the sample is too small to give it: a spread from one scenario, or the
-    error at a level that leaves no scenario on one side of the quantile.
+    Every figure allows for the weights and is in the losses' units. An error is the standard error of simulation. One
+    level `q` gives a float, and an array of levels an array of that shape; contributions have one more axis. A level
+    out of range raises `ValueError`. A figure is NaN where the sample is too small to give it: a spread from one
+    scenario, or the error at a level that leaves no scenario on one side of the quantile.
+
+    Attributes:
+        losses: The losses in scenario order: a read-only array of shape (scenarios,).
+        weights: None where the scenarios are equally likely. After importance sampling, a read-only array of the same
+            shape that averages 1; any figure taken from `losses` directly must then be weighted by it.
     """
 
     losses: Floats
@@ -42,50 +48,93 @@ class LossSample:
 
     @cached_property
     def mean(self) -> float:
+        """The mean loss, which estimates the expected loss."""
         return float(np.average(self.losses, weights=self.weights))
 
     @cached_property
     def std(self) -> float:
+        """The standard deviation of the loss, which estimates the unexpected loss."""
         # Squares about the sample's own mean fall short by that mean's variance.
         return math.sqrt(np.average(np.square(self.losses - self.mean), weights=self.weights) + self.mean_error**2)
 
     @cached_property
     def mean_error(self) -> float:
+        """The standard error of `mean`."""
         return self._error(self.losses - self.mean)
 
     @cached_property
     def std_error(self) -> float:
-        """By the delta method, from the fourth moment: losses are far from normal."""
+        """The standard error of `std`, by the delta method from the fourth moment: losses are far from normal."""
         if not self.std > 0:
             return self.std
         return self._error(np.square(self.losses - self.mean) / self.std - self.std) / 2
 
     def quantile(self, q: ArrayLike) -> Any:
-        """The smallest loss that a share `q` of the scenarios do not exceed: the value at risk."""
+        """The smallest loss that a share `q` of the scenarios do not exceed: the value at risk, mean included.
+
+        Args:
+            q: Levels above 0 and below 1, such as 0.999.
+        """
         return float_or_array(self._sorted[self._rank(q) - 1])
 
     def quantile_error(self, q: ArrayLike) -> Any:
-        """The bootstrap error (Maritz and Jarrett), which needs no density and so suits counts too.
+        """The standard error of `quantile(q)`.
 
-        Where losses are lumpy it errs on the high side: by about a tenth for 60 unequal obligors.
+        It is the bootstrap error (Maritz and Jarrett), which needs no density and so suits counts too. Where losses are
+        lumpy it errs on the high side: by about a tenth for 60 unequal obligors.
+
+        Args:
+            q: Levels above 0 and below 1.
         """
         return float_or_array(np.vectorize(self._quantile_error, otypes=[float])(q))
 
     def expected_shortfall(self, q: ArrayLike) -> Any:
-        """The mean loss in the worst share 1 - q of the scenarios, counting ties at the quantile in part."""
+        """The mean loss in the worst share 1 - q of the scenarios, counting ties at the quantile in part.
+
+        With V for `quantile(q)`, it is V + E[max(loss − V, 0)] / (1 − q).
+
+        Args:
+            q: Levels above 0 and below 1, such as 0.999.
+        """
         return self.quantile(q) + self._excess(q)[0]
 
     def expected_shortfall_error(self, q: ArrayLike) -> Any:
+        """The standard error of `expected_shortfall(q)`.
+
+        Args:
+            q: Levels above 0 and below 1.
+        """
         return self._excess(q)[1]
 
     def shortfall_contributions(self, q: ArrayLike) -> Floats:
-        """Each segment's mean loss in those worst scenarios, indexed by its code on the last axis.
+        """Each segment's mean loss in the worst share 1 - q of the scenarios.
 
-        They add up to the expected shortfall. Each new level draws the scenarios again, so it takes as long, or longer.
+        Each new level draws the scenarios again, so it can take as long as the simulation did, or longer.
+
+        Args:
+            q: Levels above 0 and below 1, such as 0.999.
+
+        Returns:
+            An array of `q`'s shape with a last axis more, which is indexed by segment code, from 0 to the highest.
+            Along it the contributions add up to `expected_shortfall(q)`.
+
+        Raises:
+            ValueError: The sample was simulated without `segments`, or a level is out of range.
         """
         return self._splits(q)[0]
 
     def shortfall_contribution_errors(self, q: ArrayLike) -> Floats:
+        """The standard errors of `shortfall_contributions(q)`.
+
+        Args:
+            q: Levels above 0 and below 1.
+
+        Returns:
+            An array of the same shape as the contributions.
+
+        Raises:
+            ValueError: The sample was simulated without `segments`, or a level is out of range.
+        """
         return self._splits(q)[1]
 
     @cached_property

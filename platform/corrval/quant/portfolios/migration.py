@@ -32,6 +32,13 @@ _ROUNDING = 1.0001e-3
 
 
 class LossMoments(NamedTuple):
+    """What `migration_moments` returns, in the units of its `values`.
+
+    Attributes:
+        mean: The expected loss; negative where a gain is expected.
+        std: The standard deviation of the loss.
+    """
+
     mean: float
     std: float
 
@@ -56,7 +63,33 @@ def simulate_migrations(
     tail: float | None = None,
     segments: ArrayLike | None = None,
 ) -> LossSample:
-    """The loss in each scenario. The settings are those of `simulate_losses`."""
+    """Simulate a portfolio's loss from rating migrations and defaults over one period.
+
+    The model is that of the CreditMetrics Technical Document (1997). Each obligor's normal asset return is cut at the
+    thresholds that give its row of `transitions`, with default lowest. Its loss is its value if its rating stays, less
+    its value in the new state, so a loss may be negative.
+
+    Args:
+        portfolio: Gives each exposure's R² and factors. Its PDs, exposures and LGDs are not used.
+        transitions: Probabilities of shape (grades, states), with the states best first and default last. Row i is for
+            an obligor now in state i, so there are no more rows than states; a square matrix will do. A row that misses
+            1 by up to 0.001 is scaled.
+        ratings: Each exposure's present state, as a row number of `transitions` from 0, of shape (exposures,).
+        values: Each exposure's value at the horizon in each state, of shape (exposures, states).
+        scenarios: The number of scenarios, from 1 to 100 million.
+        seed: A whole number from 0 that fixes the draws.
+        threads: How many threads to use; None means one for each usable processor. It changes no number.
+        tail: A level above 0.5 and below 1, such as 0.999, to aim importance sampling at. The scenarios then have
+            weights. With None they are equally likely.
+        segments: A whole-number code from 0 to below 10 million for each exposure, of shape (exposures,). It lets the
+            sample split its expected shortfall by code.
+
+    Returns:
+        A `LossSample` with the loss in each scenario, in the units of `values`.
+
+    Raises:
+        ValueError: A shape does not fit, a row of `transitions` does not add up to 1, or an element is out of range.
+    """
     book = _book(len(portfolio), transitions, ratings, values)
     return _MigrationRun(portfolio, book, scenarios, seed, tail).sample(threads, segments)
 
@@ -64,9 +97,26 @@ def simulate_migrations(
 def migration_moments(
     portfolio: Portfolio, transitions: ArrayLike, ratings: ArrayLike, values: ArrayLike
 ) -> LossMoments:
-    """The exact mean and standard deviation of the loss, in time linear in the exposures.
+    """The exact mean and standard deviation of the loss that `simulate_migrations` draws.
 
-    Each threshold that an asset return may fall through is a default of its own, costing the step in value there.
+    The model is that of the CreditMetrics Technical Document (1997). Each threshold that an asset return may fall
+    through is a default of its own, costing the step in value there, so the variance is a sum of default covariances as
+    in `unexpected_loss`. The time taken is linear in the exposures.
+
+    Args:
+        portfolio: Gives each exposure's R² and factors. Its PDs, exposures and LGDs are not used.
+        transitions: Probabilities of shape (grades, states), with the states best first and default last. Row i is for
+            an obligor now in state i, so there are no more rows than states; a square matrix will do. A row that misses
+            1 by up to 0.001 is scaled.
+        ratings: Each exposure's present state, as a row number of `transitions` from 0, of shape (exposures,).
+        values: Each exposure's value at the horizon in each state, of shape (exposures, states).
+
+    Returns:
+        The named tuple `LossMoments(mean, std)`, in the units of `values`. A loss is the value if every rating stays,
+        less the value in the new states.
+
+    Raises:
+        ValueError: A shape does not fit, a row of `transitions` does not add up to 1, or an element is out of range.
     """
     book = _book(len(portfolio), transitions, ratings, values)
     chances, worse, steps = book.chances[book.ratings], _worse(book.chances), np.diff(book.losses)

@@ -40,7 +40,17 @@ class PairCorrelations:
 
 
 def unexpected_loss(portfolio: Portfolio) -> float:
-    """The standard deviation of default losses, in the exposures' units, with each LGD certain (eq. 10 to 12)."""
+    """The exact standard deviation of a portfolio's default loss over one period, with each LGD certain.
+
+    Its square is Σᵢ Σⱼ ULᵢ ULⱼ cᵢⱼ, where ULᵢ = exposureᵢ lgdᵢ √(pdᵢ (1 − pdᵢ)) and cᵢⱼ is the default correlation, 1
+    for i = j (Zhang, Zhu and Lee 2008, eq. 10 to 12). Nothing is simulated, and no matrix of all pairs is held.
+
+    Args:
+        portfolio: The exposures and their factor model.
+
+    Returns:
+        The standard deviation, in the exposures' units; 0 for an empty portfolio.
+    """
     amount = portfolio.exposure * portfolio.lgd
     alone = float((amount * amount * portfolio.pd * (1 - portfolio.pd)).sum())
     return math.sqrt(max(alone + covariance_sum(portfolio, amount), 0.0))

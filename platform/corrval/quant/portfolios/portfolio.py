@@ -19,12 +19,30 @@ _VALUES = ("pd", "exposure", "lgd", "r_squared")
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Portfolio:
-    """Exposures, each to its own obligor, whose asset correlations are Rᵢ Rⱼ corr(compositeᵢ, compositeⱼ).
+    """Exposures, each to its own obligor, under a Gaussian factor model.
 
-    `pd`, `exposure`, `lgd` and `r_squared` are scalars or have one value per exposure. `factors` is None for a single
-    factor, one factor index per exposure, or a dense or sparse matrix of weights (exposures x factors); each
-    composite is scaled to unit variance. `factor_covariance` may be singular; None means independent unit factors.
-    Everything is copied, and matched by position: pandas labels are ignored.
+    Obligor i's asset return is Rᵢ Cᵢ + √(1 − Rᵢ²) εᵢ. Its composite factor Cᵢ is a weighted sum of the factors, scaled
+    to unit variance, and εᵢ is its own standard normal shock. It defaults when the return is below Φ⁻¹(pdᵢ). So the
+    asset correlation of two obligors is Rᵢ Rⱼ corr(Cᵢ, Cⱼ) (Lopez 2002, II.B; Zhang, Zhu and Lee 2008, section 5).
+
+    `pd`, `exposure`, `lgd` and `r_squared` are each a scalar, which holds for all, or of shape (exposures,). They
+    become read-only arrays of that shape, under the same names. `len` gives the number of exposures, which is 1 if only
+    scalars are given. Everything is copied, and matched by position: pandas labels are ignored.
+
+    Args:
+        pd: The default probability over the period, from 0 to 1.
+        exposure: The amount at risk, zero or more. Losses come out in its units.
+        lgd: The share of the exposure that a default loses, from 0 to 1. It is taken as certain.
+        r_squared: The share of the asset return's variance that the composite factor explains, from 0 to below 1. Under
+            a single factor, a common R² is the asset correlation.
+        factors: None for a single factor; each exposure's factor, as an index from 0, of shape (exposures,); or a dense
+            or SciPy sparse matrix of weights, of shape (exposures, factors). The scale of a row does not matter.
+        factor_covariance: The factors' covariance matrix, of shape (factors, factors). It may be singular, and faults
+            that rounding to four decimals can explain are repaired. None means independent factors of unit variance.
+
+    Raises:
+        ValueError: An element is out of range or NaN, the shapes disagree, the covariance is not symmetric and positive
+            semi-definite or has several factors while `factors` is None, or a composite factor has no variance.
     """
 
     pd: Floats
@@ -63,7 +81,19 @@ class Portfolio:
         vars(self).update(state)
 
     def take(self, indices: ArrayLike) -> Self:
-        """The exposures at these positions, or under this Boolean mask. A repeated position is a further obligor."""
+        """Select exposures.
+
+        Args:
+            indices: A sequence of positions from 0, or a Boolean mask of shape (exposures,). A repeated position is a
+                further obligor, with a shock of its own.
+
+        Returns:
+            A new portfolio of those exposures, in that order, under the same factors.
+
+        Raises:
+            ValueError: `indices` is not one-dimensional, a position is negative, too large or not an integer, or the
+                mask has the wrong length.
+        """
         chosen = np.asarray(indices)
         if chosen.ndim != 1:
             raise ValueError(f"indices has shape {chosen.shape}, but must be a sequence of positions")
@@ -81,7 +111,20 @@ class Portfolio:
         lgd: ArrayLike | None = None,
         r_squared: ArrayLike | None = None,
     ) -> Self:
-        """The same obligors and factors, with the values given in place of their own."""
+        """Replace some of the values. Each argument is a scalar, or of shape (exposures,); None keeps what is there.
+
+        Args:
+            pd: The new default probabilities, from 0 to 1.
+            exposure: The new amounts, zero or more.
+            lgd: The new losses given default, from 0 to 1.
+            r_squared: The new R², from 0 to below 1.
+
+        Returns:
+            A new portfolio with the same obligors and factors. This one is unchanged.
+
+        Raises:
+            ValueError: An element is out of range or NaN, or a shape does not fit.
+        """
         given = zip(_VALUES, (pd, exposure, lgd, r_squared), strict=True)
         values = _checked(**{name: value for name, value in given if value is not None})
         return self._replace(_spread(values, len(self)))

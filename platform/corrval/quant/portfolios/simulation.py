@@ -35,10 +35,27 @@ def simulate_losses(
     tail: float | None = None,
     segments: ArrayLike | None = None,
 ) -> LossSample:
-    """The default losses in up to 100 million scenarios. `threads` is by default the number of usable processors.
+    """Simulate a portfolio's default loss over one period.
 
-    `tail`, such as 0.999, aims importance sampling at that quantile: the scenarios then have weights. `segments`, a
-    code from 0 for each exposure, lets the sample split its expected shortfall.
+    A scenario draws the factors and the defaults of the model that `Portfolio` describes. Its loss is the sum of
+    exposure × lgd over the obligors that default.
+
+    Args:
+        portfolio: The exposures and their factor model.
+        scenarios: The number of scenarios, from 1 to 100 million. More of them only extend the losses that fewer give.
+        seed: A whole number from 0 that fixes the draws.
+        threads: How many threads to use; None means one for each usable processor. It changes no number.
+        tail: A level above 0.5 and below 1, such as 0.999, to aim importance sampling at. The factors are then shifted
+            towards losses near that quantile, and the scenarios have weights. With None they are equally likely.
+        segments: A whole-number code from 0 to below 10 million for each exposure, of shape (exposures,). It lets the
+            sample split its expected shortfall by code.
+
+    Returns:
+        A `LossSample` with the loss in each scenario, in the exposures' units. It gives the mean, standard deviation,
+        quantiles and expected shortfall, each with its standard error.
+
+    Raises:
+        ValueError: An argument is out of range, a count or a code is not whole, or `segments` has the wrong shape.
     """
     return _DefaultRun(portfolio, scenarios, seed, tail).sample(threads, segments)
 

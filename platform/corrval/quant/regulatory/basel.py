@@ -82,13 +82,35 @@ def basel_correlation(
     large_financial: ArrayLike = False,
     transactor: ArrayLike = False,
 ) -> Any:
-    """The regulatory asset correlation, at `pd` raised to the regime's floor.
+    """The asset correlation that Basel's internal-ratings-based approach lays down.
 
-    Each of these counts only where the regime has a rule for it:
+    For a corporate it is 0.12 w + 0.24 (1 − w), where w = (1 − exp(−50 pd)) / (1 − exp(−50)) (Basel II, 2006; Basel
+    Framework, CRE31). `sales`, `large_financial` and `transactor` count only where the regime has a rule for them in
+    the asset class.
 
-    - `sales`, in millions of euros a year, lowers a corporate's correlation. NaN means no SME term.
-    - `large_financial` marks a large or unregulated financial firm (corporate and bank, Basel III).
-    - `transactor` marks revolving retail that is repaid in full each month (qrre, Basel III).
+    Args:
+        pd: The one-year default probability, from 0 to 1. It is first raised to the regime's floor: 0.03% in Basel II,
+            and 0.05% in Basel III (there 0.1% for `qrre`). Sovereigns and the proposals of 2001 have no floor.
+        asset_class: `corporate`, `bank` or `sovereign`, which share the formula above; `hvcre` (high-volatility
+            commercial real estate), with 0.30 for 0.24; `mortgage`, a flat 0.15; `qrre` (qualifying revolving retail),
+            a flat 0.04; or `other-retail`, with 0.03, 0.16 and 35 for 0.12, 0.24 and 50.
+        sales: A corporate's annual sales in millions of euros. Its correlation is 0.04 lower at sales of 5 or less,
+            and this SME reduction shrinks linearly to nothing at 50. None or NaN means no reduction.
+        regime: `basel3`, `basel2`, or a proposal of 2001 as Lopez (2002, section IV) gives it: `january-2001` is a flat
+            0.20, and `november-2001` is 0.10 w + 0.20 (1 − w). The proposals cover `corporate`, `bank` and `sovereign`
+            only, and have no SME term.
+        large_financial: True for a large or unregulated financial firm, whose correlation Basel III multiplies by 1.25
+            in the classes `corporate` and `bank`.
+        transactor: True for `qrre` that is repaid in full each month, whose PD floor in Basel III is 0.05%. That
+            changes its risk weight, but not its flat correlation.
+
+    Returns:
+        The correlation: a float for scalars, else an array of the shape that `pd`, `sales` and the two flags broadcast
+        to.
+
+    Raises:
+        ValueError: The regime is unknown or lacks the asset class, an element is out of range, or the shapes do not
+            broadcast.
     """
     rules = _rules(regime, asset_class)
     pd = _floored(fractions("pd", pd), rules, transactor)
@@ -162,7 +184,40 @@ def irb_risk_weight(
     large_financial: ArrayLike = False,
     transactor: ArrayLike = False,
 ) -> Any:
-    """12.5 times `irb_capital`; 1.0 means a risk weight of 100%."""
+    """The risk weight of an exposure that is not in default, under Basel's internal-ratings-based approach.
+
+    It is 12.5 times the capital per unit of exposure (Basel II, 2006; Basel Framework, CRE31):
+
+        lgd × (Φ((Φ⁻¹(pd) + √ρ Φ⁻¹(0.999)) / √(1 − ρ)) − pd) × (1 + (maturity − 2.5) b) / (1 − 1.5 b) × scaling,
+
+    where ρ is `basel_correlation` and b = (0.11852 − 0.05478 ln pd)². A negative result counts as zero.
+
+    Args:
+        pd: The one-year default probability, from 0 to below 1. It is first raised to the regime's floor: 0.03% in
+            Basel II, and 0.05% in Basel III (there 0.1% for `qrre`). Sovereigns have no floor.
+        lgd: The loss given default, from 0 to 1. It is taken as given: Basel III's LGD floors depend on collateral, and
+            are the caller's to apply.
+        asset_class: `corporate`, `bank`, `sovereign`, `hvcre`, or one of the retail classes `mortgage`, `qrre` and
+            `other-retail`. `basel_correlation` describes them.
+        maturity: The effective maturity in years, above 0. As in the regulation, it counts as 1 to 5. Retail has no
+            maturity term.
+        sales: A corporate's annual sales in millions of euros, which lower its correlation if under 50. None or NaN
+            means no such SME term.
+        regime: `basel3` or `basel2`.
+        scaling: A positive factor in place of the regime's own, which is 1.06 in Basel II and 1 in Basel III.
+        large_financial: True for a large or unregulated financial firm, whose correlation Basel III multiplies by 1.25
+            in the classes `corporate` and `bank`.
+        transactor: True for `qrre` that is repaid in full each month, whose PD floor in Basel III is 0.05%.
+
+    Returns:
+        The risk weight, where 1.0 means 100%: a float for scalars, else an array of the shape that all but
+        `asset_class` and `regime` broadcast to.
+
+    Raises:
+        ValueError: The asset class or the regime is not one of these, an element is out of range, or the shapes do not
+            broadcast. Also for a sovereign's PD above 0 and under 0.001% at a maturity over a year, where the maturity
+            term is close to its pole.
+    """
     return _RISK_WEIGHT_PER_CAPITAL * irb_capital(
         pd,
         lgd,
