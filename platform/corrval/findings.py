@@ -8,6 +8,9 @@ from corrval.exhibits import Frozen, Number
 Verdict = Literal["red", "amber", "grey", "green"]
 Direction = Literal["understated", "overstated"]
 
+WHOLE_BOOK = "book"
+"""The `segment_by` of a finding on all segments together."""
+
 WORST_FIRST: tuple[Verdict, ...] = ("red", "amber", "grey", "green")
 
 
@@ -30,6 +33,8 @@ class SegmentFinding(Frozen):
     rho: Number = None
     rho_low: Number = None
     rho_high: Number = None
+    upper_multiple: Number = None
+    """The one-sided 90% upper limit of what was tested, as a multiple of the model's value."""
 
     @property
     def subject(self) -> tuple[str, str, str, str, str]:

@@ -102,8 +102,16 @@ _ALL = (
     # rate is an annual fraction; measure is "default-rate", "loss-rate" or "delinquency-rate".
     Kind(
         "losses",
-        {"period_start": "date", "segment": "text", "period_end": "date", "measure": "text", "rate": "number"},
+        {
+            "period_start": "date",
+            "segment": "text",
+            "period_end": "date",
+            "measure": "text",
+            "rate": "number",
+            "pool_size": "number",
+        },
         key=("period_start", "segment"),
+        optional=("pool_size",),
         known_on="period_end",
     ),
     Kind(

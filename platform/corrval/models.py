@@ -81,6 +81,7 @@ class LossRate(_Input):
     period_end: Mapped[dt.date]
     measure: Mapped[str]
     rate: Mapped[float]
+    pool_size: Mapped[float | None]
 
 
 class Financial(_OfFirm):

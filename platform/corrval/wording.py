@@ -18,6 +18,13 @@ def level(confidence: float) -> str:
     return f"{confidence * 100:g}%"
 
 
+def times(multiple: float, line: float = math.inf) -> str:
+    """Rounded up, and with digits enough to stay on its side of `line`."""
+    digits = next((d for d in (1, 2, 3) if (math.ceil(multiple * 10**d) / 10**d < line) == (multiple < line)), 4)
+    digits = 0 if multiple >= 10 else max(digits, 2 if multiple < 0.5 else 1)
+    return f"{math.ceil(multiple * 10**digits) / 10**digits:,.{digits}f} times"
+
+
 def counted(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}" + ("" if round(number) == 1 else "s")
 

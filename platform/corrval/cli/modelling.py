@@ -51,22 +51,41 @@ def plan(
     years: Annotated[list[int], typer.Option(help="Years of data. May be repeated.")],
     firms: Annotated[list[int], typer.Option(help="Firms a year. May be repeated.")],
     true_rho: Annotated[float | None, typer.Option(help="The truth to detect. Default: twice --rho.")] = None,
+    persistence: Annotated[
+        float | None,
+        typer.Option(metavar="X", help="How much of the cycle carries over from year to year. Default: 0."),
+    ] = None,
+    stated: Annotated[bool, typer.Option("--stated", help="The job will state that persistence.")] = False,
     format: Format = "table",
 ) -> None:
     """Show the bias, spread and power that so many years and firms would give."""
     from corrval.quant import plan_backtest
 
+    if persistence is None:
+        notice(
+            "This takes the years as independent. Real cycles cost power: try --persistence 0.7, as in US bank losses."
+        )
     rows = []
     for length, size in ((length, size) for length in years for size in firms):
         try:
-            found = plan_backtest(pd, rho, length, size, true_rho=true_rho)
+            found = plan_backtest(pd, rho, length, size, true_rho=true_rho, persistence=persistence or 0, stated=stated)
         except ValueError as error:
             raise InputError(f"{error}.") from None
         figures = (found.power, found.rho.bias, found.rho.low, found.rho.high)
         paper = (found.default_correlation.bias, found.default_correlation.std)
-        rows.append([length, size, *(round(figure, 4) for figure in (*figures, *paper))])
+        rows.append([length, size, *(round(figure, 4) for figure in (*figures, *paper, found.green))])
     print_rows(
-        ["years", "firms", "power", "rho_bias", "rho_low", "rho_high", "default_corr_bias", "default_corr_std"],
+        [
+            "years",
+            "firms",
+            "power",
+            "rho_bias",
+            "rho_low",
+            "rho_high",
+            "default_corr_bias",
+            "default_corr_std",
+            "green",
+        ],
         rows,
         format,
     )

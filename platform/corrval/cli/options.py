@@ -48,6 +48,7 @@ _LOAD_OPTIONS = {
     "unit": _text("--unit", "fraction|percent|bp", "The unit of rates."),
     "measure": _text("--measure", "default-rate|loss-rate|delinquency-rate", "What a series of rates measures."),
     "per_period": Annotated[bool | None, typer.Option("--per-period", help="Rates are not annual yet.")],
+    "pool_size": _text("--pool-size", "N", "The number of obligors behind a series of rates."),
     "frequency": _text("--frequency", "annual|quarterly|monthly", "Where the dates cannot tell."),
     "sheet": _text("--sheet", "NAME", "The sheet that holds the data."),
     "encoding": _text("--encoding", "NAME", "The text encoding, such as cp1252."),

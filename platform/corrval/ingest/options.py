@@ -24,6 +24,8 @@ class LoadOptions(BaseModel):
     measure: Measure | None = None
     per_period: bool = False
     """The rates are not annual yet."""
+    pool_size: int | None = Field(default=None, ge=2, le=10**10)
+    """The obligors behind each rate."""
     sheet: str | None = None
     encoding: str | None = None
     separator: str | None = None

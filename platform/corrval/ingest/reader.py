@@ -59,6 +59,7 @@ READABLE_KINDS = tuple(_READERS)
 
 _ONLY_FOR = dict.fromkeys(("measure", "per_period", "frequency"), ("counts", "losses")) | {
     "scale": ("ratings", "panel", "transitions", "curves"),
+    "pool_size": ("losses",),
     "years": ("transitions",),
     "default_year": ("panel",),
 }
@@ -100,7 +101,12 @@ def guess_kind(source: Source, options: LoadOptions | None = None) -> Literal["c
     of_counts, of_losses = ({role.name for role in kind.READER.roles} for kind in (counts, losses))
     if roles & (of_counts - of_losses):
         return "counts"
-    if roles & (of_losses - of_counts) or options.per_period or options.measure not in (None, "default-rate"):
+    if (
+        roles & (of_losses - of_counts)
+        or options.per_period
+        or options.pool_size
+        or options.measure not in (None, "default-rate")
+    ):
         return "losses"
     table, _ = _table(source, [counts.READER, losses.READER], options)
     return "counts" if counts.holds_counts(table) else "losses"

@@ -46,6 +46,15 @@ def form_cohorts(book: Book, as_of: pd.Timestamp) -> Cohorts:
     return Cohorts(_with_pds(years, len(book.edfs) > 0), through, unfinished, +left_out, uncounted)
 
 
+def latest_cohort(book: Book, cohorts: Cohorts) -> Snapshot | None:
+    """The firms of twelve months before the last date observed, or the last yearly cohort if the job ends with that."""
+    last, day = cohorts.years[-1], cohorts.observed_through - ONE_YEAR
+    if day <= last.day or last.day.year == book.rules.last:
+        return last
+    cohort, _ = _followed(book, book.at(day))
+    return _with_pds([*cohorts.years, cohort], len(book.edfs) > 0)[-1] if len(cohort.firms) else None
+
+
 def _followed(book: Book, cohort: Snapshot) -> tuple[Snapshot, list[str]]:
     start, end = cohort.day, cohort.day + ONE_YEAR
     members = cohort.firms["firm"].to_numpy()

@@ -13,16 +13,22 @@ def portfolio_names(population: Population) -> list[str]:
     return list(population.inputs["exposures"]["portfolio"].cat.categories)
 
 
+def loans_on(population: Population, portfolio: str, day: pd.Timestamp) -> pd.DataFrame:
+    """The portfolio's latest list of loans, less those that have matured."""
+    exposures = population.inputs["exposures"]
+    known = exposures[(exposures["portfolio"] == portfolio) & (exposures["date"] <= day)]
+    loans: pd.DataFrame = known[
+        (known["date"] == known["date"].max()) & ~(known["maturity_date"] <= day) & (known["ead"] > 0)
+    ]
+    return loans
+
+
 def loans_held(population: Population, portfolio: str, snapshot: Snapshot, usable: Modeled, lgd: float) -> pd.DataFrame:
-    """The portfolio's latest list of loans, less those that have matured, each with its firm's `row`.
+    """The portfolio's loans, each with its firm's `row`.
 
     Loans to firms that are not on the books, or that `usable` does not cover, are left out and recorded.
     """
-    exposures = population.inputs["exposures"]
-    known = exposures[(exposures["portfolio"] == portfolio) & (exposures["date"] <= snapshot.day)]
-    loans: pd.DataFrame = known[
-        (known["date"] == known["date"].max()) & ~(known["maturity_date"] <= snapshot.day) & (known["ead"] > 0)
-    ]
+    loans = loans_on(population, portfolio, snapshot.day)
     rows = pd.Index(snapshot.firms["firm"]).get_indexer(pd.Index(firm_codes(loans["firm"], population.book.names)))
     kept = np.append(usable.place, -1)[rows] >= 0
     if not kept.all():

@@ -1,6 +1,7 @@
 """A dataset's firms as the studies use them. Everything is worked out once a run, when first asked for."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,13 +11,13 @@ import pandas as pd
 from corrval.errors import InputError
 from corrval.grades import whole_grade
 from corrval.population.book import HISTORY_KINDS, ONE_YEAR, Book, Snapshot
-from corrval.population.cohorts import Cohorts, form_cohorts
+from corrval.population.cohorts import Cohorts, form_cohorts, latest_cohort
 from corrval.population.factor_model import Loadings, Vintages
 from corrval.population.groupings import R2_HALF, criteria_of, divide, kinds_needed
 from corrval.population.inputs import Inputs
 from corrval.population.models import BaselModel, FlatModel, Model, SegmentModel, StoredModel
 from corrval.population.rules import CohortRules
-from corrval.population.series import CountHistory, usable_forecast
+from corrval.population.series import CountHistory, jumps_in, usable_forecast
 from corrval.quant.estimate import Floats, Integers
 from corrval.quant.portfolios.portfolio import Portfolio
 from corrval.quant.regulatory.basel import basel_correlation
@@ -50,6 +51,11 @@ class Segment:
     """For firm data: by the cohort's index, its rows that are in the segment."""
     mean_edf: Floats | None = None
 
+    def without(self, years: Sequence[int]) -> "Segment":
+        kept = np.flatnonzero(~np.isin(self.history.years, years))
+        members = {index: rows for place, (index, rows) in enumerate(self.members.items()) if place in kept}
+        return Segment(self.history.take(kept), members, None if self.mean_edf is None else self.mean_edf[kept])
+
 
 class Population:
     def __init__(self, inputs: Inputs, rules: CohortRules, models: list[Model]) -> None:
@@ -61,7 +67,7 @@ class Population:
         """By grouping: the firm-years that are in none of its segments."""
         self.loans_left_out: dict[tuple[str, pd.Timestamp], tuple[float, list[str]]] = {}
         """By portfolio and date: the share of exposure that could not be used, and each such loan's borrower."""
-        self._modeled: dict[tuple[str, pd.Timestamp, str], Modeled] = {}
+        self._modeled: dict[tuple[str, pd.Timestamp], Modeled] = {}
         self._vintages: dict[str, Vintages] = {}
 
     @cached_property
@@ -69,6 +75,15 @@ class Population:
         if not len(self.book.defaults):
             self.inputs.require("A cohort study with no D among the ratings", "defaults")
         return form_cohorts(self.book, pd.Timestamp(self.inputs.as_of))
+
+    @cached_property
+    def latest_cohort(self) -> Snapshot | None:
+        return latest_cohort(self.book, self.cohorts)
+
+    @property
+    def lost_by_withdrawal(self) -> float:
+        """The part of a firm that a correlation estimate does not count, if it left the books during the year."""
+        return 1 - _WEIGHT_OF_WITHDRAWN[self.rules.withdrawals]
 
     @property
     def has_cohorts(self) -> bool:
@@ -102,20 +117,25 @@ class Population:
         self.ungrouped[grouping] = sum(len(cohort.firms) for cohort in self.cohorts.years) - grouped
         return segments
 
-    def modeled(self, model: Model, snapshot: Snapshot, variant: str = "") -> Modeled:
-        """`variant` tells apart two snapshots of one date that differ in their firms or PDs."""
-        key = model.name, snapshot.day, variant
-        if key not in self._modeled:
-            firms, loadings = snapshot.firms, self.loadings(model, snapshot)
-            pds = _pds(firms)
-            for reason, rows in {"No EDF under a year old": np.flatnonzero(np.isnan(pds)), **loadings.gaps}.items():
-                if len(rows):
-                    self.gaps[model.name, reason].setdefault(snapshot.day, firms["firm"].to_numpy()[rows])
-            covered = np.flatnonzero(~np.isnan(pds + loadings.r_squared))
-            place = np.full(len(firms), -1)
-            place[covered] = np.arange(len(covered))
-            self._modeled[key] = Modeled(_portfolio(model, snapshot, loadings, covered), place)
-        return self._modeled[key]
+    def modeled(self, model: Model, snapshot: Snapshot, *, counted: bool = True) -> Modeled:
+        """Without `counted`, the firms that the model lacks stay out of the report's list of exclusions."""
+        # Only the yearly cohorts are kept: another snapshot of the same date may have other firms or PDs.
+        key, is_cohort = (
+            (model.name, snapshot.day),
+            self.has_cohorts and any(snapshot is each for each in self.cohorts.years),
+        )
+        if is_cohort and key in self._modeled:
+            return self._modeled[key]
+        firms, loadings = snapshot.firms, self.loadings(model, snapshot)
+        pds = _pds(firms)
+        for reason, rows in {"No EDF under a year old": np.flatnonzero(np.isnan(pds)), **loadings.gaps}.items():
+            if len(rows) and (counted or is_cohort):
+                self.gaps[model.name, reason].setdefault(snapshot.day, firms["firm"].to_numpy()[rows])
+        covered = np.flatnonzero(~np.isnan(pds + loadings.r_squared))
+        place = np.full(len(firms), -1)
+        place[covered] = np.arange(len(covered))
+        modeled = Modeled(_portfolio(model, snapshot, loadings, covered), place)
+        return self._modeled.setdefault(key, modeled) if is_cohort else modeled
 
     def loadings(self, model: Model, snapshot: Snapshot) -> Loadings:
         firms = snapshot.firms
@@ -150,14 +170,13 @@ class Population:
         return candidates[int(np.argmax(matches))]
 
     def _segment(self, grouping: str, name: str, members: dict[int, Integers]) -> Segment | None:
-        lost = 1 - _WEIGHT_OF_WITHDRAWN[self.rules.withdrawals]
         kept, figures = {}, []
         for index, rows in members.items():
             firms = self.cohorts.years[index].firms
             withdrawn, defaulted, pds, edfs = (
                 firms[c].to_numpy()[rows] for c in ("withdrawn", "defaulted", "pd", "edf")
             )
-            if obligors := len(rows) - lost * withdrawn.sum():
+            if obligors := len(rows) - self.lost_by_withdrawal * withdrawn.sum():
                 kept[index] = rows
                 figures.append((obligors, defaulted.sum(), _mean(pds, _LEAST_SHARE_WITH_PD), _mean(edfs, 0)))
         if not kept:
@@ -170,7 +189,14 @@ class Population:
         # Grades' long-run rates foresee nothing unless the mix of grades changes.
         tells = len(self.book.edfs) or np.ptp(forecast) > 1e-12
         history = CountHistory(
-            grouping, name, start, end, obligors, defaults, usable_forecast(forecast) if tells else None
+            grouping,
+            name,
+            start,
+            end,
+            obligors,
+            defaults,
+            usable_forecast(forecast) if tells else None,
+            jumps=jumps_in(start, obligors, 1),
         )
         return Segment(history, kept, mean_edf)
 

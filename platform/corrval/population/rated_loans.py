@@ -24,7 +24,7 @@ def rated_firms(
     if len(lacking := snapshot.firms["firm"].to_numpy()[(grades >= 0) & ~usable]):
         population.gaps[model.name, "The transition matrix has no usable row for its grade"][snapshot.day] = lacking
     firms = snapshot.firms.assign(grade=grades, pd=transitions.matrix[grades, -1])[usable].reset_index(drop=True)
-    return firms, population.modeled(model, replace(snapshot, firms=firms), variant="rated")
+    return firms, population.modeled(model, replace(snapshot, firms=firms))
 
 
 def rated_loans(

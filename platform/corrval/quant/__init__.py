@@ -13,6 +13,7 @@ from corrval.quant.distributions.joint_default import (
 from corrval.quant.distributions.vasicek_distribution import vasicek
 from corrval.quant.estimate import Estimate
 from corrval.quant.estimators.beta import beta_implied_correlation
+from corrval.quant.estimators.common_factor import common_correlation
 from corrval.quant.estimators.estimation import estimate_correlation
 from corrval.quant.portfolios.calibration import average_correlation
 from corrval.quant.portfolios.migration import migration_moments, simulate_migrations
@@ -27,6 +28,7 @@ __all__ = [
     "average_correlation",
     "basel_correlation",
     "beta_implied_correlation",
+    "common_correlation",
     "default_correlation",
     "estimate_correlation",
     "finite_pool",

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,6 +27,11 @@ def kernel(function: Function) -> Function:
     except RuntimeError:  # No writable folder at all: compile in each process.
         compiled = numba.njit(nogil=True, error_model="numpy")(function)
     return cast(Function, compiled)
+
+
+def subroutine(function: Function) -> Function:
+    """Part of a kernel that makes no array, and so can skip the atomic reference counts on those that it is given."""
+    return register_jitable(_nrt=False, error_model="numpy")(function)
 
 
 def _sources_digest(names: dict[str, Any]) -> str:

@@ -1,5 +1,6 @@
 """Result types that the estimators share."""
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
@@ -43,6 +44,8 @@ class Estimate:
             (`no-variation`); there is too little data (`too-few-periods`, `too-few-obligors`); `amle` met a period
             without defaults (`zero-rate`); or no correlation gives what was observed (`variance-too-large`,
             `no-solution`).
+        persistence: For `mle-cycle`, the lag-one autocorrelation of the common factor. NaN for the other methods, and
+            where `rho` is 0 and so leaves it open.
     """
 
     rho: Any
@@ -50,6 +53,7 @@ class Estimate:
     low: Any
     high: Any
     status: Any
+    persistence: Any = math.nan
 
 
 @dataclass(frozen=True)
@@ -57,8 +61,12 @@ class CorrelationTest:
     """A two-sided test of the hypothesis that the asset correlation equals `model_rho`."""
 
     model_rho: float
-    statistic: float
+    statistic: float = math.nan
     """Positive where the data point to a higher correlation than the model's."""
-    p_value: float
-    power: float
+    p_value: float = math.nan
+    power: float = math.nan
     """The chance of rejecting at the test's level, were the correlation twice the model's."""
+    upper_limit: float = math.nan
+    """Of the correlation: one-sided, at 90%."""
+    statistic_at_tolerance: float = math.nan
+    """Standard normal if the correlation is the greatest that is tolerated, and negative where the data point lower."""

@@ -14,9 +14,12 @@ from corrval.runs.job import Job
 from corrval.store.results import StoredRow, stored_row
 from corrval.studies.common.context import StudyContext, TaskMap
 from corrval.studies.common.coverage import describe_coverage, subject
+from corrval.studies.common.disclosures import disclosures
 from corrval.studies.common.freshness import FRESHNESS_STUDY, stale_data
+from corrval.studies.common.rows import ResultRow
 from corrval.studies.common.shared_rows import FindingRow
-from corrval.studies.registry import STUDIES
+from corrval.studies.common.study import StudyResult
+from corrval.studies.registry import FOLLOW_UPS, STUDIES
 
 
 @dataclass(frozen=True)
@@ -40,17 +43,24 @@ def compute(job: Job, as_of: dt.date, frames: Mapping[str, pd.DataFrame], task_m
     context = StudyContext(job, Inputs(job.dataset, as_of, frames), task_map)
     titles = _study_titles(job)
     tables: dict[str, list[StoredRow]] = {}
-    sections, headlines, limitations = {}, [], []
-    for settings in sorted(job.study, key=lambda settings: STUDIES[settings.kind].needs_findings):
-        result = STUDIES[settings.kind].run(settings, context)
-        for declared in STUDIES[settings.kind].writes:
+    results: dict[str, StudyResult] = {}
+
+    def keep(name: str, writes: Sequence[type[ResultRow]], result: StudyResult) -> None:
+        results[name] = result
+        context.findings += result.findings
+        for declared in writes:
             tables.setdefault(declared.TABLE, [])
         for row in result.rows:
-            tables[row.TABLE].append(stored_row(row, settings.name))
-        context.findings += result.findings
-        sections[settings.name] = result.section.model_copy(update={"title": titles[settings.name]})
-        headlines += result.headlines
-        limitations += result.limitations
+            tables[row.TABLE].append(stored_row(row, name))
+
+    for settings in sorted(job.study, key=lambda settings: STUDIES[settings.kind].needs_findings):
+        study = STUDIES[settings.kind]
+        keep(settings.name, study.writes, study.run(settings, context))
+    order = [settings.name for settings in job.study]
+    for follow_up in FOLLOW_UPS if context.groupings_judged else ():
+        name = follow_up.name
+        keep(name, follow_up.writes, follow_up.run(context))
+        titles[name], order = follow_up.title, [name, *order] if follow_up.leads else [*order, name]
     coverage = describe_coverage(context)
     if job.staleness != "never" and (stale := stale_data(context.inputs, job.staleness)):
         context.findings += stale
@@ -58,16 +68,22 @@ def compute(job: Job, as_of: dt.date, frames: Mapping[str, pd.DataFrame], task_m
     for row in coverage.rows:
         tables.setdefault(row.TABLE, []).append(stored_row(row))
     tables[FindingRow.TABLE] = finding_rows(context.findings)
+    warnings = [*coverage.warnings, *(text for result in results.values() for text in result.warnings)]
+    limitations = [*coverage.limitations, *(text for result in results.values() for text in result.limitations)]
     return Computed(
         tables=tables,
         subject=subject(context, coverage),
-        headlines=coverage.warnings + headlines,
+        headlines=[
+            *warnings,
+            *(text for result in results.values() for text in result.headlines),
+            *disclosures(context),
+        ],
         findings=context.findings,
         study_titles=titles,
-        sections=[sections[settings.name] for settings in job.study],
+        sections=[results[name].section.model_copy(update={"title": titles[name]}) for name in order],
         coverage_charts=coverage.charts,
         coverage=coverage.tables,
-        limitations=list(dict.fromkeys([*coverage.limitations, *limitations])),
+        limitations=list(dict.fromkeys(limitations)),
     )
 
 

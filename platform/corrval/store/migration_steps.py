@@ -1,12 +1,15 @@
-"""What a migration calls to make or widen a result table from its declaration. Released migrations import this module.
+"""What a migration calls to make or widen a table. Released migrations import this module.
 
-A table is made with all the columns that its declaration has today, and a later step adds only those that it lacks.
-A new database and an upgraded one so end alike, and a released migration never has to change.
+A result table is made with all the columns that its declaration has today, and a later step adds only those that it
+lacks. A new database and an upgraded one so end alike, and a released migration never has to change.
 """
 
-from alembic import op
-from sqlalchemy import inspect
+from typing import Any
 
+from alembic import op
+from sqlalchemy import Column, inspect
+
+from corrval.kinds import KINDS
 from corrval.store.schema.results import table_columns
 from corrval.studies.registry import RESULT_ROWS
 
@@ -35,6 +38,22 @@ def add_result_columns(table: str, *names: str) -> None:
             op.add_column(table, declared[name])
     if op.get_bind().dialect.name == "postgresql":  # SQLite expands a view's `*` anew at each query.
         _create_view(table, "CREATE OR REPLACE")
+
+
+def add_input_column(kind: str, column: Column[Any]) -> None:
+    """It must allow NULL, which earlier loads' rows get."""
+    table, superseded_on = KINDS[kind].table, KINDS[kind].supersedes_on
+    op.add_column(table, column)
+    if op.get_bind().dialect.name == "postgresql":
+        same_key = " AND ".join(f'n."{name}" = r."{name}"' for name in superseded_on)
+        op.execute(f"""
+            CREATE OR REPLACE VIEW current_{table} AS
+            SELECT a.dataset, r.* FROM active_parts a JOIN {table} r ON r.data_version = a.data_version
+            WHERE a.kind = '{kind}' AND NOT EXISTS (
+                SELECT 1 FROM active_parts b JOIN {table} n ON n.data_version = b.data_version
+                WHERE b.kind = a.kind AND b.dataset = a.dataset AND b.data_version > a.data_version AND {same_key}
+            )
+        """)
 
 
 def _create_view(table: str, verb: str = "CREATE") -> None:

@@ -10,8 +10,10 @@ from corrval.studies.common.shared_rows import CohortRow, FindingRow, SampleStat
 from corrval.studies.common.study import Study
 from corrval.studies.correlation_backtest import run as correlation_backtest
 from corrval.studies.default_implied import run as default_implied
+from corrval.studies.latest_year import run as latest_year
 from corrval.studies.loss_distribution import run as loss_distribution
 from corrval.studies.ul_backtest import run as ul_backtest
+from corrval.studies.whole_book import run as whole_book
 
 _ALL: tuple[Study[Any], ...] = (
     default_implied.STUDY,
@@ -26,6 +28,12 @@ _ALL: tuple[Study[Any], ...] = (
 STUDIES = {study.kind: study for study in _ALL}
 
 
+FOLLOW_UPS = (whole_book.FOLLOW_UP, latest_year.FOLLOW_UP)
+
 _SHARED_ROWS: tuple[type[ResultRow], ...] = (FindingRow, CohortRow, SampleStatisticRow)
-RESULT_ROWS = {row.TABLE: row for rows in (_SHARED_ROWS, *(study.writes for study in _ALL)) for row in rows}
+RESULT_ROWS = {
+    row.TABLE: row
+    for rows in (_SHARED_ROWS, *(study.writes for study in _ALL), *(each.writes for each in FOLLOW_UPS))
+    for row in rows
+}
 """Every result table's declaration, by its name."""

@@ -45,17 +45,19 @@ FLOW = Role(
     "defaults",
 )
 STOCK = Role("stock", "balance outstanding loans totalloans averageloans performingloans exposure", "obligors")
+POOL_SIZE = Role("pool_size", "")
 _MEASURED: dict[Measure, Role] = {
     "default-rate": Role("default_rate", "dr odr observeddefaultrate annualdefaultrate defaultfrequency"),
     "loss-rate": Role("loss_rate", "chargeoffrate netchargeoffrate ncorate writeoffrate netlossrate"),
     "delinquency-rate": Role("delinquency_rate", "delinquency arrearsrate"),
 }
-_ROLES = (DATE, PERIOD_END, SEGMENT, *_MEASURED.values(), RATE, FLOW, STOCK)
+_ROLES = (DATE, PERIOD_END, SEGMENT, *_MEASURED.values(), RATE, FLOW, STOCK, POOL_SIZE)
 
 
 def _read(table: InputTable) -> dict[str, pd.DataFrame]:
     table = series_table(table, DATE)
     binding = Binding(table, _ROLES)
+    sizes = _pool_sizes(binding)
     series, measure = _dates_across(binding) or _dates_down(binding)
     binding.describe()
     per_period = table.options.per_period or "flow" in series
@@ -74,7 +76,20 @@ def _read(table: InputTable) -> dict[str, pd.DataFrame]:
     describe_series(series, table.log)
     notice_gaps(series, length, table.log)
     _notice_oddities(series, table.log)
-    return {"losses": series.assign(measure=measure)}
+    return {"losses": series.assign(measure=measure, pool_size=series["row"].map(sizes))}
+
+
+def _pool_sizes(binding: Binding) -> "pd.Series[float]":
+    """By row. One size holds for every series of the file."""
+    table, given = binding.table, binding.table.options.pool_size
+    if not binding.has(POOL_SIZE):
+        table.log.understood |= {"pool size": f"{given:,} obligors"} if given else {}
+        return pd.Series(given or np.nan, table.rows, dtype=float)
+    if given:
+        table.log.refuse("it has a column of pool sizes. Leave out --pool-size.")
+    [sizes] = read_numbers(table, [binding.required(POOL_SIZE)], "count")
+    table.cell_problems(sizes.column, sizes.values < 1, "is no pool's size. Give the number of obligors.")
+    return pd.Series(sizes.values, table.rows)
 
 
 def _dates_across(binding: Binding) -> tuple[pd.DataFrame, Measure] | None:

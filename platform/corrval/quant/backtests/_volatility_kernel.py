@@ -9,6 +9,7 @@ from corrval.quant.estimate import Floats, Integers
 @kernel
 def add_quarterly_moments(
     starts: Integers,
+    order: Integers,
     firm: Integers,
     quarter: Integers,
     first: Integers,
@@ -21,7 +22,7 @@ def add_quarterly_moments(
     scenarios, portfolios = total.shape
     steps = np.zeros((4, portfolios + 1))
     for scenario in range(scenarios):
-        for event in range(starts[scenario], starts[scenario + 1]):
+        for event in range(starts[order[scenario]], starts[order[scenario] + 1]):
             who = firm[event]
             if first[who] < stop[who]:
                 steps[quarter[event], first[who]] += loss[who]

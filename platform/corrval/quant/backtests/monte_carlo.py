@@ -1,10 +1,14 @@
 """Tests whose null distribution is simulated."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from corrval.quant.estimate import Floats
+
+_POWER_TRIALS = 200
 
 
 @dataclass(frozen=True)
@@ -46,9 +50,13 @@ def simulated_test(
     )
 
 
-def near_threshold(power: float, threshold: float) -> bool:
-    """Whether a power from a few hundred trials could lie on the other side of the line, and so needs more."""
-    return abs(power - threshold) < 0.06
+def simulated_power(statistics: Callable[[int], Floats], level: float, threshold: float | None) -> float:
+    """The share of standard-normal statistics that reject, from ten times the trials where it is near `threshold`."""
+    for trials in (_POWER_TRIALS, 10 * _POWER_TRIALS):
+        power = float(np.mean(np.abs(statistics(trials)) > ndtri(1 - level / 2)))
+        if threshold is None or abs(power - threshold) > 0.1:
+            break
+    return power
 
 
 def band(simulated: Floats, confidence: float) -> Floats:

@@ -3,14 +3,25 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from corrval.quant._arguments import between, require
-from corrval.quant.backtests.count_backtest import Histories, realized_default_correlation
-from corrval.quant.backtests.monte_carlo import band, simulated_test
-from corrval.quant.backtests.pools import EqualPool, doubled
+from corrval.quant.backtests.count_backtest import realized_default_correlation
+from corrval.quant.backtests.monte_carlo import band
+from corrval.quant.backtests.pools import doubled
 from corrval.quant.distributions.joint_default import default_correlation
-from corrval.quant.estimate import Floats
-from corrval.quant.estimators.estimation import estimate_correlation
+from corrval.quant.estimate import Floats, Status
+from corrval.quant.estimators._counts import checked_counts
+from corrval.quant.estimators.cycle import (
+    EQUIVALENCE_CONFIDENCE,
+    MOST_PERSISTENT,
+    CycleAnalysis,
+    analyse,
+    correlation,
+    persistent_factor,
+    variance,
+)
+from corrval.quant.estimators.likelihood import LARGEST_RHO
 
 _MOST_YEARS_SIMULATED = 20_000_000
 
@@ -45,11 +56,12 @@ class BacktestPlan:
     Attributes:
         default_correlation: The distribution of the realized default correlation (Zhang, Zhu and Lee 2008,
             eq. 5 and 6).
-        rho: The distribution of the likelihood estimate of the asset correlation.
+        rho: The distribution of the `mle-cycle` estimate of the asset correlation.
         no_estimate: The share of samples with no likelihood estimate, mostly for want of defaults.
         power: The chance that the backtest rejects the model's correlation when the truth is `true_rho`. A sample with
-            no estimate does not reject. NaN where `no_estimate` is 1.
+            no estimate does not reject.
         true_rho: The asset correlation that `power` was measured at.
+        green: The chance of a green verdict when the model is right, at a tolerance of twice its correlation.
     """
 
     default_correlation: Sampling
@@ -57,6 +69,7 @@ class BacktestPlan:
     no_estimate: float
     power: float
     true_rho: float
+    green: float
 
 
 def plan_backtest(
@@ -69,13 +82,15 @@ def plan_backtest(
     level: float = 0.05,
     trials: int = 4000,
     seed: int = 1,
+    persistence: float = 0.0,
+    stated: bool = False,
 ) -> BacktestPlan:
     """Simulate what a backtest on so many years and obligors could show.
 
     This is the experiment of Zhang, Zhu and Lee (2008, Appendix C): histories of default counts are drawn for equal
-    obligors under one Gaussian factor, in independent years. Those drawn with `rho` give the bias and spread of the
-    estimators. Those drawn with `true_rho` give the power of a two-sided test, which rejects where the likelihood
-    estimate lies in either tail of its distribution under `rho`. Every argument is one number.
+    obligors under one Gaussian factor, which may persist from year to year. Those drawn with `rho` give the bias and
+    spread of the estimators. Those drawn with `true_rho` give the power of the two-sided `mle-cycle` test, which the
+    studies' verdicts rest on. Every argument is one number.
 
     Args:
         pd: Each obligor's one-year default probability, above 0 and below 1.
@@ -87,6 +102,8 @@ def plan_backtest(
         level: The test's significance level, above 0 and below 1.
         trials: The number of histories drawn with each correlation, at least 100.
         seed: A whole number from 0 that fixes the draws.
+        persistence: The factor's true lag-one autocorrelation, from 0 to 0.96. US banks' losses have about 0.7.
+        stated: Whether the test is told the persistence, as by a job's `persistence`, or has to allow for any.
 
     Returns:
         A `BacktestPlan`: the distributions of the two estimators, the share of histories with no estimate, and the
@@ -100,23 +117,44 @@ def plan_backtest(
     truth = float(doubled(np.array(rho))) if true_rho is None else true_rho
     for name, value in (("rho", rho), ("true_rho", truth)):
         require(name, np.asarray(value), 0 <= value < 1, "from 0 to below 1")
-    for name, value, least in (("years", years, 2), ("obligors", obligors, 2), ("trials", trials, 100)):
-        require(name, np.asarray(value), least <= value <= 1e9 and value == int(value), f"a whole number from {least}")
+    for name, value, least in (
+        ("years", years, 2),
+        ("obligors", obligors, 2),
+        ("trials", trials, 100),
+        ("seed", seed, 0),
+    ):
+        require(
+            name,
+            np.asarray(value),
+            least <= value <= (2**63 if name == "seed" else 1e9) and value == int(value),
+            f"a whole number from {least}",
+        )
     require("years × trials", np.asarray(years * trials), years * trials <= _MOST_YEARS_SIMULATED, "20 million at most")
 
-    def samples(correlation: float, stream: int) -> Floats:
-        pool = EqualPool(obligors, np.array([pd]), np.array([correlation]))
-        return Histories([pool] * years, trials, [seed, stream]).drawn.astype(float)
+    require("persistence", np.asarray(persistence), 0 <= persistence <= MOST_PERSISTENT, f"from 0 to {MOST_PERSISTENT}")
+    sizes, tested = np.full(int(years), float(obligors)), variance(np.minimum([rho, 2 * rho], LARGEST_RHO))
 
-    counts = samples(rho, 0)
-    null, alternative = (estimate_correlation(c, obligors, confidence=None).rho for c in (counts, samples(truth, 1)))
-    realized = realized_default_correlation(counts, np.full(years, float(obligors)))
+    def samples(true: float, stream: int) -> tuple[Floats, CycleAnalysis]:
+        random = np.random.default_rng([int(seed), stream])
+        factor = persistent_factor(random, int(trials), int(years), persistence)
+        counts = random.binomial(int(obligors), ndtr((ndtri(pd) + np.sqrt(true) * factor) / np.sqrt(1 - true))).astype(
+            float
+        )
+        usable = checked_counts(counts, sizes).statuses() == Status.OK
+        return counts, analyse(
+            counts[:, None], sizes, np.zeros(1), persistence if stated else None, (), tested, usable=usable
+        )
+
+    (counts, null), (_, alternative), critical = samples(rho, 0), samples(truth, 1), ndtri(1 - level / 2)
+    estimates = np.where(np.isinf(null.peak), np.nan, correlation(null.peak))
+    green = (np.abs(null.roots[:, 0]) < critical) & (null.roots[:, 1] < -ndtri(EQUIVALENCE_CONFIDENCE))
     return BacktestPlan(
-        default_correlation=_sampling(realized, default_correlation(pd, pd, rho)),
-        rho=_sampling(null, rho),
-        no_estimate=float(np.isnan(null).mean()),
-        power=simulated_test(rho, null, alternative, level, 0.95).power,
+        default_correlation=_sampling(realized_default_correlation(counts, sizes), default_correlation(pd, pd, rho)),
+        rho=_sampling(estimates, rho),
+        no_estimate=float(np.isnan(estimates).mean()),
+        power=float(np.mean((np.abs(alternative.roots[:, 0]) > critical) & np.isfinite(alternative.peak))),
         true_rho=truth,
+        green=float(green.mean()),
     )
 
 

@@ -17,10 +17,17 @@ class YearOfDefaults:
     """Scenario s owns the events from starts[s] to starts[s + 1]."""
     firm: Integers
     quarter: Integers
+    order: Integers
+    """The scenario that each history takes for this year."""
 
     @classmethod
     def of(cls, scenario: Integers, firm: Integers, quarter: Integers, scenarios: int) -> Self:
-        return cls(np.searchsorted(scenario, np.arange(scenarios + 1)), firm, quarter)
+        return cls(np.searchsorted(scenario, np.arange(scenarios + 1)), firm, quarter, np.arange(scenarios))
+
+    def losses(self, loss: Floats) -> Floats:
+        """In each scenario, where a firm's default costs `loss[firm]`."""
+        scenario = np.repeat(np.arange(len(self.order)), np.diff(self.starts))
+        return np.bincount(scenario, loss[self.firm], len(self.order)).astype(float)
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,15 @@ def annualised_volatility(years: Sequence[YearOfDefaults], holdings: Holdings) -
     total, squares = np.zeros((2, len(years[0].starts) - 1, holdings.portfolios))
     for year in years:
         add_quarterly_moments(
-            year.starts, year.firm, year.quarter, holdings.first, holdings.stop, holdings.loss, total, squares
+            year.starts,
+            year.order,
+            year.firm,
+            year.quarter,
+            holdings.first,
+            holdings.stop,
+            holdings.loss,
+            total,
+            squares,
         )
     variance = np.maximum(squares - total**2 / quarters, 0) / (quarters - 1)
     # Running sums leave dust in the last digits, which would break the ties that rank correlations must keep.

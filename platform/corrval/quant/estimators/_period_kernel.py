@@ -62,7 +62,7 @@ def _log_cdf(z: float) -> float:
 
 
 @kernel
-def _binomial(z: float, defaults: float, survivors: float) -> tuple[float, float, float, float, float]:
+def binomial(z: float, defaults: float, survivors: float) -> tuple[float, float, float, float, float]:
     """The log-likelihood of the counts at the PD Φ(z), and its four derivatives."""
     lower, upper = _log_cdf(z), _log_cdf(-z)
     d1, d2, d3, d4 = _derivatives(z, lower)
@@ -81,7 +81,7 @@ def _mode(x: float, mean: float, sigma: float, defaults: float, survivors: float
     """A factor near the integrand's mode, with the binomial log-likelihood and its two derivatives there."""
     low, high = -math.inf, math.inf
     for _ in range(MOST_STEPS):
-        value, first, second, _, _ = _binomial(mean + sigma * x, defaults, survivors)
+        value, first, second, _, _ = binomial(mean + sigma * x, defaults, survivors)
         slope = sigma * first - x
         step = slope / (1 - sigma * sigma * second)
         if step * slope < 0.05:
@@ -100,7 +100,7 @@ def period_likelihood(row: Floats, mean: float, v: float) -> tuple[float, float,
     """
     defaults, survivors, sigma = row[DEFAULTS], row[OBLIGORS] - row[DEFAULTS], math.sqrt(v)
     if v == 0:
-        return _binomial(mean, defaults, survivors)
+        return binomial(mean, defaults, survivors)
     start = sigma * row[INFORMATION] * (row[PROBIT] - mean) / (1 + v * row[INFORMATION])
     if (defaults == 0 and start > 0) or (survivors == 0 and start < 0):
         start = 0.0
@@ -119,7 +119,7 @@ def period_likelihood(row: Floats, mean: float, v: float) -> tuple[float, float,
                 value = defaults * _log_cdf(z) + survivors * _log_cdf(-z)
                 g1, g2, g3, g4 = x / sigma, -1 / v, 0.0, 0.0
             else:
-                value, g1, g2, g3, g4 = _binomial(z, defaults, survivors)
+                value, g1, g2, g3, g4 = binomial(z, defaults, survivors)
             fall = value - peak - 0.5 * (x - mode) * (x + mode)
             weight, y = math.exp(fall), g1 - centre
             total += weight

@@ -218,31 +218,24 @@ def _interval(
 
 
 @kernel
-def analyse(tables: Floats, limit: float, critical: float, model_v: float, fit: bool, results: Floats) -> None:
-    """Write each series' rho and threshold, interval, and signed root at `model_v` into a row of `results`.
+def analyse(tables: Floats, limit: float, critical: float, results: Floats) -> None:
+    """Write each series' rho, threshold and interval into a row of `results`.
 
-    The first two are skipped unless `fit`, the interval if `critical` is NaN, and the root if `model_v` is.
-    A fit that still rises at `limit` gives rho = 1 and nothing else.
+    The interval is skipped if `critical` is NaN. A fit that still rises at `limit` gives rho = 1 and nothing else.
     """
-    adjusted = not (math.isnan(critical) and math.isnan(model_v))
     for i in range(len(tables)):
         table = tables[i]
-        best, least, most = _first_guess(table)
-        if fit:
-            best = _highest(_survey(table, best, least, most, limit, _PLAIN))
-            if best.v == limit:
-                results[i, 0] = 1.0
-                continue
-            results[i, 0], results[i, 1] = best.v / (1 + best.v), best.m / math.sqrt(1 + best.v)
-        if not adjusted:
+        guess, least, most = _first_guess(table)
+        best = _highest(_survey(table, guess, least, most, limit, _PLAIN))
+        if best.v == limit:
+            results[i, 0] = 1.0
             continue
-        points = _survey(table, best, least, most, limit, adjusted)
+        results[i, 0], results[i, 1] = best.v / (1 + best.v), best.m / math.sqrt(1 + best.v)
+        if math.isnan(critical):
+            continue
+        points = _survey(table, best, least, most, limit, _ADJUSTED)
         top = _highest(points)
         bias = _root_bias(table, top)
-        if not math.isnan(critical):
-            low_cut, high_cut = top.value - max(critical - bias, 0.0) ** 2 / 2, top.value - (critical + bias) ** 2 / 2
-            low, high = _interval(table, points, low_cut, high_cut, least, limit)
-            results[i, 2], results[i, 3] = low / (1 + low), 1 - 1 / (1 + high)
-        if not math.isnan(model_v):
-            fall = top.value - _profile(table, model_v, top, adjusted).value
-            results[i, 4] = math.copysign(math.sqrt(2 * max(fall, 0.0)), top.v - model_v) + bias
+        low_cut, high_cut = top.value - max(critical - bias, 0.0) ** 2 / 2, top.value - (critical + bias) ** 2 / 2
+        low, high = _interval(table, points, low_cut, high_cut, least, limit)
+        results[i, 2], results[i, 3] = low / (1 + low), 1 - 1 / (1 + high)

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from corrval.quant._arguments import between, fractions, require
 from corrval.quant.distributions.asrf import correlation_for_stressed_rate, peak_correlation, stressed_default_rate
@@ -20,6 +21,7 @@ from corrval.quant.estimate import CorrelationTest, Estimate, Floats, Status
 from corrval.quant.estimators._confidence_curve import confidence_curve
 from corrval.quant.estimators._factor_paths import FactorPaths, similar_paths
 from corrval.quant.estimators.beta import beta_implied_correlation, capital_loading
+from corrval.quant.estimators.cycle import EQUIVALENCE_CONFIDENCE
 
 _FEWEST_PERIODS, _FEWEST_YEARS = 5, 2
 # A large pool never has a rate of zero. Many zeros mean a small pool, whose sampling noise would pass for correlation.
@@ -108,23 +110,27 @@ def rate_correlation_test(
     periods_per_year: int,
     lgd: float = 0.45,
     level: float = 0.05,
+    tolerance: float = 2.0,
     seed: int = 0,
 ) -> CorrelationTest:
     """Test a model's correlation. It is rejected just when it lies outside the interval at maturity 1, scaling 1.
 
     The statistic is the log of the estimate over `model_rho`, and infinite against a model with no correlation.
-    The power is that at this series' length, mean and persistence. All three are NaN where there is no interval.
+    The power is that at this series' length, mean and persistence. Every figure is NaN where there is no interval.
     """
     between("level", level, 0, 1)
     model_rho = float(fractions("model_rho", model_rho))
     series = _checked(rates, periods_per_year)
     paths, _ = _paths(series, periods_per_year, lgd, seed)
     if paths is None:
-        return CorrelationTest(model_rho, np.nan, np.nan, np.nan)
+        return CorrelationTest(model_rho)
     pd, pd_std = _moments(series)
     limits = _limits(paths, pd, pd_std, lgd)
     statistic = float(np.log(limits.point / model_rho)) if model_rho else np.inf
-    return CorrelationTest(model_rho, statistic, limits.p_value(model_rho), _power(paths, pd, lgd, model_rho, level))
+    upper_limit, tolerated = float(limits.interval(2 * EQUIVALENCE_CONFIDENCE - 1)[1]), tolerance * model_rho
+    at_tolerance = float(np.copysign(ndtri(limits.p_value(tolerated) / 2), limits.point - tolerated))
+    power = _power(paths, pd, lgd, model_rho, level)
+    return CorrelationTest(model_rho, statistic, limits.p_value(model_rho), power, upper_limit, at_tolerance)
 
 
 def _checked(rates: ArrayLike, periods_per_year: int) -> Floats:

@@ -127,7 +127,7 @@ def _calibrate(task: _CalibrationTask) -> list[AverageCorrelationRow]:
             quantile=fit.quantile,
             rho=fit.estimate.rho,
             rho_error=fit.error,
-            capital=fit.capital,
+            capital=float(np.maximum(fit.capital, 0)),
             capital_error=fit.capital_error,
             gap=fit.estimate.rho - basel[0],
             mean_edf=edfs[0],

@@ -2,28 +2,30 @@
 
 import itertools
 import math
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from corrval.errors import InputError
-from corrval.population.series import FULL_SAMPLE, OWN_SERIES, RateHistory, Window, rate_histories
-from corrval.quant.estimate import Estimate
+from corrval.population.series import OWN_SERIES, RateHistory, Window, rate_histories
 from corrval.quant.estimators.beta import pd_and_volatility_effects
 from corrval.quant.estimators.moments import asymptotic_likelihood_estimate, asymptotic_moment_estimate
-from corrval.quant.estimators.persistence import estimate_from_rates, rate_correlation_test
+from corrval.quant.estimators.persistence import estimate_from_rates
 from corrval.studies.beta_implied import section as sections
 from corrval.studies.beta_implied.rows import CorrelationChangeRow
+from corrval.studies.beta_implied.testing import SeriesTask, judge_latest_months, judge_series
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.displays import where
-from corrval.studies.common.estimate_rows import estimate_columns
+from corrval.studies.common.estimate_rows import as_batch, estimate_columns
 from corrval.studies.common.named_models import resolve_models
 from corrval.studies.common.settings import Assumptions, ModelSpec, OneOrMany, StudySettings
-from corrval.studies.common.shared_rows import ImpliedCorrelationRow
+from corrval.studies.common.shared_rows import ImpliedCorrelationRow, YearInfluenceRow
 from corrval.studies.common.study import Study, StudyResult
-from corrval.studies.common.verdicts import Evidence, Question, estimate_evidence, judge, no_test
+from corrval.studies.common.verdicts import Evidence, Question, judge
+from corrval.studies.latest_year.rows import YearTestRow
+from corrval.studies.latest_year.testing import question as latest_year_question
 from corrval.wording import percent
 
 _PAPER_LGD = 0.45
@@ -43,7 +45,6 @@ class _RateWindowTask:
     window: Window
     assumptions: Assumptions
     lgd: float
-    model_rhos: list[float]
 
 
 def run(settings: BetaImpliedSettings, context: StudyContext) -> StudyResult:
@@ -58,28 +59,58 @@ def run(settings: BetaImpliedSettings, context: StudyContext) -> StudyResult:
         raise InputError(f'Segment "{segment}" cannot be used: {fault}.')
     models = resolve_models(assumptions, context.inputs, settings.model)
     context.models_tested += models
-    tasks = []
-    for history in histories:
-        pd = float(history.default_rates.mean())
-        rhos = [model.segment_rho(history.segment, pd) for model in models]
-        for window in history.windows(settings.window):
-            tasks.append(_RateWindowTask(history, window, assumptions, lgd, rhos if window == FULL_SAMPLE else []))
-    outcomes = context.map(_estimate_window, tasks, "Beta-implied correlations")
-    rows = [row for window_rows, _ in outcomes for row in window_rows]
-    findings = []
-    for position, model in enumerate(models):
-        evidence = [tests[position] for _, tests in outcomes if tests]
-        evidence += [Evidence(segment, fault) for segment, fault in impossible.items()]
-        findings += judge(Question(settings.name, model.name, OWN_SERIES), evidence, assumptions.thresholds)
+    context.series_used += histories
+    newest = max(history.end[-1] for history in every)
+    wholes = {history.segment: history for history in histories}
+    histories = [kept for history in histories if len((kept := _adjusted(context, history)).start)]
+    if not histories:
+        raise InputError("The job excludes every period of the rates. Check its [[exclude]] and [[breaks]].")
+    tasks = [_RateWindowTask(h, window, assumptions, lgd) for h in histories for window in h.windows(settings.window)]
+    rows = [row for own in context.map(_estimate_window, tasks, "Beta-implied correlations") for row in own]
+    findings, latest_findings, influences, years = [], [], [], []
+    untested = [Evidence(segment, fault) for segment, fault in impossible.items()]
+    for model in models:
+        series = [
+            SeriesTask(model, h, wholes[h.segment], context.breaks(OWN_SERIES, h.segment), newest, assumptions, lgd)
+            for h in histories
+        ]
+        tested = context.map(judge_series, series, "Tests of correlation")
+        question = Question(settings.name, model.name, OWN_SERIES)
+        findings += judge(question, [each.evidence for each in tested] + untested, assumptions.thresholds)
+        influences += [row for each in tested for row in each.influences]
+        latest = context.map(judge_latest_months, series, "The latest year")
+        question = latest_year_question(settings.name, model.name, OWN_SERIES)
+        latest_findings += judge(question, [evidence for _, evidence in latest], assumptions.thresholds)
+        years += [row for own, _ in latest for row in own]
     changes = [change for history in histories for change in _changes(where(rows, segment=history.segment), lgd)]
+    section = sections.section(settings.window, models, assumptions.confidence, histories, rows, changes, findings, lgd)
     return StudyResult(
-        rows=[*rows, *changes],
-        section=sections.section(
-            settings.window, models, assumptions.confidence, histories, rows, changes, findings, lgd
-        ),
-        findings=findings,
+        rows=[*rows, *changes, *influences, *years],
+        section=sections.with_further_tests(section, influences, findings, years, latest_findings),
+        findings=findings + latest_findings,
         limitations=sections.limitations(histories, rows, lgd),
+        warnings=[
+            f"The rates of “{h.segment}” are used from {h.start[0]} only: without a pool size, no level can be fitted "
+            "on each side of a break."
+            for h in histories
+            if h.pool_size is None
+            and any(
+                wholes[h.segment].start[0] < np.datetime64(day) <= h.start[0]
+                for day in context.breaks(OWN_SERIES, h.segment)
+            )
+        ],
     )
+
+
+def _adjusted(context: StudyContext, history: RateHistory) -> RateHistory:
+    """Without the excluded years. The beta method has one level, so it takes only the time since the last break."""
+    kept = ~np.isin(
+        history.years_ending_in(context.assumptions.year_end_month), context.excluded(OWN_SERIES, history.segment)
+    )
+    passed = [day for day in context.breaks(OWN_SERIES, history.segment) if np.datetime64(day) <= history.start[-1]]
+    if passed and history.pool_size is None:
+        kept &= history.start >= np.datetime64(passed[-1])
+    return history.take(np.flatnonzero(kept))
 
 
 def _beyond_the_lgd(history: RateHistory, lgd: float) -> str | None:
@@ -93,7 +124,7 @@ def _beyond_the_lgd(history: RateHistory, lgd: float) -> str | None:
     )
 
 
-def _estimate_window(task: _RateWindowTask) -> tuple[list[ImpliedCorrelationRow], list[Evidence]]:
+def _estimate_window(task: _RateWindowTask) -> list[ImpliedCorrelationRow]:
     history, assumptions = task.history, task.assumptions
     rates, observed = history.on_grid(task.window), history.default_rates[task.window.periods]
     fit = estimate_from_rates(
@@ -107,8 +138,8 @@ def _estimate_window(task: _RateWindowTask) -> tuple[list[ImpliedCorrelationRow]
     labels = [("beta", maturity, scaling) for maturity, scaling in _VARIANTS]
     labels += [(method, math.nan, math.nan) for method in ("amm", "amle")]
     estimates = [*fit.estimates, asymptotic_moment_estimate(observed), asymptotic_likelihood_estimate(observed)]
-    batch = Estimate(*map(np.array, zip(*map(astuple, estimates), strict=True)))
-    rows = [
+    batch = as_batch(estimates)
+    return [
         ImpliedCorrelationRow(
             **history.describe(task.window),
             **columns,
@@ -124,22 +155,6 @@ def _estimate_window(task: _RateWindowTask) -> tuple[list[ImpliedCorrelationRow]
         )
         for (method, maturity, scaling), columns in zip(labels, estimate_columns(batch, assumptions), strict=True)
     ]
-    evidence = []
-    for rho in task.model_rhos:
-        test = no_test(rho)
-        if not math.isnan(rho + fit.estimates[0].rho):
-            test = rate_correlation_test(
-                rates,
-                rho,
-                periods_per_year=history.periods_per_year,
-                lgd=task.lgd,
-                level=assumptions.thresholds.amber,
-                seed=assumptions.seed,
-            )
-        evidence.append(
-            estimate_evidence(history.segment, fit.estimates[0], test, assumptions.confidence, fit.interval_status)
-        )
-    return rows, evidence
 
 
 def _changes(rows: list[ImpliedCorrelationRow], lgd: float) -> list[CorrelationChangeRow]:
@@ -177,6 +192,6 @@ STUDY = Study(
     "Beta-implied correlation",
     BetaImpliedSettings,
     ("losses", "loadings"),
-    (ImpliedCorrelationRow, CorrelationChangeRow),
+    (ImpliedCorrelationRow, CorrelationChangeRow, YearInfluenceRow, YearTestRow),
     run,
 )

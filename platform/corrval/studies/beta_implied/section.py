@@ -12,7 +12,10 @@ from corrval.population.series import OWN_SERIES, RateHistory
 from corrval.studies.beta_implied.rows import CorrelationChangeRow
 from corrval.studies.common import displays
 from corrval.studies.common.displays import SEGMENT, column, count_column, percent_column, table_of, where
-from corrval.studies.common.shared_rows import ImpliedCorrelationRow
+from corrval.studies.common.influence import influence_tables
+from corrval.studies.common.shared_rows import ImpliedCorrelationRow, YearInfluenceRow
+from corrval.studies.latest_year import section as latest_year
+from corrval.studies.latest_year.rows import YearTestRow
 from corrval.wording import counted, listed, percent, quoted
 
 PLAIN = {"maturity": 1.0, "scaling": 1.0}
@@ -52,6 +55,20 @@ def section(
             "period, over the range of persistence that the series allows. A beta's tail is not that model's, so the "
             "interval spans both the model's correlation and the value that the beta method would tend to.",
         ],
+    )
+
+
+def with_further_tests(
+    section: Section,
+    influences: Sequence[YearInfluenceRow],
+    findings: Sequence[SegmentFinding],
+    years: Sequence[YearTestRow],
+    latest: Sequence[SegmentFinding],
+) -> Section:
+    tables = [*section.tables, *influence_tables(influences, findings), *latest_year.tables(years, latest)]
+    summary = f"{section.summary} {latest_year.summary(latest)}"
+    return section.model_copy(
+        update={"summary": summary, "tables": tables, "method": [*section.method, latest_year.METHOD]}
     )
 
 
@@ -135,7 +152,7 @@ def limitations(histories: Sequence[RateHistory], rows: Sequence[ImpliedCorrelat
         *naming(
             "The rates of {segments} are delinquency rates: a stock of late loans, not a flow of new defaults. They "
             "were taken as annual default rates, which they are not; a stock is smoother than its flow, so the "
-            "correlation is probably too low.",
+            "correlation is probably too low, and such a series is never green or overstated.",
             [h.segment for h in histories if h.measure == "delinquency-rate"],
         ),
         *naming(
@@ -147,6 +164,14 @@ def limitations(histories: Sequence[RateHistory], rows: Sequence[ImpliedCorrelat
             "Net rates are negative in some periods of {segments}, where recoveries exceeded losses. They were kept.",
             [h.segment for h in histories if (h.default_rates < 0).any()],
         ),
-        "A series of rates is taken to come from a very large pool. In a small pool, chance adds variation that is "
-        "counted as correlation; counts of obligors and defaults avoid this.",
+        *naming(
+            "The rates of {segments} are taken to come from a very large pool. In a small pool, chance adds variation "
+            "that is counted as correlation; the pool's size (--pool-size), or its counts, avoid this.",
+            [h.segment for h in histories if h.pool_size is None],
+        ),
+        *naming(
+            "The pool size of {segments} is given, so the verdict is that of the test of yearly counts (mle-cycle), "
+            "which allows for chance. The beta estimates and their charts do not, and may lie above it.",
+            [h.segment for h in histories if h.pool_size is not None],
+        ),
     ]

@@ -1,25 +1,27 @@
 """What a study is handed."""
 
+import datetime as dt
 import hashlib
 import json
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol, TypeVar
 
 import numpy as np
 
+from corrval.errors import InputError
 from corrval.findings import SegmentFinding
 from corrval.kinds import WHOLE_POPULATION
+from corrval.population.adjustments import break_dates, excluded_years
 from corrval.population.book import HISTORY_KINDS
 from corrval.population.inputs import Inputs
+from corrval.population.modeled_years import ModeledYears, modeled_counts, modeled_firms
 from corrval.population.models import Model
 from corrval.population.population import Population, Segment
-from corrval.population.series import OWN_SEGMENTS, CountHistory, count_histories, usable_forecast
-from corrval.quant.backtests.count_backtest import mean_pds, sizes
-from corrval.quant.backtests.pools import EqualPool, FirmPool, Pool
-from corrval.quant.estimate import Floats
+from corrval.population.series import OWN_SEGMENTS, RateHistory, count_histories
+from corrval.studies.common.counts_test import Tested, judge_counts, qualified, segment_task, with_jumps
+from corrval.studies.common.displays import titled
 from corrval.studies.common.named_models import resolve_models
 from corrval.studies.common.settings import Assumptions
 
@@ -41,9 +43,14 @@ class StudyContext:
     findings: list[SegmentFinding] = field(default_factory=list)
     """Those of the studies that ran before."""
     segments_used: dict[str, list[Segment]] = field(default_factory=dict)
+    """With the years that the job excludes."""
+    series_used: list[RateHistory] = field(default_factory=list)
+    groupings_judged: list[str] = field(default_factory=list)
     population_used: Population | None = None
     models_tested: list[Model] = field(default_factory=list)
     """Those that a study names for itself."""
+    _modeled: dict[tuple[str, str], list[ModeledYears]] = field(default_factory=dict)
+    _tested: dict[tuple[str, str], list[Tested]] = field(default_factory=dict)
 
     @cached_property
     def models(self) -> list[Model]:
@@ -65,52 +72,77 @@ class StudyContext:
             if grouping in self.segments_used:
                 continue
             if grouping == OWN_SEGMENTS:
-                self.segments_used[grouping] = [Segment(history) for history in count_histories(self.inputs["counts"])]
+                histories = count_histories(self.inputs["counts"], self.assumptions.year_end_month)
+                self.segments_used[grouping] = [Segment(history) for history in histories]
             else:
                 remedy = (
                     " (counts bring their own segments: leave `by` out for them)" if self.inputs.has("counts") else ""
                 )
                 self.segments_used[grouping] = self.population(f"{purpose} by {grouping}{remedy}").segments(grouping)
-        return {grouping: self.segments_used[grouping] for grouping in by}
+        return {grouping: self._kept(grouping) for grouping in by}
 
-    def pools(self, model: Model, segment: Segment) -> "ModeledYears":
-        history = segment.history
-        pools: dict[int, Pool] = {}
-        if not segment.members:
-            pds = np.full(len(history.start), history.pd()) if history.forecast_pd is None else history.forecast_pd
-            for year, (obligors, pd) in enumerate(zip(history.obligors, pds, strict=True)):
-                if not math.isnan(rho := model.segment_rho(history.segment, pd)):
-                    pools[year] = EqualPool(round(obligors), np.array([pd]), np.array([rho]))
-            return ModeledYears.of(segment, pools, history.defaults[list(pools)], history.forecast_pd is not None)
-        population, defaults = self.population("A model's backtest"), []
-        for year, (index, rows) in enumerate(segment.members.items()):
-            cohort = population.cohorts.years[index]
-            modeled = population.modeled(model, cohort)
-            if len(covered := modeled.covered(rows)):
-                pools[year] = FirmPool(modeled.of(covered))
-                defaults.append(cohort.firms["defaulted"].to_numpy()[covered].sum())
-        return ModeledYears.of(segment, pools, np.array(defaults, dtype=float), self.inputs.has("edfs"))
+    def modeled(self, model: Model, grouping: str) -> list[ModeledYears]:
+        """What the model covers of each segment of a grouping that `groupings` gave, or of all firms together."""
+        if (key := (model.name, grouping)) not in self._modeled:
+            self._modeled[key] = [
+                modeled_firms(model, segment, self.population("A model's test"))
+                if segment.members
+                else modeled_counts(model, segment.history)
+                for segment in self._kept(grouping)
+            ]
+        return self._modeled[key]
 
+    def tested(self, model: Model, grouping: str) -> list[Tested]:
+        """Each segment's test of the model's correlation. It is run once, so studies that share it cannot disagree."""
+        if (key := (model.name, grouping)) not in self._tested:
+            assumptions, modeled, newest = self.assumptions, self.modeled(model, grouping), self.newest(grouping)
+            breaks = [self.breaks(grouping, years.whole.segment) for years in modeled]
+            tasks = [
+                segment_task(
+                    model.name, years, own, assumptions, derived_seed(assumptions.seed, grouping, years.whole.segment)
+                )
+                for years, own in zip(modeled, breaks, strict=True)
+            ]
+            self._tested[key] = [
+                replace(
+                    done, evidence=with_jumps(qualified(done.evidence, years, newest, assumptions), years.whole, own)
+                )
+                for done, years, own in zip(
+                    self.map(judge_counts, tasks, titled("Tests of correlation", grouping)),
+                    modeled,
+                    breaks,
+                    strict=True,
+                )
+            ]
+        return self._tested[key]
 
-@dataclass(frozen=True)
-class ModeledYears:
-    """The part of a segment that a model covers: those years, those firms, and their defaults."""
+    def judged(self, model: Model, grouping: str) -> list[Tested]:
+        """The same, for a study that gives verdicts on it. The whole book and its latest year are then judged too."""
+        self.groupings_judged += [grouping] if grouping not in self.groupings_judged else []
+        return self.tested(model, grouping)
 
-    history: CountHistory
-    pools: list[Pool]
-    has_forecasts: bool
-    complete: bool
-    """The model covers every year and every firm of the segment."""
+    def breaks(self, grouping: str, segment: str) -> list[dt.date]:
+        return break_dates(self.assumptions.breaks, None if grouping == WHOLE_POPULATION else segment)
 
-    @classmethod
-    def of(cls, segment: Segment, pools: dict[int, Pool], defaults: Floats, has_forecasts: bool) -> "ModeledYears":
-        whole, years, own = segment.history, list(pools), list(pools.values())
-        forecast = usable_forecast(mean_pds(own)) if has_forecasts else None
-        history = CountHistory(
-            whole.segment_by, whole.segment, whole.start[years], whole.end[years], sizes(own), defaults, forecast
-        )
-        complete = len(years) == len(whole.start) and sum(map(len, segment.members.values())) <= sizes(own).sum()
-        return cls(history, own, has_forecasts, complete)
+    def excluded(self, grouping: str, segment: str) -> list[int]:
+        """All firms together hold every segment, so a year that is faulty in any is left out of them."""
+        return excluded_years(self.assumptions.exclude, None if grouping == WHOLE_POPULATION else segment)
+
+    def newest(self, grouping: str) -> np.datetime64:
+        """The end of the last whole year of the counts, or of the firms."""
+        segments = self.segments_used[grouping] if grouping == OWN_SEGMENTS else self._all_firms
+        return np.datetime64(max(segment.history.end[-1] for segment in segments), "D")
+
+    @cached_property
+    def _all_firms(self) -> list[Segment]:
+        return self.population("The test of the whole book").segments(WHOLE_POPULATION)
+
+    def _kept(self, grouping: str) -> list[Segment]:
+        segments = self._all_firms if grouping == WHOLE_POPULATION else self.segments_used[grouping]
+        kept = [segment.without(self.excluded(grouping, segment.history.segment)) for segment in segments]
+        if not (kept := [segment for segment in kept if len(segment.history.start)]):
+            raise InputError("The job excludes every year of the data. Shorten its [[exclude]] lists.")
+        return kept
 
 
 def derived_seed(seed: int, *labels: object) -> int:

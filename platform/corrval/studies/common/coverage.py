@@ -7,7 +7,7 @@ from corrval.exhibits import Column
 from corrval.grades import in_display_order, whole_grade
 from corrval.population.models import SegmentModel
 from corrval.population.population import Segment
-from corrval.population.series import OWN_SEGMENTS, count_histories, months_in_periods
+from corrval.population.series import OWN_SEGMENTS, CountHistory, months_in_periods
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.coverage_record import Coverage
 from corrval.studies.common.displays import SEGMENT, count_column, table_of
@@ -23,7 +23,7 @@ def describe_coverage(context: StudyContext) -> Coverage:
     if context.population_used:
         add_firm_coverage(coverage, context.population_used, context.assumptions.seed)
     if OWN_SEGMENTS in context.segments_used:
-        _add_counts(coverage, inputs["counts"])
+        _add_counts(coverage, inputs["counts"], [segment.history for segment in context.segments_used[OWN_SEGMENTS]])
     if inputs.has("losses"):
         _add_losses(coverage, inputs["losses"])
     coverage.rows += [row for segments in context.segments_used.values() for s in segments for row in _cohort_rows(s)]
@@ -67,8 +67,7 @@ def _cohort_rows(segment: Segment) -> list[CohortRow]:
     ]
 
 
-def _add_counts(coverage: Coverage, counts: pd.DataFrame) -> None:
-    histories = count_histories(counts)
+def _add_counts(coverage: Coverage, counts: pd.DataFrame, histories: list[CountHistory]) -> None:
     defaults, obligors = (sum(getattr(h, name).sum() for h in histories) for name in ("defaults", "obligors"))
     first, last = min(h.start[0] for h in histories), max(h.end[-1] for h in histories)
     coverage.subjects.append(
@@ -93,8 +92,9 @@ def _add_counts(coverage: Coverage, counts: pd.DataFrame) -> None:
         coverage.limitations.append(f"There is no whole year with obligors in {quoted(unused)}, so no result either.")
     if (months_in_periods(counts) != 12).any():
         coverage.limitations.append(
-            "Monthly or quarterly counts were compounded into calendar years, because the correlation under test is "
-            "a one-year one. A year that lacks a period was left out, and a year's forecast is its first period's PD."
+            f"Monthly or quarterly counts were compounded into years that end in {last.item():%B}, because the "
+            "correlation under test is a one-year one. A year that lacks a period was left out of the estimates. A "
+            "year's forecast is its first period's PD, taken as a one-year PD."
         )
     partial = [
         h.segment
@@ -103,8 +103,7 @@ def _add_counts(coverage: Coverage, counts: pd.DataFrame) -> None:
     ]
     if partial:
         coverage.warnings.append(
-            f"The forecast PDs of {quoted(partial)} were not used. Every year needs a one-year PD between 0 and 1; "
-            "in monthly or quarterly counts, PDs far below the year's default rate are taken for a period's."
+            f"The forecast PDs of {quoted(partial)} were not used: every year needs a one-year PD between 0 and 1."
         )
 
 

@@ -164,6 +164,7 @@ def verdict_table(findings: Sequence[SegmentFinding], confidence: float) -> Tabl
         "rho": percent_column("Estimate"),
         "rho_low": percent_column(f"{level(confidence)} low"),
         "rho_high": percent_column(f"{level(confidence)} high"),
+        "upper_multiple": Column(label="At most, times the model", format="decimal", digits=1),
         **TEST_COLUMNS,
     }
     return table_of(titled("Verdicts", findings[0].segment_by), findings, columns)
@@ -171,7 +172,7 @@ def verdict_table(findings: Sequence[SegmentFinding], confidence: float) -> Tabl
 
 TEST_COLUMNS = {
     "p_adjusted": Column(label="Adjusted p", format="p-value"),
-    "power": percent_column("Power", 1),
+    "power": percent_column("Power", 0),
     "verdict": verdict_column("Verdict"),
 }
 
@@ -188,7 +189,7 @@ def tally(findings: Sequence[SegmentFinding], quantity: str = "correlation", uni
                 sentences.append(f"The model {hedge}{verb} {quantity} in {quoted(segments)}.")
     verdicts = Counter(finding.verdict for finding in findings)
     if verdicts["green"]:
-        sentences.append(f"The data show no conflict with the model in {counted(verdicts['green'], unit)}.")
+        sentences.append(f"The data support the model in {counted(verdicts['green'], unit)}.")
     if verdicts["grey"]:
         sentences.append(f"In {counted(verdicts['grey'], unit)} the data cannot tell.")
     return " ".join(sentences)

@@ -1,11 +1,14 @@
 """An estimator's answers as columns of `implied_correlations`."""
 
+from collections.abc import Sequence
+from dataclasses import astuple
 from typing import TypedDict
 
 import numpy as np
 
 from corrval.quant.distributions.joint_default import default_correlation
 from corrval.quant.estimate import Estimate
+from corrval.quant.estimators.cycle import one_year_correlation
 from corrval.quant.regulatory.basel import basel_correlation
 from corrval.studies.common.settings import Assumptions
 
@@ -18,6 +21,12 @@ class EstimateColumns(TypedDict):
     rho_high: float
     basel_rho: float
     status: str
+    persistence: float
+    rho_one_year: float
+
+
+def as_batch(estimates: Sequence[Estimate]) -> Estimate:
+    return Estimate(*map(np.array, zip(*map(astuple, estimates), strict=True)))
 
 
 def estimate_columns(batch: Estimate, assumptions: Assumptions) -> list[EstimateColumns]:
@@ -25,6 +34,8 @@ def estimate_columns(batch: Estimate, assumptions: Assumptions) -> list[Estimate
     solved, has_pd = ~np.isnan(batch.rho), (batch.pd >= 0) & (batch.pd <= 1)
     implied[solved] = default_correlation(batch.pd[solved], batch.pd[solved], batch.rho[solved])
     basel[has_pd] = basel_correlation(batch.pd[has_pd], asset_class=assumptions.asset_class, regime=assumptions.regime)
+    persistence = np.broadcast_to(batch.persistence, len(batch.rho))
+    one_year = one_year_correlation(batch.rho, persistence)
     return [
         EstimateColumns(
             pd=float(batch.pd[i]),
@@ -34,6 +45,8 @@ def estimate_columns(batch: Estimate, assumptions: Assumptions) -> list[Estimate
             rho_high=float(batch.high[i]),
             basel_rho=float(basel[i]),
             status=str(batch.status[i]),
+            persistence=float(persistence[i]),
+            rho_one_year=float(one_year[i]),
         )
         for i in range(len(batch.rho))
     ]

@@ -26,6 +26,9 @@ class SolvedTo:
 
 
 Figure = Annotated[float, Nullable()]
+Fitted = Annotated[Figure, SolvedTo(1e-6)]
+"""A figure of `mle-cycle`, or one that follows from it. Its search magnifies the rounding of a large pool's
+likelihood."""
 Headcount = Annotated[int, Wide()]
 
 

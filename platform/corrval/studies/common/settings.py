@@ -5,8 +5,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
+from corrval.population.adjustments import Break, Exclusion, as_list
 from corrval.population.groupings import checked_grouping
 from corrval.population.rules import CohortRules
+from corrval.quant.estimators.cycle import persistence_range
 from corrval.quant.regulatory.basel import ASSET_CLASSES, REGIMES, basel_correlation
 
 
@@ -22,10 +24,6 @@ class Formerly:
     """
 
     value: Any
-
-
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
 
 
 def one_of(*allowed: str) -> AfterValidator:
@@ -58,7 +56,15 @@ def _model(value: Any) -> Any:
     return _correlation(value)
 
 
-OneOrMany = BeforeValidator(_as_list)
+def _persistence(value: Any) -> Any:
+    numbers = as_list(value)
+    if value is not None and any(isinstance(each, bool) or not isinstance(each, int | float) for each in numbers):
+        raise ValueError(f"{value!r} is not a persistence: write a number such as 0.7, or a range such as [0.3, 0.8]")
+    persistence_range(value)
+    return value
+
+
+OneOrMany = BeforeValidator(as_list)
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Name = Annotated[
     str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*[^\x00-\x20\x7f][^\x00-\x1f\x7f]*$")
@@ -74,7 +80,14 @@ ModelSpec = Annotated[float | str | dict[str, float], BeforeValidator(_model)]
 class Thresholds(Settings):
     red: Probability = 0.01
     amber: Probability = 0.05
-    power: Probability = 0.5
+    power: Probability | None = None
+    """If given, green also needs this much power against a doubled correlation."""
+    tolerance: Annotated[float, Field(gt=1, le=10), Formerly(2.0)] = 2.0
+    """Green needs the data to rule out this multiple of the model's value."""
+    coverage: Annotated[float, Field(ge=0, le=1), Formerly(0.0)] = 0.8
+    """Green needs the model to cover this share of a segment."""
+    recency_years: Annotated[float, Field(ge=0, le=1000), Formerly(1000.0)] = 2.0
+    """Green needs a segment's data to end no longer than this before the dataset's newest."""
 
     @model_validator(mode="after")
     def _red_is_stricter(self) -> Self:
@@ -95,6 +108,10 @@ class Assumptions(Settings):
     confidence: Annotated[float, Field(ge=0.5, le=0.999)] = 0.95
     thresholds: Thresholds = Thresholds()
     cohorts: CohortRules = CohortRules()
+    persistence: Annotated[float | list[float] | None, BeforeValidator(_persistence), Formerly(None)] = None
+    year_end_month: Annotated[int, Field(ge=1, le=12, strict=True), Formerly(12)] = 12
+    exclude: Annotated[list[Exclusion], OneOrMany, Formerly([])] = []
+    breaks: Annotated[list[Break], OneOrMany, Formerly([])] = []
 
     @field_validator("model")
     @classmethod

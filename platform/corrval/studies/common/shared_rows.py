@@ -1,25 +1,36 @@
 """The result tables that belong to no one study. docs/schema.md explains the columns."""
 
 import math
-from typing import Self
+from typing import Annotated, Self
 
 from corrval.findings import SegmentFinding
-from corrval.studies.common.rows import Figure, Headcount, ModelRow, PeriodRow, ResultRow, SegmentRow, WindowRow
+from corrval.studies.common.rows import (
+    Figure,
+    Fitted,
+    Headcount,
+    ModelRow,
+    PeriodRow,
+    ResultRow,
+    SegmentRow,
+    SolvedTo,
+    WindowRow,
+)
 
 
 class FindingRow(ModelRow, SegmentRow, table="findings", key=("test",)):
     test: str
     verdict: str
     direction: str | None
-    p_value: Figure
-    p_adjusted: Figure
+    p_value: Fitted
+    p_adjusted: Fitted
     power: Figure
     message: str
     pd: Figure
     model_rho: Figure
-    rho: Figure
-    rho_low: Figure
-    rho_high: Figure
+    rho: Fitted
+    rho_low: Fitted
+    rho_high: Fitted
+    upper_multiple: Annotated[Figure, SolvedTo(1e-4)]
 
     @classmethod
     def of(cls, finding: SegmentFinding) -> Self:
@@ -39,6 +50,7 @@ class FindingRow(ModelRow, SegmentRow, table="findings", key=("test",)):
             rho=or_nan(finding.rho),
             rho_low=or_nan(finding.rho_low),
             rho_high=or_nan(finding.rho_high),
+            upper_multiple=or_nan(finding.upper_multiple),
         )
 
 
@@ -50,15 +62,25 @@ class ImpliedCorrelationRow(WindowRow, table="implied_correlations", key=("metho
     defaults: Headcount | None
     pd: Figure
     pd_std: Figure
-    default_correlation: Figure
-    rho: Figure
-    rho_low: Figure
-    rho_high: Figure
+    default_correlation: Fitted
+    rho: Fitted
+    rho_low: Fitted
+    rho_high: Fitted
     rho_independent: Figure
     basel_rho: Figure
     autocorrelation: Figure
     effective_periods: Figure
     status: str
+    persistence: Annotated[Figure, SolvedTo(1e-4)]
+    rho_one_year: Annotated[Figure, SolvedTo(1e-4)]
+
+
+class YearInfluenceRow(ModelRow, SegmentRow, table="year_influences", key=("year",)):
+    year: int
+    rho: Fitted
+    rho_low: Fitted
+    rho_high: Fitted
+    p_value: Fitted
 
 
 class CohortRow(SegmentRow, PeriodRow, table="cohorts", of_study=False):

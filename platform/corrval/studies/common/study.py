@@ -21,6 +21,8 @@ class StudyResult:
     findings: list[SegmentFinding] = field(default_factory=list)
     headlines: list[str] = field(default_factory=list)
     limitations: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    """For the first page, before the headlines."""
 
 
 @dataclass(frozen=True)
@@ -34,3 +36,15 @@ class Study(Generic[SettingsType]):
     run: Callable[[SettingsType, StudyContext], StudyResult]
     needs_findings: bool = False
     """It builds on the other studies' findings, so it runs after them, wherever the job lists it."""
+
+
+@dataclass(frozen=True)
+class FollowUp:
+    """A test that no job names: it is run once, on whatever the job's studies gave verdicts on."""
+
+    name: str
+    title: str
+    writes: tuple[type[ResultRow], ...]
+    run: Callable[[StudyContext], StudyResult]
+    leads: bool = False
+    """Its section comes before the studies'."""

@@ -1,41 +1,64 @@
-"""From tests to verdicts, and the sentence that explains each."""
+"""From tests to verdicts, and the sentences that explain each."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from corrval.findings import Direction, SegmentFinding, Verdict
-from corrval.quant.estimate import CorrelationTest, Estimate, Floats, Status
+from corrval.quant.estimate import Floats
 from corrval.studies.common.settings import Thresholds
-from corrval.wording import level, percent
+from corrval.wording import counted, listed, percent
 
-NOT_COVERED = "the model has no correlation for this segment, or its firms have no usable PDs"
-_OBSTACLES = {
-    Status.NO_DEFAULTS: "there were no defaults, or no net losses",
-    Status.ALL_DEFAULTS: "every obligor defaulted",
-    Status.TOO_FEW_PERIODS: "there are too few periods",
-    Status.TOO_FEW_OBLIGORS: "there are too few obligors",
-    Status.NO_VARIATION: "the default rate never changes",
-    Status.VARIANCE_TOO_LARGE: "the rate varies more than any correlation explains",
-    Status.ZERO_RATE: "too many rates are zero for a large pool; load counts of obligors and defaults",
-    Status.NO_SOLUTION: "no correlation gives the losses observed",
-}
+_MOST_DECISIVE_YEARS = 3
+
+
+@dataclass(frozen=True)
+class Showing:
+    """What a test shows, before it is weighed with the others."""
+
+    p_value: float = math.nan
+    understated: bool = False
+    equivalent: bool = False
+    """The model lies inside the interval, and the data rule out the error that the job tolerates."""
+
+
+@dataclass(frozen=True)
+class YearLeftOut:
+    year: int
+    showing: Showing
+    rho: float
+    shift: float
+    """How far leaving the year out moves the test's statistic."""
+    described: str
+    """What the year was like, as a clause."""
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """One segment's test, before it is weighed with the others."""
+    """One segment's test."""
 
     segment: str
     facts: str
     """What was seen, as a sentence. Where there is no p-value: why not, as a clause."""
-    p_value: float = math.nan
-    understated: bool = False
+    showing: Showing = field(default_factory=Showing)
     power: float = math.nan
     figures: dict[str, float] = field(default_factory=dict)
     """Values for the numeric fields of `SegmentFinding`."""
+    ruled_out: str = ""
+    """What the data rule out, for a green or grey verdict."""
+    would_settle: str = ""
+    withheld: Mapping[Direction | None, str] = field(default_factory=dict)
+    """Why these data can give no alarm in a direction or, under None, no green."""
+    caveats: tuple[str, ...] = ()
+    """Doubts that stand beside any verdict."""
+    if_understated: str = ""
+    """A further sentence for that alarm."""
+    without: tuple[YearLeftOut, ...] = ()
+
+    def never_green(self, reason: str) -> "Evidence":
+        return replace(self, withheld={None: reason, **self.withheld}) if reason else self
 
 
 @dataclass(frozen=True)
@@ -50,53 +73,7 @@ class Question:
     """What the model may understate, in a message."""
     alternative: str = "a doubled correlation"
     """What the power is measured against, in a message."""
-
-
-def obstacle(status: str) -> str:
-    return _OBSTACLES.get(Status(status), "the data are too few for a test")
-
-
-def estimate_evidence(
-    segment: str,
-    estimate: Estimate,
-    test: CorrelationTest,
-    confidence: float,
-    untested: Status = Status.TOO_FEW_PERIODS,
-    pooled: bool = False,
-) -> Evidence:
-    """`untested` is the reason to give where there is an estimate and still no p-value."""
-    figures = {
-        "pd": estimate.pd,
-        "model_rho": test.model_rho,
-        "rho": estimate.rho,
-        "rho_low": estimate.low,
-        "rho_high": estimate.high,
-    }
-    if math.isnan(estimate.rho):
-        return Evidence(segment, obstacle(estimate.status), figures=figures)
-    if math.isnan(test.model_rho):
-        return Evidence(segment, NOT_COVERED, figures=figures)
-    if math.isnan(test.p_value):
-        return Evidence(segment, obstacle(untested), figures=figures)
-    claim = (
-        f"The model implies {percent(test.model_rho)} for this pool"
-        if pooled
-        else f"The model has {percent(test.model_rho)}"
-    )
-    facts = f"{claim}; the data give {percent(estimate.rho)}"
-    if not math.isnan(estimate.low + estimate.high):
-        facts += f" ({level(confidence)} interval {percent(estimate.low)} to {percent(estimate.high)})"
-    return Evidence(segment, f"{facts}.", test.p_value, test.statistic > 0, test.power, figures)
-
-
-def smallest_p_value(thresholds: Thresholds, tests: int) -> float:
-    """What a simulated test must be able to reach to come out red among so many."""
-    needed = thresholds.red / tests
-    return max(needed / 4, min(needed / 1.25, 2e-4))
-
-
-def no_test(model_rho: float) -> CorrelationTest:
-    return CorrelationTest(model_rho, math.nan, math.nan, math.nan)
+    if_green: str = "The data support the model."
 
 
 def holm(p_values: Floats) -> Floats:
@@ -109,13 +86,15 @@ def holm(p_values: Floats) -> Floats:
 
 
 def judge(question: Question, evidence: Sequence[Evidence], thresholds: Thresholds) -> list[SegmentFinding]:
-    adjusted = holm(np.array([item.p_value for item in evidence], dtype=float))
+    p_values = np.array([item.showing.p_value for item in evidence], dtype=float)
     findings = []
-    for item, p_adjusted in zip(evidence, adjusted, strict=True):
-        verdict = _verdict(item, p_adjusted, thresholds)
-        direction: Direction | None = None
-        if verdict in ("red", "amber"):
-            direction = "understated" if item.understated else "overstated"
+    for place, (item, p_adjusted) in enumerate(zip(evidence, holm(p_values), strict=True)):
+        verdict, direction = _verdict(item, item.showing, p_adjusted, thresholds)
+        sentences = _sentences(question, item, verdict, thresholds)
+        sentences += [
+            _decisive_years(item, (verdict, direction), np.delete(p_values, place), thresholds),
+            *item.caveats,
+        ]
         findings.append(
             SegmentFinding(
                 study=question.study,
@@ -125,41 +104,84 @@ def judge(question: Question, evidence: Sequence[Evidence], thresholds: Threshol
                 test=question.test,
                 verdict=verdict,
                 direction=direction,
-                p_value=item.p_value,
+                p_value=item.showing.p_value,
                 p_adjusted=p_adjusted,
                 power=item.power,
-                message=_message(question, item, verdict, thresholds),
+                message=" ".join(filter(None, sentences)),
                 **item.figures,
             )
         )
     return findings
 
 
-def _verdict(item: Evidence, p_adjusted: float, thresholds: Thresholds) -> Verdict:
-    if p_adjusted < thresholds.red:
-        return "red"
-    if p_adjusted < thresholds.amber:
-        return "amber"
+def _direction(showing: Showing) -> Direction:
+    return "understated" if showing.understated else "overstated"
+
+
+def _verdict(
+    item: Evidence, showing: Showing, p_adjusted: float, thresholds: Thresholds
+) -> tuple[Verdict, Direction | None]:
+    if p_adjusted < thresholds.amber and _direction(showing) not in item.withheld:
+        return "red" if p_adjusted < thresholds.red else "amber", _direction(showing)
     # Among many segments the adjustment forgives much. It may withhold an alarm, but must not turn one into a pass.
-    if math.isnan(p_adjusted) or (item.understated and item.p_value < thresholds.amber):
-        return "grey"
-    return "green" if item.power >= thresholds.power else "grey"
+    passes = showing.p_value >= thresholds.amber and showing.equivalent and None not in item.withheld
+    return "green" if passes and not _lacks_power(item, thresholds) else "grey", None
 
 
-def _message(question: Question, item: Evidence, verdict: Verdict, thresholds: Thresholds) -> str:
-    if math.isnan(item.p_value):
-        return f"No test is possible: {item.facts}."
-    errs = f"{'understates' if item.understated else 'overstates'} {question.quantity}"
+def _lacks_power(item: Evidence, thresholds: Thresholds) -> bool:
+    return thresholds.power is not None and item.power < thresholds.power
+
+
+def _sentences(question: Question, item: Evidence, verdict: Verdict, thresholds: Thresholds) -> list[str]:
+    showing = item.showing
+    if math.isnan(showing.p_value):
+        return [f"No test is possible: {item.facts}."]
     if verdict in ("red", "amber"):
-        return f"The model {errs if verdict == 'red' else f'probably {errs}'}. {item.facts}"
-    facts = item.facts
-    if item.p_value < thresholds.amber:
-        facts += " Alone, this gap would count; among several segments it can be chance."
+        errs = f"{'probably ' * (verdict == 'amber')}{'understates' if showing.understated else 'overstates'}"
+        return [
+            f"The model {errs} {question.quantity}.",
+            item.facts,
+            item.if_understated if showing.understated else "",
+        ]
     if verdict == "green":
-        return f"No conflict with the model. {facts}"
-    chance = (
-        ""
-        if not item.power < thresholds.power
-        else f" The test would catch {question.alternative} only {item.power:.1%} of the time."
+        return [question.if_green, item.facts, item.ruled_out]
+    if showing.p_value < thresholds.amber:
+        by_chance = "Alone, this gap would count; among several segments it can be chance. More years would settle it."
+        reason = item.withheld.get(_direction(showing))
+        return ["The data cannot tell.", item.facts, *([reason] if reason else [item.ruled_out, by_chance])]
+    if None in item.withheld:
+        return ["The data cannot tell.", item.facts, item.withheld[None]]
+    if showing.equivalent:
+        weak = (
+            f"But the test would catch {question.alternative} only {item.power:.1%} of the time, less than the job "
+            "asks."
+        )
+        return ["The data cannot tell.", item.facts, item.ruled_out, weak]
+    return ["The data cannot tell.", item.facts, item.ruled_out, item.would_settle]
+
+
+def _decisive_years(
+    item: Evidence, outcome: tuple[Verdict, Direction | None], others: Floats, thresholds: Thresholds
+) -> str:
+    """The years without which an alarm would come or go, or a green be lost. Nobody is shown a way to a green."""
+    decisive = []
+    for year in sorted(item.without, key=lambda year: -year.shift):
+        adjusted = holm(np.append(others, year.showing.p_value))[-1] if year.showing.p_value < thresholds.amber else 1
+        verdict, direction = _verdict(item, year.showing, adjusted, thresholds)
+        if direction != outcome[1] or (outcome[0] == "green" and verdict != "green"):
+            decisive.append((year, verdict, direction))
+    if not decisive:
+        return ""
+    year, verdict, direction = decisive[0]
+    stands_out = len(decisive) <= _MOST_DECISIVE_YEARS or year.shift > 2 * decisive[1][0].shift
+    if not stands_out:
+        return f"This verdict is a close call: it changes without any one of {counted(len(decisive), 'year')}."
+    estimate = "there is no estimate" if math.isnan(year.rho) else f"the estimate is {percent(year.rho)}"
+    becomes = f"{verdict} ({direction})" if direction else verdict if verdict == "grey" else "no alarm"
+    rest = [str(each.year) for each, _, _ in decisive[1:]]
+    too = f" It also changes without {listed(rest).replace(' and ', ' or ')}." if rest else ""
+    advice = " Exclude a year in the job only if its data are faulty: a real crisis is evidence." if outcome[1] else ""
+    return (
+        f"{year.year} decides this verdict: {year.described}, and without it {estimate} and the verdict "
+        f"{becomes}.{too}{advice}"
     )
-    return f"The data cannot tell. {facts}{chance}"

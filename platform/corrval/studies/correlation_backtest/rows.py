@@ -1,6 +1,6 @@
 """The correlation backtest's tables. docs/schema.md explains the columns."""
 
-from corrval.studies.common.rows import BandRow, Figure, Headcount, ModelRow, PeriodRow, SegmentRow, WindowRow
+from corrval.studies.common.rows import BandRow, Figure, Fitted, Headcount, ModelRow, PeriodRow, SegmentRow, WindowRow
 
 
 class CorrelationBacktestRow(ModelRow, WindowRow, BandRow, table="correlation_backtests"):
@@ -13,10 +13,10 @@ class CorrelationBacktestRow(ModelRow, WindowRow, BandRow, table="correlation_ba
     implied_asset_correlation: Figure
     simulated: Figure
     simulated_error: Figure
-    statistic: Figure
-    statistic_low: Figure
-    statistic_high: Figure
-    p_value: Figure
+    statistic: Fitted
+    statistic_low: Fitted
+    statistic_high: Fitted
+    p_value: Fitted
     trials: int | None
     status: str
 

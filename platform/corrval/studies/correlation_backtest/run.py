@@ -7,26 +7,35 @@ from typing import Annotated
 
 import numpy as np
 from pydantic import Field
+from scipy.special import ndtri
 
 from corrval.errors import InputError
 from corrval.population.groupings import R2_HALF
+from corrval.population.modeled_years import ModeledYears
 from corrval.population.models import StoredModel
 from corrval.population.population import FIRM_KINDS
 from corrval.population.series import Window
-from corrval.quant.backtests import count_backtest
-from corrval.quant.backtests.count_backtest import Histories, Precision, realized_default_correlation
+from corrval.quant.backtests.count_backtest import (
+    as_histories,
+    mean_pds,
+    realized_default_correlation,
+    shifted_to_match,
+    simulated_years,
+)
 from corrval.quant.backtests.monte_carlo import band
-from corrval.quant.backtests.pools import pooled_rhos, scaled, weighted_mean
-from corrval.quant.estimate import Floats, Status
+from corrval.quant.backtests.pools import Pool, weighted_mean
+from corrval.quant.estimate import Floats, Integers, Status
+from corrval.quant.estimators.cycle import correlation, variance
 from corrval.quant.estimators.estimation import estimate_correlation
-from corrval.studies.common.context import ModeledYears, StudyContext, derived_seed
+from corrval.studies.common.context import StudyContext, derived_seed
+from corrval.studies.common.counts_test import Tested, qualified
 from corrval.studies.common.displays import where
-from corrval.studies.common.settings import GroupedStudySettings, WholeHistories
+from corrval.studies.common.settings import Assumptions, GroupedStudySettings, WholeHistories
 from corrval.studies.common.study import Study, StudyResult
-from corrval.studies.common.verdicts import NOT_COVERED, Evidence, Question, judge, obstacle, smallest_p_value
+from corrval.studies.common.verdicts import Evidence, Question, judge
 from corrval.studies.correlation_backtest import section as sections
+from corrval.studies.correlation_backtest.pd_level import pd_evidence, pd_question
 from corrval.studies.correlation_backtest.rows import CorrelationBacktestRow, DefaultRateBacktestRow
-from corrval.wording import counted, level, percent
 
 
 class CorrelationBacktestSettings(GroupedStudySettings):
@@ -39,8 +48,9 @@ class CorrelationBacktestSettings(GroupedStudySettings):
 class _BacktestTask:
     model: str
     years: ModeledYears
-    window: int
-    precision: Precision
+    tested: Tested
+    settings: CorrelationBacktestSettings
+    assumptions: Assumptions
     seed: int
     judged: bool
 
@@ -49,45 +59,44 @@ class _BacktestTask:
 class _Backtested:
     windows: list[CorrelationBacktestRow] = field(default_factory=list)
     years: list[DefaultRateBacktestRow] = field(default_factory=list)
-    evidence: dict[str, Evidence] = field(default_factory=dict)
-    """By test."""
+    pd_level: Evidence | None = None
 
 
 def run(settings: CorrelationBacktestSettings, context: StudyContext) -> StudyResult:
     assumptions, purpose = context.assumptions, "The correlation backtest"
-    judged = context.groupings(settings.by, purpose)
-    groupings = dict(judged)
+    judged = list(context.groupings(settings.by, purpose))
+    groupings = list(judged)
     for split in _split(settings, context):
         with suppress(InputError):  # Nobody asked for it, so it is left out where no firm has an R².
-            groupings |= context.groupings([split], purpose)
-    tasks = [
-        _BacktestTask(
-            model.name,
-            context.pools(model, segment),
-            settings.window,
-            Precision(
-                settings.scenarios,
-                assumptions.thresholds.amber,
-                assumptions.confidence,
-                smallest_p_value(assumptions.thresholds, len(segments)),
-                assumptions.thresholds.power,
-            ),
-            derived_seed(assumptions.seed, grouping, segment.history.segment),
-            grouping in judged,
-        )
-        for model in context.models
-        for grouping, segments in groupings.items()
-        for segment in segments
-    ]
-    outcomes = context.map(_backtest_segment, tasks, "Correlation backtests")
-    families: dict[Question, list[Evidence]] = {}
-    for task, outcome in zip(tasks, outcomes, strict=True):
-        for test, evidence in outcome.evidence.items():
-            wording = ("pd-level", "PDs", "doubled PDs") if test == "pd-level" else ()
-            families.setdefault(
-                Question(settings.name, task.model, task.years.history.segment_by, *wording), []
-            ).append(evidence)
-    findings = [f for question, family in families.items() for f in judge(question, family, assumptions.thresholds)]
+            groupings += [grouping for grouping in context.groupings([split], purpose) if grouping not in groupings]
+    findings, outcomes = [], []
+    for model in context.models:
+        for grouping in groupings:
+            modeled, is_judged = context.modeled(model, grouping), grouping in judged
+            tested = context.judged(model, grouping) if is_judged else context.tested(model, grouping)
+            tasks = [
+                _BacktestTask(
+                    model.name,
+                    years,
+                    own,
+                    settings,
+                    assumptions,
+                    derived_seed(assumptions.seed, grouping, years.whole.segment),
+                    is_judged,
+                )
+                for years, own in zip(modeled, tested, strict=True)
+            ]
+            done = context.map(_backtest_segment, tasks, "Correlation backtests")
+            outcomes += done
+            if is_judged:
+                levels = [
+                    qualified(each.pd_level, years, context.newest(grouping), assumptions)
+                    for each, years in zip(done, modeled, strict=True)
+                    if each.pd_level
+                ]
+                question = Question(settings.name, model.name, grouping)
+                findings += judge(question, [each.evidence for each in tested], assumptions.thresholds)
+                findings += judge(pd_question(question), levels, assumptions.thresholds)
     windows = [row for outcome in outcomes for row in outcome.windows]
     years = [row for outcome in outcomes for row in outcome.years]
     return StudyResult(
@@ -105,45 +114,43 @@ def _split(settings: CorrelationBacktestSettings, context: StudyContext) -> list
 
 
 def _backtest_segment(task: _BacktestTask) -> _Backtested:
-    history, pools = task.years.history, task.years.pools
+    history, pools, scenarios = task.years.history, task.years.pools, task.settings.scenarios
     if not pools:
-        uncovered = Evidence(history.segment, NOT_COVERED)
-        return _Backtested(evidence={"correlation": uncovered} if task.judged else {})
-    total, precision = history.defaults.sum(), task.precision
-    matched = None
-    if 0 < total < history.obligors.sum():
-        matched = Histories(count_backtest.shifted_to_match(pools, total), precision.scenarios, [task.seed, 0])
+        return _Backtested()
+    matched, histories = None, None
+    if 0 < (total := history.defaults.sum()) < history.obligors.sum():
+        matched = shifted_to_match(pools, total)
+        drawn = simulated_years(matched, scenarios, [task.seed, 0])
+        histories = as_histories(drawn, matched, history.years, task.tested.persistence, [task.seed, 1])
     correlations = np.array([pool.mean_correlations() for pool in pools]).T
-    windows = [_window_row(task, window, correlations, matched) for window in history.windows(task.window)]
+    windows = [_window_row(task, window, correlations, histories) for window in history.windows(task.settings.window)]
     if not task.judged:
         return _Backtested(windows)
-    windows[0], correlation = _tested(task, matched, windows[0])
-    evidence = {"correlation": correlation}
-    forecast = Histories(pools, precision.scenarios, [task.seed, 3]) if task.years.has_forecasts else matched
-    if task.years.has_forecasts and forecast:
-        evidence["pd-level"] = _pd_evidence(task, forecast, evidence["correlation"])
-    return _Backtested(windows, _year_rows(task, forecast) if forecast else [], evidence)
+    windows[0] = _with_test(task, windows[0])
+    if task.years.has_forecasts:
+        years = _year_rows(task, pools, simulated_years(pools, scenarios, [task.seed, 3]))
+        return _Backtested(windows, years, pd_evidence(task.years, task.tested, task.assumptions, task.seed))
+    return _Backtested(windows, [] if matched is None or histories is None else _year_rows(task, matched, histories))
 
 
 def _window_row(
-    task: _BacktestTask, window: Window, correlations: Floats, matched: Histories | None
+    task: _BacktestTask, window: Window, correlations: Floats, histories: Integers | None
 ) -> CorrelationBacktestRow:
     history, years = task.years.history, window.periods
     obligors, defaults = history.obligors[years], history.defaults[years]
     paper = estimate_correlation(defaults, obligors, "jdp")
     status = Status.OK if paper.status == Status.AT_BOUND else paper.status
-    mean_pd = weighted_mean(count_backtest.mean_pds(task.years.pools[years]), obligors)
     mean = error = low = high = math.nan
-    if matched and len(obligors) > 1:
-        simulated = realized_default_correlation(matched.drawn[:, years], obligors)
+    if histories is not None and len(obligors) > 1:
+        simulated = realized_default_correlation(histories[:, years], obligors)
         if len(simulated := simulated[~np.isnan(simulated)]):
-            low, _, high = band(simulated, task.precision.confidence)
+            low, _, high = band(simulated, task.assumptions.confidence)
             mean, error = simulated.mean(), simulated.std() / math.sqrt(len(simulated))
     return CorrelationBacktestRow(
         **history.describe(window),
         model=task.model,
         obligors=obligors.mean(),
-        mean_pd=mean_pd if task.years.has_forecasts else math.nan,
+        mean_pd=weighted_mean(mean_pds(task.years.pools[years]), obligors) if task.years.has_forecasts else math.nan,
         default_rate=history.pd(window),
         modeled_asset_correlation=weighted_mean(correlations[0][years], obligors),
         modeled=weighted_mean(correlations[1][years], obligors),
@@ -162,53 +169,30 @@ def _window_row(
     )
 
 
-def _tested(
-    task: _BacktestTask, matched: Histories | None, full: CorrelationBacktestRow
-) -> tuple[CorrelationBacktestRow, Evidence]:
-    """The full sample's row with its test, and what that test shows."""
-    history = task.years.history
-    figures = {"pd": history.pd()}
-    if matched is None:
-        return full, Evidence(history.segment, obstacle(full.status), figures=figures)
-    test = count_backtest.correlation_backtest(matched, history.defaults, task.precision, task.seed)
-    if math.isnan(test.p_value):
-        return full, Evidence(history.segment, obstacle(full.status), figures=figures)
-    full = replace(
+def _with_test(task: _BacktestTask, full: CorrelationBacktestRow) -> CorrelationBacktestRow:
+    """The range for the estimate is its interval turned around the model's value, on the scale of the variance of the
+    probit default rate. So the estimate lies in the range just when the model lies in the interval."""
+    evidence = task.tested.evidence
+    if math.isnan(evidence.showing.p_value):
+        return full
+    pd = evidence.figures["pd"]
+    chance = pd * (1 - pd) * 2 * math.pi * math.exp(ndtri(pd) ** 2) / full.obligors
+    rhos = np.minimum([evidence.figures[name] for name in ("model_rho", "rho", "rho_high", "rho_low")], 1 - 1e-12)
+    model, estimate, *ends = variance(rhos) + chance
+    low, high = correlation(np.maximum(model * estimate / np.array(ends) - chance, 0))
+    return replace(
         full,
-        statistic=test.observed,
-        statistic_low=test.low,
-        statistic_high=test.high,
-        p_value=test.p_value,
-        trials=test.trials,
+        statistic=evidence.figures["rho"],
+        statistic_low=low,
+        statistic_high=high,
+        p_value=evidence.showing.p_value,
+        trials=task.settings.scenarios,
     )
-    pooled = weighted_mean(pooled_rhos(matched.pools), history.obligors)
-    facts = (
-        f"Defaults clustered as under a pooled correlation of {percent(test.observed)}; the model gives "
-        f"{percent(test.low)} to {percent(test.high)} in {level(task.precision.confidence)} of its simulations."
-    )
-    figures |= {"model_rho": pooled, "rho": test.observed}
-    return full, Evidence(history.segment, facts, test.p_value, test.too_high, test.power, figures)
 
 
-def _pd_evidence(task: _BacktestTask, forecast: Histories, correlation: Evidence) -> Evidence:
-    """A correlation that is too low would narrow the band, and so blame the PDs for its own fault."""
-    history, precision, proviso = task.years.history, task.precision, ""
-    if correlation.understated and correlation.p_value < precision.level and correlation.figures["model_rho"] > 0:
-        factor = max(correlation.figures["rho"] / correlation.figures["model_rho"], 1)
-        pools = [pool.changed(rho=scaled(pool.rho, factor)) for pool in forecast.pools]
-        forecast, proviso = Histories(pools, precision.scenarios, [task.seed, 3]), " at the correlation seen"
-    test = count_backtest.pd_level_backtest(forecast, history.defaults, precision, task.seed)
-    expected = float((count_backtest.mean_pds(task.years.pools) * history.obligors).sum())
-    facts = (
-        f"The PDs expected {counted(expected, 'default')} ({test.low:,.0f} to {test.high:,.0f} in "
-        f"{level(task.precision.confidence)} of simulations{proviso}); {test.observed:,.0f} happened."
-    )
-    return Evidence(history.segment, facts, test.p_value, test.too_high, test.power, {"pd": history.pd()})
-
-
-def _year_rows(task: _BacktestTask, simulated: Histories) -> list[DefaultRateBacktestRow]:
+def _year_rows(task: _BacktestTask, pools: list[Pool], simulated: Integers) -> list[DefaultRateBacktestRow]:
     history = task.years.history
-    low, _, high = band(simulated.drawn / history.obligors, task.precision.confidence)
+    low, _, high = band(simulated / history.obligors, task.assumptions.confidence)
     return [
         DefaultRateBacktestRow(
             model=task.model,
@@ -223,7 +207,7 @@ def _year_rows(task: _BacktestTask, simulated: Histories) -> list[DefaultRateBac
             band_low=low[year],
             band_high=high[year],
         )
-        for year, mean_pd in enumerate(count_backtest.mean_pds(simulated.pools))
+        for year, mean_pd in enumerate(mean_pds(pools))
     ]
 
 

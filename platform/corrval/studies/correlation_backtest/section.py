@@ -27,7 +27,7 @@ def section(
         charts += _rate_charts(
             where(years, model=model, segment_by=grouping), suffix, confidence, appendix=len(charts) > 1
         )
-        tables += [_verdict_table(rows, own, suffix)] if own else []
+        tables += [_verdict_table(own, suffix, confidence)] if own else []
         tables.append(_paper_table(rows, suffix))
     summary = displays.tally([finding for finding in findings if finding.test == "correlation"])
     if levels := [finding for finding in findings if finding.test == "pd-level"]:
@@ -41,10 +41,11 @@ def section(
             "Realized default correlation cannot be compared with the modeled one directly: small samples and the "
             "level of PDs both move it. So the same cohorts are simulated under the model, each firm with its own PD "
             "and loadings, after all PDs of a segment are shifted so that they expect as many defaults as happened. "
-            "The band is what the same statistic gives on those simulations.",
-            "The verdict rests on a more powerful statistic from the same simulations: the likelihood estimate of the "
-            "pooled correlation around each year's forecast, which does not mistake a foreseen cycle for correlation. "
-            "The level of PDs is tested apart, by the total of defaults against the forecasts as they were made.",
+            "The years follow a cycle as persistent as the segment's defaults suggest. The band is what the same "
+            "statistic gives on those simulations. It illustrates the verdict, and does not decide it.",
+            "The verdict is that of the default-implied study: the likelihood of the yearly counts around each year's "
+            "forecast, with a factor that may persist (mle-cycle). The level of PDs is tested apart, by a likelihood "
+            "ratio for one shift of all the forecasts, at the model's correlation and allowing for the same cycle.",
         ],
     )
 
@@ -89,19 +90,15 @@ def _rate_charts(rows: Sequence[DefaultRateBacktestRow], suffix: str, confidence
     )
 
 
-def _verdict_table(rows: Sequence[CorrelationBacktestRow], findings: list[SegmentFinding], suffix: str) -> Table:
-    figures = {row.segment: vars(row) for row in rows}
+def _verdict_table(findings: list[SegmentFinding], suffix: str, confidence: float) -> Table:
     pd_levels = {finding.segment: finding.verdict for finding in findings if finding.test == "pd-level"}
-    lines = [
-        {**figures.get(finding.segment, {}), **dict(finding), "pd_level": pd_levels.get(finding.segment)}
-        for finding in findings
-        if finding.test == "correlation"
-    ]
+    lines = [dict(f) | {"pd_level": pd_levels.get(f.segment)} for f in findings if f.test == "correlation"]
     columns = {
         "segment": SEGMENT,
-        "statistic": percent_column("Pooled ρ seen", 1),
-        "statistic_low": percent_column("Model low", 1),
-        "statistic_high": percent_column("Model high", 1),
+        "model_rho": percent_column("Model's ρ", 1),
+        "rho": percent_column("Estimate", 1),
+        "rho_low": percent_column(f"{level(confidence)} low", 1),
+        "rho_high": percent_column(f"{level(confidence)} high", 1),
         **displays.TEST_COLUMNS,
         **({"pd_level": displays.verdict_column("PD level")} if pd_levels else {}),
     }

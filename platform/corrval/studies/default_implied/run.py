@@ -1,33 +1,34 @@
 """Default-implied asset correlation (Zhang, Zhu and Lee 2008, sections 3.2, 4.1 and 4.2)."""
 
+import datetime as dt
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
+from corrval.population.modeled_years import ModeledYears
 from corrval.population.population import FIRM_KINDS
-from corrval.population.series import OWN_SEGMENTS, CountHistory, Window, WindowPlace
-from corrval.quant.backtests.monte_carlo import near_threshold
-from corrval.quant.backtests.pools import pooled_rhos, weighted_mean
+from corrval.population.series import CountHistory, Window, WindowPlace
+from corrval.quant.backtests.pools import weighted_mean
 from corrval.quant.estimate import Floats, Status
 from corrval.quant.estimators.estimation import estimate_correlation
-from corrval.quant.estimators.likelihood import LARGEST_RHO, correlation_test
 from corrval.quant.estimators.moments import between_correlation, jdp_without_correlation
 from corrval.studies.common import displays
-from corrval.studies.common.context import ModeledYears, StudyContext, derived_seed
+from corrval.studies.common.context import StudyContext, derived_seed
+from corrval.studies.common.counts_test import cycle_counts
 from corrval.studies.common.displays import titled, where
-from corrval.studies.common.estimate_rows import estimate_columns
+from corrval.studies.common.estimate_rows import as_batch, estimate_columns
 from corrval.studies.common.settings import Assumptions, GroupedStudySettings
-from corrval.studies.common.shared_rows import ImpliedCorrelationRow
+from corrval.studies.common.shared_rows import ImpliedCorrelationRow, YearInfluenceRow
 from corrval.studies.common.study import Study, StudyResult
-from corrval.studies.common.verdicts import Evidence, Question, estimate_evidence, judge, no_test
+from corrval.studies.common.verdicts import Question, judge
 from corrval.studies.default_implied import section as sections
 from corrval.studies.default_implied.rows import BetweenCorrelationRow
-from corrval.wording import counted, quoted
+from corrval.studies.default_implied.section import HEADLINE_METHOD
 
 METHODS = ("mle", "jdp", "jdp-unbiased", "amm", "fmm", "amle")
 FORECAST_METHOD = "mle-forecast"
@@ -42,17 +43,9 @@ class DefaultImpliedSettings(GroupedStudySettings):
 @dataclass(frozen=True)
 class _SegmentTask:
     history: CountHistory
+    breaks: list[dt.date]
     settings: DefaultImpliedSettings
     assumptions: Assumptions
-    models: dict[str, ModeledYears]
-
-
-@dataclass(frozen=True)
-class _SegmentEstimates:
-    rows: list[ImpliedCorrelationRow]
-    evidence: dict[str, Evidence]
-    model_lines: dict[str, list[float]]
-    """Each model's correlation in each window."""
 
 
 def run(settings: DefaultImpliedSettings, context: StudyContext) -> StudyResult:
@@ -60,56 +53,66 @@ def run(settings: DefaultImpliedSettings, context: StudyContext) -> StudyResult:
     results = []
     for grouping, segments in context.groupings(settings.by, "The default-implied study").items():
         histories = [segment.history for segment in segments]
-        tasks = [
-            _SegmentTask(
-                segment.history, settings, assumptions, {m.name: context.pools(m, segment) for m in context.models}
-            )
-            for segment in segments
-        ]
-        outcomes = context.map(_estimate_segment, tasks, titled("Default-implied correlations", grouping))
-        findings = []
+        modeled = {model.name: context.modeled(model, grouping) for model in context.models}
+        findings, influences = [], []
         for model in context.models:
-            evidence = [outcome.evidence[model.name] for outcome in outcomes]
-            findings += judge(Question(settings.name, model.name, grouping), evidence, assumptions.thresholds)
-        rows, between = [row for outcome in outcomes for row in outcome.rows], _between_segments(histories, settings)
+            tested = context.judged(model, grouping)
+            question = Question(settings.name, model.name, grouping)
+            findings += judge(question, [each.evidence for each in tested], assumptions.thresholds)
+            influences += [row for each in tested for row in each.influences]
+        tasks = [_SegmentTask(h, context.breaks(grouping, h.segment), settings, assumptions) for h in histories]
+        outcomes = context.map(_estimate_segment, tasks, titled("Default-implied correlations", grouping))
+        rows, between = [row for own in outcomes for row in own], _between_segments(histories, settings)
         panels = [
-            displays.rolling_panel(rolling, {m: line[1:] for m, line in o.model_lines.items()}, assumptions.confidence)
-            for history, o in zip(histories, outcomes, strict=True)
-            if (rolling := where(o.rows, scope="rolling", method=_tested_method(history)))
+            displays.rolling_panel(
+                rolling,
+                {name: _model_line(years[place], settings.window) for name, years in modeled.items()},
+                assumptions.confidence,
+            )
+            for place, own in enumerate(outcomes)
+            if (rolling := where(own, scope="rolling", method=HEADLINE_METHOD))
         ]
         results.append(
             StudyResult(
-                rows=[*rows, *between],
+                rows=[*rows, *between, *influences],
                 section=sections.section(
-                    histories, rows, between, findings, panels, settings.window, assumptions.confidence
+                    histories, rows, between, influences, findings, panels, settings.window, assumptions.confidence
                 ),
                 findings=findings,
-                limitations=_limitations(histories, rows),
+                limitations=_limitations(histories),
             )
         )
     return sections.combined(results)
 
 
-def _tested_method(history: CountHistory) -> str:
-    return "mle" if history.forecast_pd is None else FORECAST_METHOD
-
-
-def _estimate_segment(task: _SegmentTask) -> _SegmentEstimates:
+def _estimate_segment(task: _SegmentTask) -> list[ImpliedCorrelationRow]:
     history, assumptions = task.history, task.assumptions
     windows = history.windows(task.settings.window)
     seed = derived_seed(assumptions.seed, history.segment_by, history.segment)
     obligors, defaults = _stacked(history.obligors, windows), _stacked(history.defaults, windows)
     shared = [_window_facts(history, window) for window in windows]
     rows = []
-    for method in dict.fromkeys((*METHODS, _tested_method(history))):
-        fit = estimate_correlation(
+    fits = {
+        method: estimate_correlation(
             defaults,
             obligors,
-            "mle" if method == FORECAST_METHOD else method,
+            method,
             confidence=assumptions.confidence,
-            forecast_pd=history.forecast_pd if method == FORECAST_METHOD else None,
             equal_weights=task.settings.equal_weights and method.startswith("jdp"),
         )
+        for method in METHODS
+    }
+    if history.forecast_pd is not None:
+        fits[FORECAST_METHOD] = estimate_correlation(
+            defaults, obligors, confidence=assumptions.confidence, forecast_pd=history.forecast_pd
+        )
+    cycles = (
+        cycle_counts(history.take(np.arange(len(history.start))[window.periods]), task.breaks) for window in windows
+    )
+    fits[HEADLINE_METHOD] = as_batch(
+        [each.fit(assumptions.confidence, assumptions.persistence).estimate for each in cycles]
+    )
+    for method, fit in fits.items():
         for window, facts, columns in zip(windows, shared, estimate_columns(fit, assumptions), strict=True):
             independent = math.nan
             if method == "jdp" and not math.isnan(columns["rho"]):
@@ -125,42 +128,16 @@ def _estimate_segment(task: _SegmentTask) -> _SegmentEstimates:
                     effective_periods=math.nan,
                 )
             )
-    lines = {name: _model_line(years, history, windows) for name, years in task.models.items()}
-    evidence = {
-        name: _evidence(history, years, lines[name][0], assumptions, seed) for name, years in task.models.items()
-    }
-    return _SegmentEstimates(rows, evidence, lines)
+    return rows
 
 
-def _evidence(whole: CountHistory, modeled: ModeledYears, rho: float, assumptions: Assumptions, seed: int) -> Evidence:
-    """A model answers only for the years and firms that it covers."""
-    partial = bool(modeled.pools) and not modeled.complete
-    history, thresholds = modeled.history if partial else whole, assumptions.thresholds
-    counts, forecast = (history.defaults, history.obligors), history.forecast_pd
-    estimate, test = (
-        estimate_correlation(*counts, confidence=assumptions.confidence, forecast_pd=forecast),
-        no_test(rho),
-    )
-    for trials in (400, 4000) if not math.isnan(rho + estimate.rho) else ():
-        test = correlation_test(
-            *counts, min(rho, LARGEST_RHO), forecast_pd=forecast, level=thresholds.amber, seed=seed, trials=trials
-        )
-        if not near_threshold(test.power, thresholds.power):
-            break
-    pooled = history.segment_by != OWN_SEGMENTS
-    evidence = estimate_evidence(history.segment, estimate, test, assumptions.confidence, pooled=pooled)
-    if not partial or math.isnan(evidence.p_value):
-        return evidence
-    covered = f"This is on the {counted(history.obligors.sum(), 'firm-year')} in {counted(len(history.start), 'year')}"
-    return replace(evidence, facts=f"{evidence.facts} {covered} that the model covers.")
-
-
-def _model_line(modeled: ModeledYears, history: CountHistory, windows: Sequence[Window]) -> list[float]:
-    """The model's pooled correlation in each window: the mean over its years, weighted by obligors."""
+def _model_line(modeled: ModeledYears, window: int) -> list[float]:
+    """The model's pooled correlation in each rolling window: the mean over its years, weighted by obligors."""
+    history = modeled.whole
     yearly, covered = np.full((2, len(history.start)), np.nan)
     years = np.isin(history.start, modeled.history.start)
-    yearly[years], covered[years] = pooled_rhos(modeled.pools), modeled.history.obligors
-    return [weighted_mean(yearly[window.periods], covered[window.periods]) for window in windows]
+    yearly[years], covered[years] = modeled.yearly_rhos, modeled.history.obligors
+    return [weighted_mean(yearly[each.periods], covered[each.periods]) for each in history.windows(window)[1:]]
 
 
 def _stacked(values: Floats, windows: Sequence[Window]) -> Floats:
@@ -219,22 +196,10 @@ def _between_segments(
     return rows
 
 
-def _limitations(histories: Sequence[CountHistory], rows: list[ImpliedCorrelationRow]) -> list[str]:
-    limitations = []
-    unforecast = [history.segment for history in histories if history.forecast_pd is None]
-    persistent = [
-        row.segment
-        for row in where(rows, scope="full", method="mle")
-        if row.segment in unforecast and row.autocorrelation > 1.645 / math.sqrt(row.periods)
-    ]
-    if persistent:
-        limitations.append(
-            f"Default rates carry over from year to year in {quoted(persistent)}. The likelihood takes years as "
-            "independent, so those intervals and p-values are too confident."
-        )
-    if len(histories) > _MOST_SEGMENTS_PAIRED:
-        limitations.append(f"Correlations between segments are left out: there are over {_MOST_SEGMENTS_PAIRED}.")
-    return limitations
+def _limitations(histories: Sequence[CountHistory]) -> list[str]:
+    if len(histories) <= _MOST_SEGMENTS_PAIRED:
+        return []
+    return [f"Correlations between segments are left out: there are over {_MOST_SEGMENTS_PAIRED}."]
 
 
 STUDY = Study(
@@ -242,6 +207,6 @@ STUDY = Study(
     "Default-implied correlation",
     DefaultImpliedSettings,
     ("counts", *FIRM_KINDS),
-    (ImpliedCorrelationRow, BetweenCorrelationRow),
+    (ImpliedCorrelationRow, BetweenCorrelationRow, YearInfluenceRow),
     run,
 )

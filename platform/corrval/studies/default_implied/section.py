@@ -8,10 +8,12 @@ from corrval.findings import SegmentFinding
 from corrval.population.series import OWN_SEGMENTS, CountHistory
 from corrval.studies.common import displays
 from corrval.studies.common.displays import SEGMENT, column, count_column, percent_column, table_of, titled, where
-from corrval.studies.common.shared_rows import ImpliedCorrelationRow
+from corrval.studies.common.influence import influence_tables
+from corrval.studies.common.shared_rows import ImpliedCorrelationRow, YearInfluenceRow
 from corrval.studies.common.study import StudyResult
 from corrval.studies.default_implied.rows import BetweenCorrelationRow
 
+HEADLINE_METHOD = "mle-cycle"
 _MOST_SEGMENTS_IN_A_MATRIX = 12
 
 # Zhang, Zhu and Lee (2008), Table 5.
@@ -36,6 +38,7 @@ def section(
     histories: Sequence[CountHistory],
     rows: Sequence[ImpliedCorrelationRow],
     between: Sequence[BetweenCorrelationRow],
+    influences: Sequence[YearInfluenceRow],
     findings: list[SegmentFinding],
     rolling: Sequence[Panel],
     years: int,
@@ -52,6 +55,8 @@ def section(
         ],
         tables=[
             displays.verdict_table(findings, confidence),
+            _cycle_table(where(rows, scope="full", method=HEADLINE_METHOD), segment_by),
+            *influence_tables(influences, findings),
             _methods_table(where(rows, scope="full"), segment_by),
             *_between_table(where(between, scope="full"), histories),
         ],
@@ -63,7 +68,7 @@ def combined(groupings: Sequence[StudyResult]) -> StudyResult:
     findings = [finding for result in groupings for finding in result.findings]
     rows = [row for result in groupings for row in result.rows]
     estimates = [row for row in rows if isinstance(row, ImpliedCorrelationRow)]
-    published = _published_table(where(estimates, scope="full", method="mle"))
+    published = _published_table(where(estimates, scope="full", method=HEADLINE_METHOD))
     whole = Section(
         summary=displays.tally(findings),
         charts=[chart for result in groupings for chart in result.section.charts],
@@ -84,6 +89,22 @@ def _default_rate_charts(histories: Sequence[CountHistory]) -> list[Chart]:
     title = titled("Yearly default rates", histories[0].segment_by)
     x, y = Axis(label="End of year", scale="date"), Axis(label="Default rate", scale="percent")
     return displays.paged(title, x, y, panels, share_y=False, appendix=True)
+
+
+def _cycle_table(full: Sequence[ImpliedCorrelationRow], segment_by: str) -> Table:
+    columns = {
+        "segment": SEGMENT,
+        "periods": count_column("Years"),
+        "persistence": Column(label="Persistence", format="decimal"),
+        "rho": percent_column("Long-run correlation", 1),
+        "rho_one_year": percent_column("One year ahead", 1),
+    }
+    note = (
+        "Persistence is the share of the common factor that carries over to the next year; it is estimated only "
+        "roughly. A through-the-cycle model claims the long-run correlation, which the verdicts test. A "
+        "point-in-time model, whose PDs take in this year's state of the cycle, claims the one-year-ahead value."
+    )
+    return table_of(titled("The credit cycle", segment_by), full, columns, note)
 
 
 def _methods_table(full: Sequence[ImpliedCorrelationRow], segment_by: str) -> Table:
@@ -124,7 +145,7 @@ def _between_table(pairs: Sequence[BetweenCorrelationRow], histories: Sequence[C
 
 def _published_table(headline: Sequence[ImpliedCorrelationRow]) -> Table:
     rhos = [rho for rho in column(headline, "rho") if not math.isnan(rho)]
-    own = ["This report (mle)", "This dataset", min(rhos, default=None), max(rhos, default=None)]
+    own = ["This report (mle-cycle)", "This dataset", min(rhos, default=None), max(rhos, default=None)]
     return Table(
         title="Published default-implied correlations",
         columns=[Column(label="Study"), Column(label="Data"), percent_column("From", 1), percent_column("To", 1)],
@@ -137,14 +158,14 @@ def _published_table(headline: Sequence[ImpliedCorrelationRow]) -> Table:
 def _method(histories: Sequence[CountHistory]) -> list[str]:
     sentences = [
         "The more default rates swing from year to year, beyond what chance gives in a pool of that size, the higher "
-        "the asset correlation. The estimate (mle) maximises the one-factor binomial-probit likelihood in PD and "
-        "correlation together. Its interval and p-value come from the Cox-Reid adjusted profile likelihood."
+        "the asset correlation. The estimate (mle-cycle) maximises the one-factor binomial-probit likelihood, with a "
+        "factor that may persist from year to year. Good and bad years come in runs, so a short history shows only "
+        "part of the cycle, and the interval reaches further up than one that takes the years as independent (mle)."
     ]
     if any(history.forecast_pd is not None for history in histories):
         sentences.append(
-            "Where every year has a forecast PD, the verdict and the charts use mle-forecast: the same likelihood "
-            "around the forecasts, shifted by one constant. A cycle that the forecasts foresaw is then not taken "
-            "for correlation."
+            "Where every year has a forecast PD, mle-cycle and mle-forecast are fitted around the forecasts, shifted "
+            "by one constant. A cycle that the forecasts foresaw is then not taken for correlation."
         )
     if histories[0].segment_by != OWN_SEGMENTS:
         sentences.append(

@@ -1,6 +1,8 @@
 """The loss-distribution study's tables. docs/schema.md explains the columns."""
 
-from corrval.studies.common.rows import Figure, ModelRow, SegmentRow
+from typing import Annotated
+
+from corrval.studies.common.rows import Figure, Fitted, ModelRow, SegmentRow, SolvedTo
 
 
 class CapitalImpactRow(ModelRow, SegmentRow, table="capital_impacts"):
@@ -11,20 +13,20 @@ class CapitalImpactRow(ModelRow, SegmentRow, table="capital_impacts"):
     quantile: float
     obligors: int | None
     model_rho: float
-    rho: float
-    rho_low: Figure
-    rho_high: Figure
+    rho: Annotated[float, SolvedTo(1e-6)]
+    rho_low: Fitted
+    rho_high: Fitted
     capital_model: Figure
-    capital_estimate: Figure
-    capital_low: Figure
-    capital_high: Figure
-    capital_most: Figure
+    capital_estimate: Fitted
+    capital_low: Fitted
+    capital_high: Fitted
+    capital_most: Fitted
     std_model: Figure
-    std_estimate: Figure
+    std_estimate: Fitted
     shortfall_model: Figure
-    shortfall_estimate: Figure
+    shortfall_estimate: Fitted
     finite_capital_model: Figure
-    finite_capital_estimate: Figure
+    finite_capital_estimate: Fitted
     peak_rho: float
     branch: str
 

@@ -33,7 +33,10 @@ def run(settings: LossDistributionSettings, context: StudyContext) -> StudyResul
     earlier = [finding for finding in context.findings if finding.test == "correlation"]
     own = [] if earlier else _own_estimates(settings.name, context)
     findings = [finding for result in own for finding in result.findings]
-    tasks = [(each, _pool_size(context, each), lgd, settings.quantile) for each in _one_each(earlier or findings)]
+    tasks = [
+        (each, _pool_size(context, each), lgd, settings.quantile)
+        for each in _one_each(earlier or [f for f in findings if f.test == "correlation"])
+    ]
     rows = context.map(_capital, tasks, "Loss distributions")
     curves = [
         CapitalCurveRow(model=row.model, segment_by=row.segment_by, segment=row.segment, rho=rho, capital=capital)
@@ -84,7 +87,8 @@ def _pool_size(context: StudyContext, finding: SegmentFinding) -> int | None:
 
 
 def _capital_at(pd: float, rho: Floats, lgd: float, quantile: float) -> Floats:
-    return np.asarray(lgd * np.where(rho == 0, 0, stressed_default_rate(pd, rho, quantile) - pd))
+    """Where defaults are rarer than the quantile, it lies below the mean. That asks for no capital, not for less."""
+    return np.asarray(lgd * np.where(rho == 0, 0, np.maximum(stressed_default_rate(pd, rho, quantile) - pd, 0)))
 
 
 def _capital(task: tuple[SegmentFinding, int | None, float, float]) -> CapitalImpactRow:
@@ -106,7 +110,7 @@ def _capital(task: tuple[SegmentFinding, int | None, float, float]) -> CapitalIm
     def finite_capital(rho: float) -> float:
         if not size or rho > _HIGHEST_POOL_RHO:
             return math.nan
-        return lgd * (float(finite_pool(pd, rho, size).ppf(quantile)) / size - pd)
+        return lgd * max(float(finite_pool(pd, rho, size).ppf(quantile)) / size - pd, 0)
 
     return CapitalImpactRow(
         model=finding.model,

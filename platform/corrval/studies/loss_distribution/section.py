@@ -37,13 +37,23 @@ def headlines(rows: Sequence[CapitalImpactRow], quantile: float, confidence: flo
 
 
 def _gravest_first(rows: Sequence[CapitalImpactRow]) -> Sequence[CapitalImpactRow]:
-    return sorted(rows, key=lambda row: (not row.direction, row.capital_model - row.capital_estimate))
+    """Too little capital before too much, the surer verdict first, and then the wider gap."""
+
+    def gravity(row: CapitalImpactRow) -> tuple[int, bool, float]:
+        gap = row.capital_estimate - row.capital_model
+        return (
+            ("understated", "overstated", None).index(row.direction),
+            row.verdict == "amber",
+            -abs(gap) if row.direction else -gap,
+        )
+
+    return sorted(rows, key=gravity)
 
 
 def _in_words(row: CapitalImpactRow, confidence: float) -> str:
     text = (
-        f"in “{row.segment}” the model's correlation asks for {percent(row.capital_model)} of exposure, and the "
-        f"estimated one for {percent(row.capital_estimate)}"
+        f"in “{row.segment}”, at its realized PD of {percent(row.pd)}, the model's correlation asks for "
+        f"{percent(row.capital_model)} of exposure, and the estimated one for {percent(row.capital_estimate)}"
     )
     if math.isnan(row.capital_most):
         return text
@@ -83,9 +93,9 @@ def section(
         tables=tables,
         method=[
             f"Capital is the {level(quantile)} quantile of the one-year loss of a very large pool, less its mean, at "
-            f"the segment's realized PD and an LGD of {percent(lgd)}. It has no maturity adjustment, floor or scaling, "
-            "so it is for comparing correlations, and is not a regulatory figure. A segment of unlike firms is taken "
-            "as equal ones, at their pooled correlation.",
+            f"the segment's realized PD and an LGD of {percent(lgd)}, and never below zero. It has no maturity "
+            "adjustment, floor or scaling, so it is for comparing correlations, and is not a regulatory figure. A "
+            "segment of unlike firms is taken as equal ones, at their pooled correlation.",
             "A higher correlation raises a quantile α only while Φ⁻¹(α) + √ρ Φ⁻¹(PD) is above zero. That holds for "
             "every correlation once the PD is above 1 − α.",
         ],

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -12,12 +12,15 @@ from scipy.stats import chisquare, rankdata
 
 from corrval.errors import InputError
 from corrval.findings import SegmentFinding
+from corrval.kinds import WHOLE_POPULATION
 from corrval.population.book import ONE_YEAR, Snapshot
-from corrval.population.holdings import loans_held, loss_shares, portfolio_names
+from corrval.population.holdings import loans_held, loans_on, loss_shares, portfolio_names
 from corrval.population.models import Model
 from corrval.population.population import FIRM_KINDS, Population
-from corrval.quant.backtests.monte_carlo import band, simulated_test
-from corrval.quant.backtests.pools import doubled
+from corrval.population.series import year_names
+from corrval.quant.backtests.cycles import persistent_order
+from corrval.quant.backtests.monte_carlo import band, p_values, simulated_test
+from corrval.quant.backtests.pools import scaled
 from corrval.quant.backtests.volatility import (
     Holdings,
     YearOfDefaults,
@@ -26,13 +29,15 @@ from corrval.quant.backtests.volatility import (
     single_holding,
 )
 from corrval.quant.estimate import Floats, Integers
+from corrval.quant.estimators.cycle import EQUIVALENCE_CONFIDENCE
 from corrval.quant.portfolios.pairwise import unexpected_loss
 from corrval.quant.portfolios.portfolio import Portfolio
 from corrval.quant.portfolios.simulation import simulate_defaults, simulate_losses
 from corrval.studies.common.context import StudyContext, derived_seed
+from corrval.studies.common.evidence import ended_too_early, too_little_covered
 from corrval.studies.common.settings import Scenarios, StudySettings, WholeHistories
 from corrval.studies.common.study import Study, StudyResult
-from corrval.studies.common.verdicts import Evidence, Question, judge
+from corrval.studies.common.verdicts import Evidence, Question, Showing, judge
 from corrval.studies.ul_backtest import section as sections
 from corrval.studies.ul_backtest.rows import LossBacktestRow, UlBacktestRow, UlRankCorrelationRow
 from corrval.studies.ul_backtest.section import ALL_FIRMS, RANKED
@@ -59,17 +64,22 @@ class _Year:
     shares: dict[str, Floats]
     """By portfolio: what each of these firms' default would cost it."""
 
+    @property
+    def number(self) -> int:
+        return int(year_names(np.array([self.cohort.day + ONE_YEAR], dtype="datetime64[D]"))[0])
+
     def values(self, column: str) -> Integers:
         return self.cohort.firms[column].to_numpy()[self.rows]
 
 
 @dataclass(frozen=True)
 class _Worlds:
-    """One year's defaults: as they were, under the model, and under doubled correlations."""
+    """One year's defaults: as they were, under the model, under doubled correlations and under the most tolerated."""
 
     realized: YearOfDefaults
     modeled: YearOfDefaults
     doubled: YearOfDefaults
+    tolerated: YearOfDefaults
 
 
 class _Label(NamedTuple):
@@ -95,7 +105,7 @@ class _WindowOutcome:
     rows: list[UlBacktestRow]
     ranking: list[UlRankCorrelationRow]
     ratios: list[Floats]
-    """The square of volatility over UL, averaged over the portfolios, for each scenario of each of the three worlds."""
+    """The square of volatility over UL, averaged over the portfolios, for each scenario of each of the worlds."""
 
 
 def run(settings: UlBacktestSettings, context: StudyContext) -> StudyResult:
@@ -106,12 +116,13 @@ def run(settings: UlBacktestSettings, context: StudyContext) -> StudyResult:
     findings: list[SegmentFinding] = []
     for model in context.models:
         years = _years(population, model, context.assumptions.lgd or _PAPER_LGD)
-        outcomes = _backtest_windows(settings, context, model, years)
+        excluded = context.excluded(WHOLE_POPULATION, WHOLE_POPULATION)
+        outcomes = _backtest_windows(settings, context, model, [year for year in years if year.number not in excluded])
         evidence = []
         for family, own in outcomes.items():
             windows += [row for outcome in own for row in outcome.rows]
             rankings += [row for outcome in own for row in outcome.ranking]
-            evidence.append(_evidence(family, own, settings, context))
+            evidence.append(_evidence(family, own, settings, context).never_green(_unseen(context, model, family)))
         question = Question(settings.name, model.name, "portfolio", "unexpected-loss", "unexpected loss")
         findings += judge(question, evidence, context.assumptions.thresholds)
         tasks = [
@@ -163,8 +174,13 @@ def _backtest_windows(
     # Enough for the smallest p-value to stay red once it is adjusted for the number of portfolios.
     scenarios = max(settings.scenarios, math.ceil(3 * len(outcomes) / assumptions.thresholds.red))
     quarters = _quarter_shares(population)
-    draws = [(year, quarters, scenarios, assumptions.seed) for year in years]
-    worlds = context.map(_simulate_year, draws, "Simulating cohorts")
+    draws = [(year, quarters, scenarios, assumptions.seed, assumptions.thresholds.tolerance) for year in years]
+    independent = context.map(_simulate_year, draws, "Simulating cohorts")
+    persistence, firms = context.tested(model, WHOLE_POPULATION)[0].persistence, len(population.book.names)
+    worlds = {
+        family: _strung_together(years, independent, family, firms, persistence, derived_seed(assumptions.seed, family))
+        for family in (outcomes if years else ())
+    }
     tasks = []
     for first, (year, last) in enumerate(zip(years, years[settings.window - 1 :], strict=False)):
         if last.cohort.day.year - year.cohort.day.year >= settings.window:
@@ -174,7 +190,7 @@ def _backtest_windows(
             year, settings, len(population.book.names)
         ).items():
             portfolio = year.portfolio.with_values(exposure=loss)
-            own = worlds[first : first + settings.window]
+            own = worlds[family][first : first + settings.window]
             tasks.append(
                 (
                     family,
@@ -212,8 +228,8 @@ def _portfolios(
     return families
 
 
-def _simulate_year(task: tuple[_Year, Floats | None, int, int]) -> _Worlds:
-    year, quarters, scenarios, job_seed = task
+def _simulate_year(task: tuple[_Year, Floats | None, int, int, float]) -> _Worlds:
+    year, quarters, scenarios, job_seed, tolerance = task
     codes, defaulted = year.values("firm"), np.flatnonzero(year.values("defaulted"))
 
     def simulated(portfolio: Portfolio, count: int, world: str) -> YearOfDefaults:
@@ -223,21 +239,55 @@ def _simulate_year(task: tuple[_Year, Floats | None, int, int]) -> _Worlds:
             scenario, codes[index], np.random.default_rng(seed).choice(4, len(index), p=quarters), count
         )
 
+    def stronger(multiple: float) -> YearOfDefaults:
+        return simulated(
+            year.portfolio.with_values(r_squared=scaled(year.portfolio.r_squared, multiple)), scenarios // 3, "doubled"
+        )
+
+    realized = YearOfDefaults.of(np.zeros_like(defaulted), codes[defaulted], year.values("quarter")[defaulted], 1)
+    twice = stronger(2)
     return _Worlds(
-        YearOfDefaults.of(np.zeros_like(defaulted), codes[defaulted], year.values("quarter")[defaulted], 1),
+        realized,
         simulated(year.portfolio, scenarios, "modeled"),
-        simulated(year.portfolio.with_values(r_squared=doubled(year.portfolio.r_squared)), scenarios // 3, "doubled"),
+        twice,
+        twice if tolerance == 2 else stronger(tolerance),
     )
+
+
+def _strung_together(
+    years: Sequence[_Year], worlds: list[_Worlds], family: str, firms: int, persistence: float, seed: int
+) -> list[_Worlds]:
+    """Orders each year's scenarios so that this family's losses follow a persistent cycle."""
+    shares = [year.shares.get(ALL_FIRMS if family == RANKED else family, np.zeros(len(year.rows))) for year in years]
+    by_firm = [
+        np.bincount(year.values("firm"), own, firms).astype(float) for year, own in zip(years, shares, strict=True)
+    ]
+    chance = np.array(
+        [
+            _independent_ul(year.portfolio.with_values(exposure=own)) ** 2
+            for year, own in zip(years, shares, strict=True)
+        ]
+    )
+    numbers = np.array([year.number for year in years])
+
+    def ordered(simulated: list[YearOfDefaults]) -> list[YearOfDefaults]:
+        losses = np.column_stack([each.losses(loss) for each, loss in zip(simulated, by_firm, strict=True)])
+        order = persistent_order(losses, chance, numbers, persistence, seed)
+        return [replace(each, order=own.copy()) for each, own in zip(simulated, order.T, strict=True)]
+
+    strung = (ordered([getattr(each, world) for each in worlds]) for world in ("modeled", "doubled", "tolerated"))
+    return [_Worlds(each.realized, *own) for each, own in zip(worlds, zip(*strung, strict=True), strict=True)]
 
 
 def _backtest_window(task: _WindowTask) -> _WindowOutcome:
     portfolios = [task.portfolio.take(members) for members in task.members]
     ul = np.array([unexpected_loss(portfolio) for portfolio in portfolios])
     independent = np.array([_independent_ul(portfolio) for portfolio in portfolios])
-    realized, modeled, stronger = (
-        annualised_volatility([getattr(year, world) for year in task.years], task.holdings)
-        for world in ("realized", "modeled", "doubled")
-    )
+    worlds = [
+        annualised_volatility([getattr(year, world.name) for year in task.years], task.holdings)
+        for world in fields(_Worlds)
+    ]
+    realized, modeled = worlds[:2]
     low, median, high = band(modeled, task.confidence)
     rows = [
         UlBacktestRow(
@@ -279,11 +329,7 @@ def _backtest_window(task: _WindowTask) -> _WindowOutcome:
             )
         )
     at_risk = ul > 0
-    ratios = (
-        [np.square(world[:, at_risk] / ul[at_risk]).mean(axis=1) for world in (realized, modeled, stronger)]
-        if at_risk.any()
-        else []
-    )
+    ratios = [np.square(world[:, at_risk] / ul[at_risk]).mean(axis=1) for world in worlds] if at_risk.any() else []
     return _WindowOutcome(rows, ranking, ratios)
 
 
@@ -305,14 +351,49 @@ def _evidence(
     ratios = [outcome.ratios for outcome in outcomes if outcome.ratios]
     if not ratios:
         return Evidence(family, f"no window of {settings.window} years has loans at risk that the model covers")
-    realized, modeled, stronger = (np.sqrt(np.mean(world, axis=0)) for world in zip(*ratios, strict=True))
+    realized, modeled, stronger, tolerated = (np.sqrt(np.mean(world, axis=0)) for world in zip(*ratios, strict=True))
     confidence = context.assumptions.confidence
     test = simulated_test(float(realized[0]), modeled, stronger, context.assumptions.thresholds.amber, confidence)
     facts = (
         f"Realized volatility was {test.observed:.2f} times the UL, in root mean square; the model gives "
         f"{test.low:.2f} to {test.high:.2f} in {level(confidence)} of its simulations."
     )
-    return Evidence(family, facts, test.p_value, test.too_high, test.power)
+    tolerance = f"{context.assumptions.thresholds.tolerance:g} times the model's R²"
+    rules_out = p_values(realized, tolerated)[0] / 2 < 1 - EQUIVALENCE_CONFIDENCE and realized[0] < np.median(tolerated)
+    return Evidence(
+        family,
+        facts,
+        Showing(test.p_value, test.too_high, bool(rules_out and test.low <= test.observed <= test.high)),
+        test.power,
+        ruled_out=(
+            f"At {level(EQUIVALENCE_CONFIDENCE)} confidence they {'rule' if rules_out else 'do not rule'} out "
+            f"{tolerance}."
+        ),
+        would_settle="This test is a weak one: the tests of correlation say more.",
+    )
+
+
+def _unseen(context: StudyContext, model: Model, family: str) -> str:
+    """Why a test that passes would not speak for the whole portfolio today."""
+    thresholds, [firms] = context.assumptions.thresholds, context.modeled(model, WHOLE_POPULATION)
+    if not firms.pools:
+        return ""
+    if family == RANKED:
+        uncovered = too_little_covered(
+            firms.tested.obligors.sum(), firms.whole.obligors.sum(), "firm-years", thresholds
+        )
+    else:
+        population = context.population("The UL backtest")
+        uncovered = too_little_covered(_share_tested(population, model, family), 1, "portfolio's exposure", thresholds)
+    return uncovered or ended_too_early(firms.history, context.newest(WHOLE_POPULATION), thresholds)
+
+
+def _share_tested(population: Population, model: Model, portfolio: str) -> float:
+    held = [(loans_on(population, portfolio, year.day), year) for year in population.cohorts.years]
+    tested = sum(
+        loans_held(population, portfolio, year, population.modeled(model, year), 1)["ead"].sum() for _, year in held
+    )
+    return float(tested / max(sum(loans["ead"].sum() for loans, _ in held), 1e-300))
 
 
 def _backtest_loss(task: tuple[str, str, _Year, int, int]) -> LossBacktestRow:

@@ -53,7 +53,8 @@ def section(
             f"the same loans' {4 * years} quarterly losses.",
             "Even under a right model that volatility is far below UL, since a year's quarters share one state of "
             "the economy. So the verdict compares it with simulations of the same cohorts, each year with its own "
-            "PDs, and never with UL itself. It tests PDs and correlations together.",
+            "PDs, and never with UL itself. The simulated years follow a cycle as persistent as the whole book's "
+            "defaults suggest. It tests PDs and correlations together.",
         ],
     )
 

@@ -1,0 +1,201 @@
+"""Tests a model against one series of rates, and says what such a series cannot show."""
+
+import datetime as dt
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from corrval.population.models import Model
+from corrval.population.series import FULL_SAMPLE, OWN_SERIES, RateHistory
+from corrval.population.small_pools import lattice_size
+from corrval.quant.distributions.joint_default import default_covariance
+from corrval.quant.estimate import CorrelationTest, Estimate
+from corrval.quant.estimators.beta import beta_implied_correlation
+from corrval.quant.estimators.persistence import estimate_from_rates, rate_correlation_test
+from corrval.studies.common.context import derived_seed
+from corrval.studies.common.counts_test import CountsTask, Tested, cycle_counts, judge_counts
+from corrval.studies.common.evidence import correlation_evidence, correlation_showing, ended_too_early
+from corrval.studies.common.influence import year_described
+from corrval.studies.common.settings import Assumptions
+from corrval.studies.common.shared_rows import YearInfluenceRow
+from corrval.studies.common.verdicts import Evidence, YearLeftOut
+from corrval.studies.latest_year import testing as latest
+from corrval.studies.latest_year.rows import YearTestRow
+
+_NOTABLE_NOISE = 0.1
+"""Of the variance that the model gives the rates."""
+_STOCK = (
+    "A delinquency rate is a stock of late loans, which swings less than the flow of new defaults. It can show that a "
+    "model understates, but never that it overstates or is right: load default or loss rates for that."
+)
+_ASK_FOR_SIZE = "Load the series with --pool-size, or load its counts."
+
+
+@dataclass(frozen=True)
+class SeriesTask:
+    model: Model
+    history: RateHistory
+    """Without the years that the job excludes."""
+    whole: RateHistory
+    breaks: list[dt.date]
+    newest: np.datetime64
+    assumptions: Assumptions
+    lgd: float
+
+
+def judge_series(task: SeriesTask) -> Tested:
+    history, assumptions = task.history, task.assumptions
+    rho = task.model.segment_rho(history.segment, float(history.default_rates.mean()))
+    tested = _as_large_pool(task, rho) if history.pool_size is None else _as_counts(task, rho)
+    evidence = tested.evidence.never_green(ended_too_early(history, task.newest, assumptions.thresholds))
+    return replace(tested, evidence=_as_stock(evidence, history))
+
+
+def _as_stock(evidence: Evidence, history: RateHistory) -> Evidence:
+    if history.measure != "delinquency-rate":
+        return evidence
+    return replace(evidence, withheld={**evidence.withheld, None: _STOCK, "overstated": _STOCK})
+
+
+def _as_counts(task: SeriesTask, rho: float) -> Tested:
+    """With the pool's size the rates are counts, and get the test of counts."""
+    history, assumptions = task.history, task.assumptions
+    counts = history.as_counts(assumptions.year_end_month)
+    if counts is None:
+        return Tested(Evidence(history.segment, "the series holds no whole year"), [], 0.0)
+    seed = derived_seed(assumptions.seed, OWN_SERIES, history.segment)
+    cycle = cycle_counts(counts, task.breaks)
+    tested = judge_counts(
+        CountsTask(task.model.name, OWN_SERIES, history.segment, cycle, int(counts.years[0]), rho, assumptions, seed)
+    )
+    if math.isnan(tested.evidence.showing.p_value):
+        return tested
+    facts = f"{tested.evidence.facts} This is the test of yearly counts, at the pool size given."
+    return replace(tested, evidence=replace(tested.evidence, facts=facts))
+
+
+def _as_large_pool(task: SeriesTask, rho: float) -> Tested:
+    history = task.history
+    estimate, test, evidence = _beta_test(task, history, rho)
+    if math.isnan(test.p_value):
+        return Tested(evidence, [], 0.0)
+    if sign := _small_pool(history, rho):
+        reason = f"No alarm is given, because {sign}. Chance then swings the rates, and passes for correlation."
+        evidence = replace(evidence, withheld={"understated": f"{reason} {_ASK_FOR_SIZE}"})
+    elif estimate.low > rho:
+        gap = default_covariance(estimate.pd, estimate.pd, np.array([rho, min(estimate.low, 0.99)]))
+        size = _draws_a_year(history) * estimate.pd * (1 - estimate.pd) / (gap[1] - gap[0])
+        assumed = f"This takes the pool as very large: with fewer than about {float(f'{size:.2g}'):,.0f} obligors"
+        evidence = replace(evidence, if_understated=f"{assumed}, chance could explain it. If so, give --pool-size.")
+    rows, without = _influences(task, rho, estimate, test)
+    return Tested(replace(evidence, without=without), rows, 0.0)
+
+
+def _beta_test(task: SeriesTask, history: RateHistory, rho: float) -> tuple[Estimate, CorrelationTest, Evidence]:
+    assumptions, rates, per_year = task.assumptions, history.on_grid(FULL_SAMPLE), history.periods_per_year
+    thresholds, seed = assumptions.thresholds, assumptions.seed
+    fit = estimate_from_rates(
+        rates, periods_per_year=per_year, lgd=task.lgd, confidence=assumptions.confidence, seed=seed
+    )
+    estimate, test = fit.estimates[0], CorrelationTest(rho)
+    if not math.isnan(rho + estimate.rho):
+        test = rate_correlation_test(
+            rates,
+            rho,
+            periods_per_year=per_year,
+            lgd=task.lgd,
+            level=thresholds.amber,
+            tolerance=thresholds.tolerance,
+            seed=seed,
+        )
+    years = round(len(history.start) / per_year)
+    return (
+        estimate,
+        test,
+        correlation_evidence(history.segment, estimate, test, years, assumptions, untested=fit.interval_status),
+    )
+
+
+def _influences(
+    task: SeriesTask, rho: float, estimate: Estimate, test: CorrelationTest
+) -> tuple[list[YearInfluenceRow], tuple[YearLeftOut, ...]]:
+    """The test is a simulation, so it is repeated only without the year that moves the estimate most."""
+    history = task.history
+    of_period = history.years_ending_in(task.assumptions.year_end_month)
+    years = np.unique(of_period).tolist()
+    if len(years) < 3:
+        return [], ()
+    rests = [history.default_rates[of_period != year] for year in years]
+    rhos = beta_implied_correlation(
+        [max(rest.mean(), 0) for rest in rests],
+        [rest.std(ddof=1) for rest in rests],
+        lgd=task.lgd,
+        maturity=1,
+        scaling=1,
+    ).rho
+    place = int(np.argmax(np.nan_to_num(np.abs(rhos - estimate.rho), nan=1.0)))
+    own, own_test, _ = _beta_test(task, history.take(np.flatnonzero(of_period != years[place])), rho)
+    rows = [
+        YearInfluenceRow(
+            model=task.model.name,
+            segment_by=OWN_SERIES,
+            segment=history.segment,
+            year=year,
+            rho=rhos[position],
+            rho_low=own.low if position == place else math.nan,
+            rho_high=own.high if position == place else math.nan,
+            p_value=own_test.p_value if position == place else math.nan,
+        )
+        for position, year in enumerate(years)
+    ]
+    yearly = np.array([history.default_rates[of_period == year].mean() for year in years])
+    showing = correlation_showing(own, own_test, task.assumptions.thresholds.tolerance)
+    return rows, (YearLeftOut(years[place], showing, own.rho, 1.0, year_described(yearly, place)),)
+
+
+def _draws_a_year(history: RateHistory) -> int:
+    """A quarter's flow is a quarter of the year's, and so is counted less precisely. A stock is whole at each date."""
+    return 1 if history.measure == "delinquency-rate" else history.periods_per_year
+
+
+def _small_pool(history: RateHistory, rho: float) -> str:
+    """What betrays a small pool, as a clause. Net losses that also go below zero are no sign of one."""
+    rates, pd = history.default_rates, float(history.default_rates.mean())
+    if (zeros := int((rates == 0).sum())) and not (rates < 0).any():
+        return f"{zeros:,} of the {len(rates):,} rates {'is' if zeros == 1 else 'are'} zero, which no large pool has"
+    draws = _draws_a_year(history)
+    as_given = rates * history.lgd
+    sizes = [size for size in (lattice_size(as_given / draws), (lattice_size(as_given) or math.inf) * draws) if size]
+    size = min(sizes) * history.lgd
+    if draws * pd * (1 - pd) / size > _NOTABLE_NOISE * default_covariance(pd, pd, rho):
+        return f"the rates move in steps, as those of a pool of about {size:,.0f} obligors would"
+    return ""
+
+
+def judge_latest_months(task: SeriesTask) -> tuple[list[YearTestRow], Evidence]:
+    whole, assumptions, segment = task.whole, task.assumptions, task.whole.segment
+    per_year, opening = whole.periods_per_year, whole.end[-1].astype("datetime64[M]") - 11
+    last = whole.take(np.flatnonzero(whole.start >= opening))
+    if len(last.start) < per_year:
+        return [], Evidence(segment, latest.INCOMPLETE)
+    if not np.isin(last.start, task.history.start).all():
+        return [], Evidence(segment, latest.EXCLUDED)
+    since = np.datetime64(max(task.breaks, default=dt.date.min))
+    earlier = task.history.default_rates[(task.history.start < opening) & (task.history.start >= since)]
+    if len(earlier) < latest.FEWEST_EARLIER_YEARS * per_year:
+        return [], Evidence(segment, latest.TOO_FEW_EARLIER_YEARS)
+    size = math.inf if last.pool_size is None else float(last.pool_size.mean())
+    years, pd = np.full(len(earlier) // per_year, min(size, 1e12)), float(earlier.mean())
+    pd = pd if last.pool_size is None else max(pd, 0.5 / years.sum())
+    rho, rate = task.model.segment_rho(segment, pd), float(last.default_rates.mean())
+    period = last.start[0].item(), last.end[-1].item()
+    rows, evidence = latest.judge_year(
+        latest.LastYear(
+            task.model.name, OWN_SERIES, segment, *period, rate, size, pd, rho, years, assumptions.thresholds
+        )
+    )
+    if rows and last.pool_size is None and (sign := _small_pool(task.history, rho)):
+        reason = f"No verdict is given, because {sign}. {_ASK_FOR_SIZE}"
+        evidence = replace(evidence, withheld={"understated": reason, None: reason})
+    return rows, _as_stock(evidence.never_green(ended_too_early(whole, task.newest, assumptions.thresholds)), whole)

@@ -1,0 +1,60 @@
+"""Whether a segment's forecast PDs were at the right level."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from corrval.population.modeled_years import ModeledYears
+from corrval.quant.backtests.count_backtest import mean_pds
+from corrval.quant.backtests.monte_carlo import simulated_power
+from corrval.quant.backtests.pd_level import Forecasts
+from corrval.studies.common.counts_test import Tested
+from corrval.studies.common.evidence import ruled_out, two_sided, would_settle
+from corrval.studies.common.settings import Assumptions
+from corrval.studies.common.verdicts import Evidence, Question, Showing
+from corrval.wording import counted, level
+
+_TINY_PD = 1e-12
+
+
+def pd_question(of_correlation: Question) -> Question:
+    return replace(
+        of_correlation, test="pd-level", quantity="PDs", alternative="doubled PDs", if_green="The data support the PDs."
+    )
+
+
+def pd_evidence(years: ModeledYears, correlation: Tested, assumptions: Assumptions, seed: int) -> Evidence:
+    """A correlation that is too low would narrow the interval, and so blame the PDs for its own fault."""
+    history, thresholds, seen = years.history, assumptions.thresholds, correlation.evidence
+    rho, proviso = float(np.nan_to_num(years.rho)), ""
+    if seen.showing.understated and seen.showing.p_value < thresholds.amber:
+        rho, proviso = max(seen.figures["rho"], rho), ", at the correlation seen"
+    places = history.years - history.years[0]
+    obligors, defaults, pds = np.zeros(places[-1] + 1), np.zeros(places[-1] + 1), np.full(places[-1] + 1, 0.5)
+    obligors[places], defaults[places] = history.obligors, history.defaults
+    pds[places] = np.clip(mean_pds(years.pools), _TINY_PD, 1 - _TINY_PD)
+    forecasts = Forecasts(obligors, pds, rho, assumptions.persistence)
+    test = forecasts.test(defaults, assumptions.confidence, thresholds.tolerance)
+    doubled = partial(forecasts.simulated_statistics, 2, test.persistence, seed=seed)
+    facts = (
+        f"The PDs expected {counted(float(obligors @ pds), 'default')}, and {defaults.sum():,.0f} happened. Allowing "
+        f"for the cycle{proviso}, the true PDs are {test.low:.2f} to {test.high:.2f} times the forecasts "
+        f"({level(assumptions.confidence)} interval)."
+    )
+    per_period = history.periods_per_year > 1 and test.multiple > math.sqrt(history.periods_per_year)
+    p_value = two_sided(test.statistic)
+    return Evidence(
+        history.segment,
+        facts,
+        Showing(p_value, test.statistic > 0, test.low <= 1 <= test.high and test.upper_limit < thresholds.tolerance),
+        simulated_power(doubled, thresholds.amber, thresholds.power),
+        {"pd": history.pd(), "upper_multiple": test.upper_limit},
+        ruled_out(test.upper_limit, "the forecast PDs", thresholds.tolerance),
+        would_settle(p_value, test.statistic_at_tolerance, len(places), thresholds),
+        if_understated=(
+            "The file's PDs were taken as one-year PDs. If each is for its month or quarter, load one-year PDs instead."
+        )
+        * per_period,
+    )

@@ -1,0 +1,1 @@
+"""The last twelve months against what the model allows. It follows any study that judges segments."""

@@ -1,0 +1,54 @@
+"""The latest-year test's part of the report."""
+
+from collections.abc import Sequence
+
+from corrval.exhibits import Column, Section, Table
+from corrval.findings import SegmentFinding
+from corrval.studies.common import displays
+from corrval.studies.common.displays import SEGMENT, percent_column, table_of, titled, where
+from corrval.studies.latest_year.rows import YearTestRow
+from corrval.wording import counted, quoted
+
+METHOD = (
+    "The last twelve months' default rate is set against the model's own distribution for one year, by the correlated "
+    "binomial test of the Basel Committee's Working Paper 14 (2005). The test is one-sided. The PD is the forecast "
+    "made when those months began; without one it is the earlier years' rate, and the distribution is widened for "
+    "that rate's own error. An alarm does not tell a PD that is too low from a correlation that is. Green means only "
+    "that the year was shown to be an ordinary one, not that the correlation is right."
+)
+
+
+def section(rows: Sequence[YearTestRow], findings: Sequence[SegmentFinding]) -> Section:
+    return Section(summary=summary(findings), tables=tables(rows, findings), method=[METHOD])
+
+
+def summary(findings: Sequence[SegmentFinding]) -> str:
+    if flagged := displays.distinct(finding.segment for finding in findings if finding.direction):
+        return f"The last twelve months were worse than the model allows in {quoted(flagged)}."
+    tests = sum(finding.p_value is not None for finding in findings)
+    if not tests:
+        return "The last twelve months could not be tested."
+    return f"The last twelve months raise no alarm, in {counted(tests, 'test')}."
+
+
+def tables(rows: Sequence[YearTestRow], findings: Sequence[SegmentFinding]) -> list[Table]:
+    columns = {
+        "segment": SEGMENT,
+        **({"model": Column(label="Model")} if len({finding.model for finding in findings}) > 1 else {}),
+        "period_end": Column(label="Twelve months to"),
+        "default_rate": percent_column("Default rate"),
+        "pd": percent_column("PD"),
+        "q95": percent_column("Model, 1 year in 20"),
+        "q999": percent_column("1 in 1,000"),
+        "p_adjusted": displays.TEST_COLUMNS["p_adjusted"],
+        "verdict": displays.TEST_COLUMNS["verdict"],
+    }
+    figures = {(row.model, row.segment_by, row.segment): vars(row) for row in rows}
+    return [
+        table_of(
+            titled("The last twelve months against the model", grouping),
+            [figures.get((f.model, grouping, f.segment), {}) | dict(f) for f in where(findings, segment_by=grouping)],
+            columns,
+        )
+        for grouping in displays.distinct(finding.segment_by for finding in findings)
+    ]

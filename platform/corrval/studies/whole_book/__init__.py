@@ -1,0 +1,1 @@
+"""One verdict for each model on the whole book. It follows any study that judges segments."""

@@ -1,0 +1,115 @@
+"""Tests the variance of the whole book's defaults, which is what its capital rests on.
+
+Counts are fitted with one factor for all segments, a free PD level for each and one scale on the model's sensitivities.
+Firms are taken as one pool, against the variance that the model gives it with all of its factors.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from corrval.findings import WHOLE_BOOK
+from corrval.kinds import WHOLE_POPULATION
+from corrval.population.modeled_years import ModeledYears
+from corrval.population.models import Model
+from corrval.population.series import OWN_SEGMENTS
+from corrval.quant.estimators.cycle import CycleCounts, correlation, variance
+from corrval.studies.common.context import StudyContext, derived_seed
+from corrval.studies.common.counts_test import CountsTask, Tested, cycle_counts, judge_counts, unmarked_jumps
+from corrval.studies.common.evidence import NOT_COVERED, ended_too_early, too_little_covered
+from corrval.studies.common.shared_rows import YearInfluenceRow
+from corrval.studies.common.study import FollowUp, StudyResult
+from corrval.studies.common.verdicts import Evidence, Question, judge
+from corrval.studies.whole_book import section as sections
+from corrval.wording import counted, percent, quoted
+
+NAME = "whole-book"
+ALL_SEGMENTS, ALL_FIRMS = "All segments", "All firms"
+
+
+def run(context: StudyContext) -> StudyResult:
+    books = {ALL_SEGMENTS if by == OWN_SEGMENTS else ALL_FIRMS: by == OWN_SEGMENTS for by in context.groupings_judged}
+    findings, rows, headlines = [], [], []
+    for model in context.models:
+        for name, of_counts in sorted(books.items()):
+            modeled = context.modeled(model, OWN_SEGMENTS if of_counts else WHOLE_POPULATION)
+            modeled = _without_totals(modeled)
+            tested = _of_counts(context, model, modeled) if of_counts else context.tested(model, WHOLE_POPULATION)[0]
+            evidence = replace(tested.evidence, segment=name)
+            findings += judge(Question(NAME, model.name, WHOLE_BOOK), [evidence], context.assumptions.thresholds)
+            rows += [replace(row, segment_by=WHOLE_BOOK, segment=name) for row in tested.influences]
+            headlines += _coverage(model, modeled, "obligor-years" if of_counts else "firm-years")
+    return StudyResult(
+        rows, sections.section(findings, rows, context.assumptions.confidence), findings, warnings=headlines
+    )
+
+
+def _without_totals(modeled: list[ModeledYears]) -> list[ModeledYears]:
+    """A segment that is the sum of the others would count every obligor twice."""
+    defaults, obligors = (
+        np.array([getattr(years.whole, name).sum() for years in modeled]) for name in ("defaults", "obligors")
+    )
+    is_total = np.isclose(2 * defaults, defaults.sum(), rtol=0.002) & np.isclose(
+        2 * obligors, obligors.sum(), rtol=0.02
+    )
+    return (
+        [years for years, total in zip(modeled, is_total, strict=True) if not total] if is_total.sum() == 1 else modeled
+    )
+
+
+def _of_counts(context: StudyContext, model: Model, modeled: list[ModeledYears]) -> Tested:
+    assumptions, covered = context.assumptions, [years for years in modeled if years.pools]
+    every = context.tested(model, OWN_SEGMENTS)
+    if len(every) == 1:
+        return every[0]
+    if not covered:
+        return Tested(Evidence(ALL_SEGMENTS, NOT_COVERED), [], 0.0)
+    calendar = np.arange(min(y.tested.years[0] for y in covered), max(y.tested.years[-1] for y in covered) + 1)
+    parts = [cycle_counts(y.tested, context.breaks(OWN_SEGMENTS, y.tested.segment), calendar) for y in covered]
+    defaults, obligors, offsets = (
+        np.vstack([getattr(part, name) for part in parts]) for name in ("defaults", "obligors", "offsets")
+    )
+    variances = np.repeat(variance([years.rho for years in covered]), [len(part.defaults) for part in parts])
+    # A segment moves the book's default rate in proportion to its defaults.
+    sensitivity = float(np.average(np.sqrt(variances), weights=defaults.sum(axis=1) + 1e-12))
+    loading = np.sqrt(variances) / sensitivity if sensitivity else np.ones(len(variances))
+    counts = CycleCounts(defaults, obligors, offsets * np.sqrt(1 + variances)[:, None], loading)
+    rho, seed = round(float(correlation(np.square(sensitivity))), 12), derived_seed(assumptions.seed, WHOLE_BOOK)
+    task = CountsTask(
+        model.name, WHOLE_BOOK, ALL_SEGMENTS, counts, int(calendar[0]), rho, assumptions, seed, bool(np.ptp(variances))
+    )
+    [tested] = context.map(judge_counts, [task], "The whole book")
+    evidence = tested.evidence
+    if math.isnan(evidence.showing.p_value):
+        return tested
+    caveats = list(evidence.caveats)
+    if jumped := [
+        y.whole.segment for y in covered if unmarked_jumps(y.whole, context.breaks(OWN_SEGMENTS, y.whole.segment))
+    ]:
+        caveats.append(f"The number of obligors jumps in {quoted(jumped)}: see the findings on them.")
+    last = max((years.tested for years in covered), key=lambda history: history.end[-1])
+    whole = sum(years.whole.obligors.sum() for years in modeled)
+    evidence = evidence.never_green(too_little_covered(obligors.sum(), whole, "obligor-years", assumptions.thresholds))
+    evidence = evidence.never_green(ended_too_early(last, context.newest(OWN_SEGMENTS), assumptions.thresholds))
+    apart = "The model has one factor for all segments; segments that move apart give the book less than their own."
+    if evidence.showing.p_value < assumptions.thresholds.amber and not evidence.showing.understated:
+        caveats.insert(0, apart)
+    return replace(tested, evidence=replace(evidence, caveats=tuple(caveats)))
+
+
+def _coverage(model: Model, modeled: list[ModeledYears], unit: str) -> list[str]:
+    """For the first page, whose subject line counts all of the data."""
+    tested, whole = ([getattr(years, part) for years in modeled] for part in ("tested", "whole"))
+    obligors, of_obligors = (sum(history.obligors.sum() for history in part) for part in (tested, whole))
+    defaults, of_defaults = (sum(history.defaults.sum() for history in part) for part in (tested, whole))
+    if obligors >= of_obligors:
+        return []
+    return [
+        f"Model “{model.name}” was tested on {obligors:,.0f} of {of_obligors:,.0f} {unit} "
+        f"({percent(obligors / of_obligors)}), with {defaults:,.0f} of {counted(of_defaults, 'default')}. It has no "
+        "correlation, or no PD, for the rest."
+    ]
+
+
+FOLLOW_UP = FollowUp(NAME, "The whole book", (YearInfluenceRow,), run, leads=True)
