@@ -16,9 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from corrval.quant.estimators._counts import checked_counts
 from corrval.quant.estimators.estimation import estimate_correlation
-from corrval.quant.estimators.likelihood import _analyse
 
 PDS = (0.002, 0.01, 0.05)
 RHOS = (0.02, 0.12, 0.24)
@@ -60,16 +58,14 @@ def measure(pd: float, rho: float, years: int, obligors: int, trials: int, seed:
     defaults = generator.binomial(obligors, ndtr((ndtri(pd) + np.sqrt(rho) * factor) / np.sqrt(1 - rho)))
     estimate = estimate_correlation(defaults, obligors)
     found = ~np.isnan(estimate.rho)
-    # The statistic of correlation_test, without the simulation of its power.
-    statistic = _analyse(checked_counts(defaults, obligors), np.zeros(defaults.shape), model_rho=rho, fit=False)[4]
-    p_value = 2 * ndtr(-np.abs(statistic[found]))
+    strict = estimate_correlation(defaults, obligors, confidence=0.99)
     events = (
         ~found,
         estimate.rho[found] == 0,
         estimate.high[found] < rho,
         estimate.low[found] > rho,
-        p_value < 0.05,
-        p_value < 0.01,
+        (estimate.high[found] < rho) | (estimate.low[found] > rho),
+        (strict.high[found] < rho) | (strict.low[found] > rho),
     )
     return Cell(pd, rho, years, obligors, *(float(event.mean()) for event in events))
 

@@ -21,13 +21,15 @@ def behind_the_triggers(store, *statements):
             assert connection.exec_driver_sql(statement).rowcount > 0, statement
 
 
-def forged_bundle(source, target, table, change, text_too=True):
+def forged_bundle(source, target, table, change, text_too=True, **pins):
     """Applies `change` to a table's rows, and then rewrites every hash, so that only recomputing can tell."""
     with zipfile.ZipFile(source) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
     report, manifest, rows = (json.loads(members[n]) for n in ("report.json", "manifest.json", f"results/{table}.json"))
     change(rows)
     [digest] = [each for each in report["provenance"]["results"] if each["table"] == table]
+    digest["columns"] = [name for name in digest["columns"] if all(name in row for row in rows)]
+    report["provenance"] |= pins
     digest |= {"rows": len(rows), "sha256": rows_digest(rows, digest["columns"])}
     if table == "findings" and text_too:
         report["findings"] = rows

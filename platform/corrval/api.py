@@ -4,7 +4,6 @@ import datetime as dt
 import logging
 import os
 from collections.abc import Mapping
-from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -165,11 +164,11 @@ class Database:
         result = run_query(self._store, query)
         return pd.DataFrame.from_records(result.rows, columns=result.columns, coerce_float=True)
 
-    def session(self) -> AbstractContextManager[Session]:
+    def session(self) -> Session:
         """Open a read-only SQLAlchemy session, for the classes of `corrval.models`. See docs/orm.md.
 
         Returns:
-            A context manager: `with db.session() as session:`. Loads and runs can go on while it is open.
+            The session. Use it in a `with` block, or close it. Loads and runs can go on while it is open.
 
         Raises:
             InputError: The session was asked to write, or the database refused a query.

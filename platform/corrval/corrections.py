@@ -16,17 +16,22 @@ class Reach:
 
     table: str
     columns: tuple[str, ...]
-    where: Mapping[str, tuple[object, ...]] = field(default_factory=dict)
-    """The values that a row must have. `study_kind` stands for the kind of the row's study."""
+    where: Mapping[str, tuple[object, ...] | Callable[[Any], bool]] = field(default_factory=dict)
+    """The values that a row must have, or a test of them. `study_kind` stands for the kind of the row's study."""
     whole_rows: bool = False
     """Such rows may also appear or disappear."""
+    was_negative: bool = False
+    """Only where the stored figure is below zero."""
 
     def covers(self, table: str, row: Mapping[str, Any], column: str | None) -> bool:
         """`column` is None for a row that is on one side only."""
         return (
             table == self.table
             and (self.whole_rows if column is None else column in self.columns)
-            and all(row.get(name) in values for name, values in self.where.items())
+            and all(
+                test(row.get(name)) if callable(test) else row.get(name) in test for name, test in self.where.items()
+            )
+            and (not self.was_negative or (row.get(column or "") or 0) < 0)
         )
 
 
@@ -38,6 +43,132 @@ class Correction:
     reaches: tuple[Reach, ...]
     concerns: Callable[[Mapping[str, Any]], bool] = lambda settings: True
     """Whether a job with these pinned settings can be affected at all."""
+    only_with: Reach | None = None
+    """A difference that shows the fault to be present. Without one, the correction explains nothing."""
 
 
-CORRECTIONS: list[Correction] = []
+_VERDICT = ("verdict", "direction", "p_adjusted")
+_TEST = (*_VERDICT, "p_value", "power")
+_ESTIMATE = ("pd", "model_rho", "rho", "rho_low", "rho_high")
+_BAND = ("band_low", "band_high")
+_CAPITAL = ("capital_model", "capital_estimate", "capital_low", "capital_high", "capital_most")
+_FINITE_CAPITAL = ("finite_capital_model", "finite_capital_estimate")
+_OF_COUNTS: dict[str, tuple[object, ...]] = {"segment_by": ("segment",)}
+_DROPPED_FORECAST = Reach("cohorts", ("mean_edf",), _OF_COUNTS | {"mean_edf": (None,)})
+
+
+def _not_series(value: object) -> bool:
+    return value != "series"
+
+
+def _shares_dates(settings: Mapping[str, Any]) -> bool:
+    return len({study["matrix_years"] for study in settings["study"] if study["kind"] == "capital-benchmark"}) > 1
+
+
+CORRECTIONS = [
+    Correction(
+        "credit-cycles",
+        "Verdicts on yearly defaults took the years as independent, so their intervals were too narrow and too low, "
+        "and green asked only for 50% power. They now rest on one test that allows for a persistent cycle, on the "
+        "firms that the job's rule for withdrawals keeps, and green must rule out twice the model's value. Capital "
+        "follows, at the realized PD.",
+        (
+            Reach("findings", (*_TEST, *_ESTIMATE), {"test": ("correlation",), "segment_by": _not_series}),
+            Reach("findings", _TEST, {"test": ("pd-level", "unexpected-loss")}),
+            Reach(
+                "correlation_backtests",
+                (
+                    "simulated",
+                    "simulated_error",
+                    *_BAND,
+                    "statistic",
+                    "statistic_low",
+                    "statistic_high",
+                    "p_value",
+                    "trials",
+                ),
+            ),
+            Reach("ul_backtests", (*_BAND, "band_median")),
+            Reach("ul_rank_correlations", _BAND),
+            Reach(
+                "capital_impacts",
+                (
+                    *_VERDICT[:2],
+                    *_ESTIMATE,
+                    *_CAPITAL,
+                    *_FINITE_CAPITAL,
+                    "std_model",
+                    "std_estimate",
+                    "shortfall_model",
+                    "shortfall_estimate",
+                    "peak_rho",
+                    "branch",
+                ),
+                {"segment_by": _not_series},
+                whole_rows=True,
+            ),
+            Reach("capital_curves", ("capital",), {"segment_by": _not_series}, whole_rows=True),
+        ),
+    ),
+    Correction(
+        "series-verdicts",
+        "A series of rates could be green with an interval that ruled nothing out, raise an alarm from a small pool's "
+        "chance swings, or be green or overstated although it was a stock of late loans. Such verdicts are now grey.",
+        (
+            Reach("findings", _VERDICT[:2], {"test": ("correlation",), "segment_by": ("series",)}),
+            Reach("capital_impacts", _VERDICT[:2], {"segment_by": ("series",)}),
+        ),
+    ),
+    Correction(
+        "negative-capital",
+        "Where defaults are rarer than the quantile, capital came out below zero. It is now zero.",
+        (
+            Reach("capital_impacts", (*_CAPITAL, *_FINITE_CAPITAL), was_negative=True),
+            Reach("capital_curves", ("capital",), was_negative=True),
+            Reach("average_correlations", ("capital",), was_negative=True),
+        ),
+    ),
+    Correction(
+        "low-forecasts",
+        "In monthly or quarterly counts, forecast PDs far below the default rate were taken for a period's, and "
+        "dropped. They are now tested, as one-year PDs.",
+        (
+            _DROPPED_FORECAST,
+            Reach("findings", (), _OF_COUNTS | {"test": ("pd-level",)}, whole_rows=True),
+            Reach("implied_correlations", (), _OF_COUNTS | {"method": ("mle-forecast",)}, whole_rows=True),
+            Reach(
+                "correlation_backtests",
+                ("mean_pd", "modeled_asset_correlation", "modeled"),
+                _OF_COUNTS | {"mean_pd": (None,)},
+            ),
+            Reach("default_rate_backtests", ("mean_pd", *_BAND), _OF_COUNTS, whole_rows=True),
+        ),
+        only_with=_DROPPED_FORECAST,
+    ),
+    Correction(
+        "second-benchmark",
+        "A second capital benchmark with other matrix_years took the first one's PDs. Each now uses its own.",
+        (
+            Reach(
+                "capital_benchmarks",
+                (
+                    "benchmark",
+                    "benchmark_error",
+                    "shortfall",
+                    "shortfall_error",
+                    "irb_bias",
+                    "standardised_bias",
+                    "step_correlation",
+                    "step_granularity",
+                    "step_factors",
+                    "step_downgrades",
+                    "one_factor_error",
+                    "all_factors_error",
+                ),
+            ),
+            Reach("shortfall_contributions", ("contribution", "contribution_error")),
+            Reach("capital_regressions", ("coefficient", "standard_error", "p_value", "adjusted_r_squared")),
+        ),
+        _shares_dates,
+    ),
+]

@@ -7,8 +7,17 @@ successful run, each with its `run`. docs/schema.md explains the columns.
 import datetime as dt
 from typing import TYPE_CHECKING, Annotated, Any
 
-from sqlalchemy import and_, inspect, select, union
-from sqlalchemy.orm import DeclarativeBase, Mapped, declared_attr, foreign, mapped_column, relationship, remote
+from sqlalchemy import and_, inspect, select, tuple_, union
+from sqlalchemy.orm import (
+    DeclarativeBase,
+    Mapped,
+    RelationshipProperty,
+    declared_attr,
+    foreign,
+    mapped_column,
+    relationship,
+    remote,
+)
 
 from corrval.kinds import KINDS
 from corrval.store.schema.base import COLUMN_TYPES, Base, Printable
@@ -19,6 +28,18 @@ from corrval.studies.registry import RESULT_ROWS
 
 _TextKey = Annotated[str, mapped_column(primary_key=True)]
 _DateKey = Annotated[dt.date, mapped_column(primary_key=True)]
+
+
+class _BySameFirm(RelationshipProperty.Comparator[Any]):
+    """Asks `any` and `has` as one subquery. Rows are stored by date, so asking for each firm would read them all each
+    time."""
+
+    def any(self, criterion: Any = None, **values: Any) -> Any:
+        own, other = self.parent.entity, self.property.mapper.class_
+        matching = select(other.dataset, other.firm).filter_by(**values).correlate_except(other)
+        return tuple_(own.dataset, own.firm).in_(matching if criterion is None else matching.where(criterion))
+
+    has = any
 
 
 class _View(Printable, DeclarativeBase):
@@ -54,6 +75,7 @@ class _OfFirm(_Input):
         return relationship(
             lambda: Firm,
             primaryjoin=lambda: and_(foreign(cls.dataset) == Firm.dataset, foreign(cls.firm) == Firm.firm),
+            comparator_factory=_BySameFirm,
             viewonly=True,
         )
 
@@ -217,6 +239,7 @@ def _history(rows: type[_OfFirm]) -> Any:
             remote(foreign(rows.dataset)) == Firm.dataset, remote(foreign(rows.firm)) == Firm.firm
         ),
         order_by=lambda: [rows.date, *inspect(rows).primary_key],
+        comparator_factory=_BySameFirm,
         viewonly=True,
     )
 

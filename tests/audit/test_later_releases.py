@@ -6,19 +6,21 @@ from pathlib import Path
 from typing import Annotated
 
 import pytest
+from pydantic import BaseModel
 
 import corrval
 from corrval.audit import recompute
 from corrval.corrections import CORRECTIONS, Correction, Reach
+from corrval.findings import SegmentFinding
+from corrval.formerly import Formerly
 from corrval.kinds import KINDS
 from corrval.reporting import opening
 from corrval.runs import drafting, loading
 from corrval.runs.job import parse_job
-from corrval.runs.pinned_job import pinned_job
+from corrval.runs.pinned_job import _completed, pinned_job
 from corrval.runs.software import SOURCE, software_versions
 from corrval.store.results import result_columns
-from corrval.studies.common import estimate_rows
-from corrval.studies.common.settings import Formerly
+from corrval.studies.common import estimate_rows, verdicts
 from corrval.studies.default_implied import run as default_implied
 from corrval.studies.registry import STUDIES
 from tests import samples
@@ -74,6 +76,9 @@ def drop(**values):
         ("implied_correlations", lambda rows: rows.append(rows[0]), "stored, and not computed now"),
         ("implied_correlations", drop(method="jdp"), "computed now, and not stored"),
         ("findings", lambda rows: [row.update(verdict="green") for row in rows], "first verdict of"),
+        ("implied_correlations", drop(scope="full"), "computed now, and not stored"),
+        ("findings", drop(segment_by="segment"), "computed now, and not stored"),
+        ("implied_correlations", lambda rows: [row.pop("rho") for row in rows], "leave out implied_correlations.rho"),
         ("findings", drop(segment="B"), "computed now, and not stored"),
         ("findings", list.clear, "computed now, and not stored"),
     ],
@@ -90,21 +95,23 @@ def test_the_findings_that_a_reader_sees_must_be_those_that_are_recomputed(repor
     assert "findings in its text are not those" in cli("report", "verify", "--bundle", forged).out
 
 
-def test_the_same_software_adds_nothing(reported, cli):
-    def remove_full_sample(rows):
-        rows[:] = [row for row in rows if row["scope"] != "full"]
-
-    done = cli(
-        "report",
-        "verify",
-        "--bundle",
-        forged_bundle(reported.export("j", "a.zip"), "b.zip", "implied_correlations", remove_full_sample),
-    )
-    assert done.status == 1
+@pytest.mark.parametrize(
+    ("table", "change", "named"),
+    [
+        ("findings", drop(test="latest-year"), "computed now, and not stored"),
+        ("findings", lambda rows: rows[0].update(verdict="amber"), "first verdict of"),
+        ("findings", lambda rows: rows[0].update(message="Fine."), "not in the words that its figures give"),
+        ("implied_correlations", lambda rows: [row.pop("persistence") for row in rows], "leave out"),
+    ],
+)
+def test_the_same_software_has_added_and_corrected_nothing(reported, cli, table, change, named):
+    forged = forged_bundle(reported.export("j", "a.zip"), "b.zip", table, change, corrections=[])
+    done = cli("report", "verify", "--bundle", forged)
+    assert (done.status, named in done.out) == (1, True)
 
 
 @pytest.fixture
-def correct(monkeypatch):
+def correct(monkeypatch, later_release):
     """Changes a figure, and lists a correction that reaches so far."""
 
     def correct(*columns, where=None, **settings):
@@ -165,6 +172,23 @@ def test_old_pins_keep_the_behaviour_from_before_a_new_key(monkeypatch):
     assert pinned_job(parse_job(JOB).pinned_settings()).study[0].trim == 0.05
 
 
+def test_a_new_key_is_reached_in_a_table_a_list_and_an_optional_table():
+    class Inner(BaseModel):
+        trim: Annotated[float, Formerly(0.0)] = 0.05
+
+    class Outer(BaseModel):
+        optional: Inner | None = None
+        several: list[Inner] = []
+        named: dict[str, Inner] = {}
+
+    completed = _completed(Outer, {"optional": {}, "several": [{}], "named": {"a": {"trim": 1}, "b": {}}})
+    assert completed == {
+        "optional": {"trim": 0},
+        "several": [{"trim": 0}],
+        "named": {"a": {"trim": 1}, "b": {"trim": 0}},
+    }
+
+
 @pytest.mark.parametrize(
     ("type_", "sql", "value"),
     [("text", "TEXT", "'x'"), ("number", "FLOAT", "1.5"), ("integer", "BIGINT", "3"), ("date", "DATE", "'2020-01-01'")],
@@ -210,15 +234,29 @@ def test_a_column_that_the_file_always_had_is_stored_only_when_asked_for(db, sto
     assert not db.load("counts", COUNTS, dataset="d", replace=True).changed
 
 
-def test_a_result_column_added_since_must_be_empty_in_old_rows(db, store, cli, monkeypatch):
+def test_one_more_kind_from_the_same_file_undoes_no_correction(sqlite, monkeypatch):
+    sqlite.load("counts", COUNTS, dataset="d")
+    sqlite.load("counts", COUNTS.head(1).assign(defaults=900), dataset="d")
+    read, firms = loading.read, KINDS["firms"].canonical(COUNTS.head(1).assign(firm="a"))
+    monkeypatch.setattr(
+        loading, "read", lambda *a: dataclasses.replace(read(*a), tables=read(*a).tables | {"firms": firms})
+    )
+    again = sqlite.load("counts", COUNTS, dataset="d")
+    assert (again.changed, "without its firms" in again.notices[0]) == (False, True)
+
+
+def test_a_result_column_added_since_must_be_empty_in_old_rows(db, store, cli, monkeypatch, later_release):
     with monkeypatch.context() as earlier:
-        earlier.setattr(drafting, "result_columns", lambda t: [c for c in result_columns(t) if c != "maturity"])
+        earlier.setattr(drafting, "result_columns", lambda t: [c for c in result_columns(t) if c != "upper_multiple"])
+        earlier.setattr(
+            verdicts, "SegmentFinding", lambda **values: SegmentFinding(**values | {"upper_multiple": None})
+        )
         db.load("counts", COUNTS, dataset="d")
         db.run(JOB)
     assert db.verify(recompute=True) == []
     assert cli("report", "verify", "--bundle", db.export("j", "old.zip")).status == 0
-    behind_the_triggers(store, "UPDATE implied_correlations SET maturity = 5")
-    assert "table implied_correlations were altered" in db.verify()[0]
+    behind_the_triggers(store, "UPDATE findings SET upper_multiple = 5")
+    assert "table findings were altered" in db.verify()[0]
 
 
 def test_the_opening_words_are_stored_under_the_hash(reported, monkeypatch):

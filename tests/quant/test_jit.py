@@ -43,3 +43,12 @@ def test_an_edit_to_what_a_kernel_draws_on_reaches_it(tmp_path, imported, call):
             write("inner", f"STEP = {size}", "step", "x + STEP")
         outputs.append(subprocess.check_output([sys.executable, "-c", CALL], text=True).strip())
     assert outputs == ["44 0", "62 0", "62 1"]
+
+
+def test_an_edit_under_a_running_process_does_not_poison_the_cache(tmp_path):
+    head = "from corrval.quant._jit import kernel\n"
+    (tmp_path / "inner.py").write_text(f"{head}@kernel\ndef step(x):\n    return x + 1\n")
+    (tmp_path / "fast.py").write_text(f"{head}from inner import step\n@kernel\ndef twice(x):\n    return 2 * step(x)\n")
+    edit = "import inner, pathlib; p = pathlib.Path('inner.py'); p.write_text(p.read_text().replace('+ 1', '+ 10')); "
+    outputs = [subprocess.check_output([sys.executable, "-c", code], text=True).strip() for code in (edit + CALL, CALL)]
+    assert outputs == ["44 0", "62 0"]

@@ -6,7 +6,6 @@ from scipy import special, stats
 
 from corrval.quant.estimators._period_kernel import period_likelihood, period_table
 from corrval.quant.estimators.estimation import estimate_correlation
-from corrval.quant.estimators.likelihood import correlation_test
 from tests.quant import slow_likelihood as slow
 
 SERIES = {
@@ -69,8 +68,7 @@ def test_forecasts_match_the_slow_twin():
     fitted = special.ndtr(offsets + slow.profile(*series, rho, offsets)[0])
     assert estimate.rho == pytest.approx(rho, abs=3e-5)
     assert estimate.pd == pytest.approx(np.average(fitted, weights=series[1]), rel=1e-3)
-    (statistic,) = slow.signed_roots(*series, [0.2], offsets)
-    assert correlation_test(*series, 0.2, forecast_pd=forecast).statistic == pytest.approx(statistic, abs=1e-3)
+    assert slow.signed_roots(*series, [estimate.low, estimate.high], offsets) == pytest.approx([1.96, -1.96], abs=1e-3)
 
 
 def test_a_foreseen_cycle_is_not_correlation():
@@ -81,8 +79,9 @@ def test_a_foreseen_cycle_is_not_correlation():
 
 
 def test_padded_periods_need_no_forecast():
-    padded = correlation_test([3, 0, 20, 8], [500, 0, 500, 500], 0.1, forecast_pd=[0.01, np.nan, 0.02, 0.01])
-    assert padded == correlation_test([3, 20, 8], 500, 0.1, forecast_pd=[0.01, 0.02, 0.01])
+    padded = estimate_correlation([3, 0, 20, 8], [500, 0, 500, 500], forecast_pd=[0.01, np.nan, 0.02, 0.01])
+    plain = estimate_correlation([3, 20, 8], 500, forecast_pd=[0.01, 0.02, 0.01])
+    assert (padded.rho, padded.low, padded.high) == (plain.rho, plain.low, plain.high)
 
 
 @pytest.mark.parametrize("setting", [(0.01, 0.12, 1000, 20), (0.05, 0.24, 100_000, 8), (0.002, 0.12, 3000, 10)])
@@ -111,44 +110,3 @@ def test_a_batch_split_across_threads_equals_single_fits():
     np.testing.assert_array_equal(
         estimate_correlation(defaults, 1000).high, [estimate_correlation(series, 1000).high for series in defaults]
     )
-
-
-@pytest.mark.parametrize("confidence", [0.9, 0.99])
-def test_the_test_agrees_with_the_interval(confidence):
-    defaults = simulate(0.02, 0.12, 1000, 15)
-    estimate = estimate_correlation(defaults, 1000, confidence=confidence)
-    below, above = (correlation_test(defaults, 1000, end) for end in (estimate.low, estimate.high))
-    assert (below.p_value, above.p_value) == pytest.approx((1 - confidence,) * 2, rel=1e-3)
-    assert below.statistic > 0 > above.statistic
-
-
-def test_a_model_without_correlation():
-    assert correlation_test([2, 40, 9, 15], 1000, 0).p_value < 1e-6
-    quiet = correlation_test([10, 11, 9, 10], 1000, 0)
-    assert quiet.p_value == pytest.approx(1, abs=1e-3)
-    assert quiet.power < 0.06
-
-
-def test_power_in_a_large_pool_is_that_of_a_variance_test():
-    years, rho = 20, 0.12
-    # In an infinite pool, the squares of the probit rates about their mean are chi-squared.
-    ratio = (2 * rho / (1 - 2 * rho)) / (rho / (1 - rho))
-    low, high = stats.chi2.ppf([0.025, 0.975], years - 1) / ratio
-    expected = stats.chi2.cdf(low, years - 1) + stats.chi2.sf(high, years - 1)
-    result = correlation_test(simulate(0.05, rho, 10**6, years), 10**6, rho)
-    assert result.power == pytest.approx(expected, abs=0.07)
-
-
-@pytest.mark.parametrize("defaults", [[0, 0, 0], [5], [500, 500, 500], [0, 10_000, 0]])
-def test_no_estimate_no_test(defaults):
-    result = correlation_test(defaults, 10_000, 0.12)
-    assert np.isnan([result.statistic, result.p_value, result.power]).all()
-
-
-def test_bad_arguments_are_named():
-    with pytest.raises(ValueError, match="model_rho is 12"):
-        correlation_test([1, 2], 100, 12)
-    with pytest.raises(ValueError, match="level is 5"):
-        correlation_test([1, 2], 100, 0.1, level=5)
-    with pytest.raises(ValueError, match="one series"):
-        correlation_test([[1, 2]], 100, 0.1)

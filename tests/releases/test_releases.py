@@ -14,9 +14,10 @@ import psycopg
 import pytest
 
 import corrval
+from corrval.formerly import Formerly
 from corrval.population.rules import CohortRules, SizeCutoff
 from corrval.store.migrate import open_store
-from corrval.studies.common.settings import Assumptions, Formerly, Thresholds
+from corrval.studies.common.settings import Assumptions, Thresholds
 from corrval.studies.registry import STUDIES
 from tests.releases.surface import public_surface
 

@@ -163,7 +163,7 @@ def provenance(name="counts.csv"):
         data_version=3,
         settings={
             "model": "vendor",
-            "thresholds": {"red": 0.01, "amber": 0.05, "power": 0.5},
+            "thresholds": {"red": 0.01, "amber": 0.05, "power": None, "tolerance": 2.0},
             "study": [{"kind": kind, "by": ["rating", "sector"], "window": 10} for kind in STUDIES],
         },
         seed=1,

@@ -1,14 +1,15 @@
 import datetime as dt
 
+import numpy as np
 import pandas as pd
 import pytest
 from sqlalchemy import delete, func, inspect, select, text, update
-from sqlalchemy.orm import selectinload
+from sqlalchemy.orm import aliased, selectinload
 
 import corrval
 from corrval import models
 from corrval.kinds import KINDS
-from corrval.models import Count, Edf, Finding, Firm, Run
+from corrval.models import Count, DataVersion, Default, Edf, Finding, Firm, Run
 from corrval.studies.registry import RESULT_ROWS
 from tests import samples
 from tests.docs.blocks import ROOT, blocks
@@ -118,3 +119,42 @@ def test_the_documented_examples(target, monkeypatch, capsys):
         assert capsys.readouterr().out == printed
     page = (ROOT / "docs/orm.md").read_text()
     assert [name for name in models.__all__ if f"`{name}`" not in page] == []
+
+
+def test_filters_mean_the_same_on_both_engines(db):
+    db.load("edfs", edfs(("a", "2020-12-31", 0.01), ("a", "2019-06-30", 0.02), ("b", "2020-12-31", 0.03)), dataset="d")
+    db.load("edfs", edfs(("a", "2020-12-31", 0.5)), dataset="other")
+    db.load("defaults", pd.DataFrame({"firm": ["a"], "date": ["2021-03-01"]}), dataset="d")
+    session = db.session()
+
+    def found(*conditions, joined=False):
+        query = select(Edf.edf).where(Edf.dataset == "d", *conditions).order_by(Edf.edf)
+        return session.scalars(query.join(Edf.obligor).join(Firm.defaults) if joined else query).all()
+
+    assert found(Edf.data_version == np.int64(1), Edf.edf < np.float32(0.025)) == [0.01, 0.02]
+    assert found(Edf.date == "2019-06-30") == found(Edf.date < pd.Timestamp("2020-12-31")) == [0.02]
+    assert found(Default.date <= Edf.date + dt.timedelta(days=365), joined=True) == [0.01]
+    assert found(Default.date - Edf.date == 60, joined=True) == [0.01]
+    assert found(dt.date(2021, 1, 1) - Edf.date == 1) == [0.01, 0.03]
+    assert found(Edf.obligor.has(Firm.defaults.any())) == [0.01, 0.02]
+    other = aliased(Firm)
+    assert session.scalars(select(other.dataset).where(other.edfs.any(Edf.edf > 0.1))).all() == ["other"]
+    assert session.scalars(select(Firm.firm).where(~Firm.edfs.any(edf=0.01), Firm.dataset == "d")).all() == ["b"]
+    assert session.scalar(select(func.count()).where(DataVersion.loaded_at > dt.date(2020, 1, 1))) == 3
+    for mistake in (Edf.date > 2020, Edf.date <= "31/12/2020", text("nope = 1")):
+        with pytest.raises(corrval.InputError):
+            found(mistake)
+    assert len(found()) == 3
+    session.close()
+
+
+def test_a_half_read_result_holds_no_lock(db, store):
+    db.load("counts", samples.counts(), dataset="d")
+    with db.session() as session:
+        rows = session.scalars(select(Count).execution_options(yield_per=2))
+        next(rows)
+        with store.engine.connect() as writer:
+            wait = "PRAGMA busy_timeout = 0" if store.path else "SET lock_timeout = 100"
+            for statement in (wait, "BEGIN EXCLUSIVE" if store.path else "LOCK TABLE counts"):
+                writer.exec_driver_sql(statement)
+        assert len(list(rows)) == 39

@@ -6,24 +6,20 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from corrval.audit.additions import Additions, first_columns
 from corrval.audit.comparison import Mismatch, mismatches
 from corrval.corrections import CORRECTIONS, Correction
 from corrval.reporting.changes import pin_changes
 from corrval.reporting.document import Provenance, ReportDocument
-from corrval.runs.compute import compute
+from corrval.reporting.opening import opening
+from corrval.runs.compute import Computed, compute
+from corrval.runs.job import Job
 from corrval.runs.pinned_job import pinned_job
 from corrval.runs.software import SOURCE, software_versions
 from corrval.runs.workers import Workers
-from corrval.store.results import StoredRow
+from corrval.store.results import StoredRow, result_columns
 from corrval.wording import counted, listed
 
-# The columns that say what sort of row it is, with values that every release has known.
-_SORTS: dict[str, set[str]] = {
-    "method": {"mle", "mle-forecast", "jdp", "jdp-unbiased", "amm", "fmm", "amle", "beta"},
-    "test": {"correlation", "pd-level", "unexpected-loss", "freshness"},
-    "segment_by": {"segment", "series", "portfolio", "kind", "all"},
-    **{name: set() for name in ("scope", "variable", "subset", "approach", "term")},
-}
 _EXAMPLES = 10
 
 
@@ -43,19 +39,29 @@ def recompute(
 ) -> Recomputation:
     pins = report.provenance
     job = pinned_job(pins.settings)
-    tables = compute(job, pins.as_of, frames, workers).tables
+    computed = compute(job, pins.as_of, frames, workers)
+    tables, other_software = computed.tables, pins.software.get(SOURCE) != software_versions()[SOURCE]
+    needed = {d.table: first_columns(d) if other_software else result_columns(d.table) for d in pins.results}
+    if cut := [f"{d.table}.{name}" for d in pins.results for name in needed[d.table] if name not in d.columns]:
+        return Recomputation([f"its hashes leave out {listed(cut)}, which its release stored."])
     found = [m for d in pins.results for m in mismatches(d.table, d.columns, stored[d.table], tables.get(d.table, []))]
     found += [Mismatch(table, None, row) for table, rows in tables.items() if table not in stored for row in rows]
 
-    corrections = [c for c in CORRECTIONS if c.name not in pins.corrections and c.concerns(pins.settings)]
+    corrections = [
+        c for c in CORRECTIONS if other_software and c.name not in pins.corrections and c.concerns(pins.settings)
+    ]
+    corrections = [
+        c
+        for c in corrections
+        if c.only_with is None or any(c.only_with.covers(m.table, m.row, m.column) for m in found)
+    ]
     kinds = {study.name: study.kind for study in job.study}
-    known = _known_sorts(stored)
-    other_software = pins.software.get(SOURCE) != software_versions()[SOURCE]
+    additions = Additions(stored)
     moved: defaultdict[str, list[Mismatch]] = defaultdict(list)
     unexplained: defaultdict[str, list[Mismatch]] = defaultdict(list)
     added: Counter[str] = Counter()
     for mismatch in found:
-        if other_software and (sort := _new_sort(mismatch, stored, known)):
+        if other_software and not mismatch.stored and (sort := additions.name_of(mismatch.table, mismatch.row)):
             added[sort] += 1
         elif correction := _explanation(mismatch, corrections, kinds):
             moved[correction.name].append(mismatch)
@@ -74,24 +80,23 @@ def recompute(
         result.notes.append(
             f"this release also computes {sorts}. The report has none of these, so they are passed over."
         )
+    if not other_software and not result.problems and not _has_its_words(report, job, computed):
+        result.problems.append("its first page or its findings are not in the words that its figures give.")
     if result.problems:
         result.problems += _other_software(pins)
     return result
 
 
-def _known_sorts(stored: Mapping[str, Sequence[StoredRow]]) -> dict[str, set[str]]:
-    rows = [row for own in stored.values() for row in own]
-    return {name: always | {row[name] for row in rows if name in row} for name, always in _SORTS.items()}
-
-
-def _new_sort(mismatch: Mismatch, stored: Mapping[str, object], known: Mapping[str, set[str]]) -> str | None:
-    """Names what a later release added. One more row of a sort that the report has is a row that was removed."""
-    if mismatch.stored is not None:
-        return None
-    if mismatch.table not in stored:
-        return f"the table {mismatch.table}"
-    row = mismatch.row
-    return next((f"{name} “{row[name]}”" for name in known if name in row and row[name] not in known[name]), None)
+def _has_its_words(report: ReportDocument, job: Job, computed: Computed) -> bool:
+    """Only the software that wrote a report can be expected to choose the same words."""
+    said = (
+        report.opening,
+        report.subject,
+        report.headlines[: len(computed.headlines)],
+        [f.message for f in report.findings],
+    )
+    lead = opening(computed.findings, job.thresholds.model_dump(), report.provenance.as_of)
+    return said == (lead, computed.subject, computed.headlines, [f.message for f in computed.findings])
 
 
 def _explanation(mismatch: Mismatch, corrections: Sequence[Correction], kinds: Mapping[str, str]) -> Correction | None:

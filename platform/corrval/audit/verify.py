@@ -190,7 +190,7 @@ def findings_problems(report: ReportDocument, stored: Sequence[StoredRow]) -> It
     """Recomputing checks the table, and a reader sees the text, so the two must be the same."""
     shown = finding_rows(report.findings)
     if len(shown) != len(stored) or any(
-        row[name] != own[name] for row, own in zip(stored, shown, strict=True) for name in row
+        row.get(name) != own[name] for row, own in zip(stored, shown, strict=True) for name in own
     ):
         yield "the findings in its text are not those in the table findings."
 

@@ -9,6 +9,7 @@ from corrval.cli.data import describe_load, print_notices
 from corrval.cli.options import AsOf, Cluster, Db, FailOn, Synthetic, Workers, output_path, with_load_options
 from corrval.cli.output import notice, progress_bar, say
 from corrval.cli.verdicts import print_verdicts
+from corrval.errors import InputError
 
 if TYPE_CHECKING:
     from corrval.runs.job import Job
@@ -65,6 +66,19 @@ def validate(
     asset_class: Annotated[str, typer.Option(metavar="CLASS", help="The Basel asset class.")] = "corporate",
     lgd: Annotated[float | None, typer.Option(metavar="X", help="Loss given default. Default: 0.45.")] = None,
     window: Annotated[int, typer.Option(metavar="YEARS", help="The length of rolling windows.")] = 10,
+    persistence: Annotated[
+        str | None,
+        typer.Option(metavar="X|LOW,HIGH", help="The cycle's persistence, if known. Default: any up to 0.96."),
+    ] = None,
+    year_end_month: Annotated[int, typer.Option(metavar="1-12", help="Where years of months or quarters end.")] = 12,
+    exclude: Annotated[
+        list[str] | None,
+        typer.Option(metavar="YEAR=REASON", help="Leave out a year with faulty data. May be repeated."),
+    ] = None,
+    breaks: Annotated[
+        list[str] | None,
+        typer.Option("--break", metavar="DATE=REASON", help="Let the level shift then. May be repeated."),
+    ] = None,
     name: Annotated[str | None, typer.Option(help="Names the dataset and the job. Default: the file's name.")] = None,
     synthetic: Synthetic = False,
     as_of: AsOf = None,
@@ -78,13 +92,29 @@ def validate(
     from corrval.runs.runner import parse_as_of
 
     parse_as_of(as_of)
-    settings = {"model": [] if model is None else model, "asset_class": asset_class, "lgd": lgd}
+    settings: dict[str, Any] = {"model": [] if model is None else model, "asset_class": asset_class, "lgd": lgd}
+    settings |= {"persistence": _numbers(persistence), "year_end_month": year_end_month}
+    settings |= {"exclude": _with_reasons("years", exclude), "breaks": _with_reasons("date", breaks)}
     store, job, loaded = prepare_validation(db, file, name, options, settings, window, synthetic=synthetic)
     notice(describe_load(loaded, job.dataset))
     print_notices(loaded)
     result = _run_and_print(store, job, as_of, force=force)
     _export(store, result, out)
     _exit_on_verdict(result, fail_on)
+
+
+def _numbers(text: str | None) -> float | list[float] | None:
+    try:
+        numbers = None if text is None else [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f'--persistence is "{text}". Give a number such as 0.7, or a range such as 0.3,0.8.') from None
+    return numbers[0] if numbers and len(numbers) == 1 else numbers
+
+
+def _with_reasons(key: str, given: list[str] | None) -> list[dict[str, str]]:
+    if bare := [text for text in given or () if "=" not in text]:
+        raise InputError(f'"{bare[0]}" needs its reason, which the report prints. Write "{bare[0]}=the reason".')
+    return [dict(zip((key, "reason"), map(str.strip, text.split("=", 1)), strict=True)) for text in given or ()]
 
 
 def demo(

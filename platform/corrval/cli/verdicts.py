@@ -17,14 +17,16 @@ _INDENT = " " * 11
 
 def print_verdicts(result: "RunResult") -> None:
     """Every finding where they are few; otherwise the red and amber ones."""
-    from corrval.findings import WORST_FIRST
+    from corrval.findings import WHOLE_BOOK, WORST_FIRST
+    from corrval.reporting.finding_groups import said_once
 
-    findings = list(result.findings)
-    varying = [
-        name for name in ("segment_by", "study", "model", "test") if len({getattr(f, name) for f in findings}) > 1
-    ]
+    findings = said_once(result.findings)
+    varying = [name for name in ("segment_by", "model", "test") if len({getattr(f, name) for f in findings}) > 1]
     if len(findings) > _MOST_FINDINGS_LISTED:
-        flagged = sorted((f for f in findings if f.direction), key=lambda finding: WORST_FIRST.index(finding.verdict))
+        flagged = sorted(
+            (f for f in findings if f.direction or f.segment_by == WHOLE_BOOK),
+            key=lambda finding: WORST_FIRST.index(finding.verdict),
+        )
         findings = flagged[:_MOST_FINDINGS_LISTED]
     for finding in findings:
         context = ", ".join(getattr(finding, name) for name in varying)
@@ -33,7 +35,7 @@ def print_verdicts(result: "RunResult") -> None:
     say()
     for headline in result.headlines:
         say(_wrapped(headline))
-    counts = Counter(finding.verdict for finding in result.findings)
+    counts = Counter(finding.verdict for finding in said_once(result.findings))
     tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in WORST_FIRST if counts[verdict]) or "no verdicts"
     say(f'Job "{result.job}", report version {result.report_version}, as of {result.as_of}: {tally}.')
 

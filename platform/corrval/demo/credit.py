@@ -99,7 +99,7 @@ def live_through(
 
 def _draw_defaults(random: np.random.Generator, firms: Firms, economy: Economy, credit: Credit, year: int) -> None:
     r_squared = firms.true_r_squared(year)
-    composite = firms.composite(economy.yearly_returns[year], economy.covariances[year // YEARS_PER_VINTAGE])
+    composite = firms.composite(economy.default_factors[year], economy.covariances[year // YEARS_PER_VINTAGE])
     asset_return = np.sqrt(r_squared) * composite + np.sqrt(1 - r_squared) * random.standard_normal(len(firms))
     failing = np.flatnonzero(credit.on_books[year] & (asset_return < ndtri(credit.pd[year])))
     credit.default_date[failing] = days_in_year(random, year, len(failing))

@@ -48,6 +48,9 @@ COUNTRIES = (
 )
 FACTORS = (*(sector.name for sector in SECTORS), *dict.fromkeys(country.region for country in COUNTRIES))
 
+PERSISTENCE = 0.5
+"""Of the factors that drive defaults, from one year to the next: between that of S&P's grades and of US
+bankruptcies."""
 _CYCLE_PERSISTENCE = 0.65 ** (1 / 12)
 
 
@@ -58,20 +61,34 @@ class Economy:
     monthly_returns: Floats
     """(months, factors), independent over time."""
     cycle: Floats
-    """(month ends, factors): a fading sum of past losses, with unit variance. High means bad times."""
+    """(month ends, factors): the part of the cycle that the EDFs foresee, with unit variance. High means bad times."""
 
     @property
     def yearly_returns(self) -> Floats:
-        """(years, factors): what drives each year's defaults."""
+        """(years, factors)"""
         returns: Floats = self.monthly_returns.reshape(YEARS, 12, -1).sum(axis=1)
         return returns
+
+    @property
+    def default_factors(self) -> Floats:
+        """(years, factors): what drives each year's defaults beyond the EDFs. It is a fading sum of the yearly returns,
+        and has the covariances of that year's returns."""
+        roots = np.linalg.cholesky(self.covariances[np.arange(YEARS) // YEARS_PER_VINTAGE])
+        states = np.linalg.solve(roots, self.yearly_returns[..., None])
+        for year in range(1, YEARS):
+            states[year] = PERSISTENCE * states[year - 1] + np.sqrt(1 - PERSISTENCE**2) * states[year]
+        factors: Floats = (roots @ states)[..., 0]
+        return factors
 
 
 def draw_economy(random: np.random.Generator) -> Economy:
     covariances = _draw_covariances(random)
     in_force = covariances[np.arange(12 * YEARS) // (12 * YEARS_PER_VINTAGE)] / 12
     returns = np.einsum("mij,mj->mi", np.linalg.cholesky(in_force), random.standard_normal(in_force.shape[:2]))
-    shocks = returns / np.sqrt(np.einsum("mii->mi", in_force))
+    # Shocks of its own: if the EDFs followed past returns, they would foresee the persistent factors and be no true
+    # PDs.
+    foreseen = np.einsum("mij,mj->mi", np.linalg.cholesky(in_force), random.standard_normal(in_force.shape[:2]))
+    shocks = foreseen / np.sqrt(np.einsum("mii->mi", in_force))
     cycle = np.zeros((len(MONTH_ENDS), len(FACTORS)))
     for month, shock in enumerate(shocks):
         cycle[month + 1] = _CYCLE_PERSISTENCE * cycle[month] - np.sqrt(1 - _CYCLE_PERSISTENCE**2) * shock

@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast
@@ -31,6 +32,7 @@ def kernel(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """Part of a kernel that makes no array, and so can skip the atomic reference counts on those that it is given."""
+    _source(function.__globals__.get("__file__"))
     return register_jitable(_nrt=False, error_model="numpy")(function)
 
 
@@ -40,7 +42,7 @@ def _sources_digest(names: dict[str, Any]) -> str:
     digest, seen, pending = hashlib.sha256(), {names["__name__"]}, [names]
     while pending:
         namespace = pending.pop()
-        digest.update(Path(namespace["__file__"]).read_bytes() if "__file__" in namespace else b"")
+        digest.update(_source(namespace.get("__file__")))
         for name, value in list(namespace.items()):
             if name.startswith("__"):
                 continue
@@ -54,6 +56,12 @@ def _sources_digest(names: dict[str, Any]) -> str:
                 seen.add(module.__name__)
                 pending.append(vars(module))
     return digest.hexdigest()[:12]
+
+
+@cache
+def _source(path: str | None) -> bytes:
+    """Read once, when the module is imported: the file may since have been edited under a running process."""
+    return Path(path).read_bytes() if path and Path(path).is_file() else b""
 
 
 def _is_compiled_in(module: ModuleType, value: object, package: str) -> bool:

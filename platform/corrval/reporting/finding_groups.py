@@ -3,18 +3,32 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
 
-from corrval.findings import WORST_FIRST, SegmentFinding
+from corrval.findings import WHOLE_BOOK, WORST_FIRST, SegmentFinding
 
 FRESHNESS = "freshness"
-QUANTITIES = {"correlation": "correlation", "pd-level": "PD level", "unexpected-loss": "unexpected loss"}
+QUANTITIES = {
+    "correlation": "correlation",
+    "pd-level": "PD level",
+    "unexpected-loss": "unexpected loss",
+    "latest-year": "latest year",
+}
 """What each test judges."""
 
 _Key = TypeVar("_Key", bound=Hashable)
 
 
+def said_once(findings: Sequence[SegmentFinding]) -> list[SegmentFinding]:
+    """Studies that share a test give the same finding, and so does a book that has only one segment."""
+    kept = [group[0] for group in grouped(findings, lambda f: (f.model, f.test, f.message, segment_of(f))).values()]
+    of_segments = {(each.model, each.message) for each in kept if each.segment_by != WHOLE_BOOK}
+    return [each for each in kept if each.segment_by != WHOLE_BOOK or (each.model, each.message) not in of_segments]
+
+
 def segment_name(findings: Sequence[SegmentFinding], finding: SegmentFinding) -> str:
     """Two groupings may use the same name, so where there are several it comes with its own."""
-    several = finding.segment_by and any(each.segment_by != finding.segment_by for each in findings)
+    if finding.segment_by == WHOLE_BOOK:
+        return finding.segment
+    several = finding.segment_by and any(each.segment_by not in (finding.segment_by, WHOLE_BOOK) for each in findings)
     return (
         f"{finding.segment} ({finding.segment_by})" if several and finding.segment_by != "segment" else finding.segment
     )

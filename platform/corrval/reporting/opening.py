@@ -2,8 +2,9 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
+from typing import Any
 
-from corrval.findings import SegmentFinding, Verdict
+from corrval.findings import WHOLE_BOOK, WORST_FIRST, SegmentFinding, Verdict
 from corrval.reporting.document import Opening
 from corrval.reporting.finding_groups import (
     FRESHNESS,
@@ -12,6 +13,7 @@ from corrval.reporting.finding_groups import (
     gravity,
     grouped,
     is_flagged,
+    said_once,
     segment_name,
     segment_of,
     several_models,
@@ -23,29 +25,47 @@ _NAMED = 3
 """Up to this many flagged segments are named."""
 
 
-def opening(findings: Sequence[SegmentFinding], thresholds: Mapping[str, float], as_of: dt.date) -> Opening:
+def opening(findings: Sequence[SegmentFinding], thresholds: Mapping[str, Any], as_of: dt.date) -> Opening:
     stale = [each.segment for each in findings if each.test == FRESHNESS]
     warnings = (
         [f"STALE DATA ({listed(stale)}): the results may not describe the portfolio as of {as_of}."] if stale else []
     )
-    on_model = [each for each in findings if each.test != FRESHNESS]
+    on_model = [each for each in said_once(findings) if each.test != FRESHNESS]
     return Opening(sentences=_result(on_model), meanings=_meanings(thresholds), warnings=warnings)
 
 
 def _result(findings: Sequence[SegmentFinding]) -> list[str]:
-    """A sentence for each model and each thing tested. The gravest on correlation leads."""
-    flags_first = sorted(findings, key=lambda each: (each.verdict != "red", each.verdict != "amber"))
-    groups = grouped(by_test(flags_first), lambda each: (each.test, each.model)).values()
-    return [_sentence(findings, group) for group in groups] or ["This report gives no verdict on the model."]
+    """A sentence for each model and each thing tested: the gravest first, and among equals, correlation."""
+    books_first = sorted(findings, key=lambda each: each.segment_by != WHOLE_BOOK)
+    groups = grouped(
+        by_test(books_first), lambda f: (f.test, f.model, f.segment if f.segment_by == WHOLE_BOOK else None)
+    )
+    ordered = sorted(
+        groups.values(), key=lambda group: min(WORST_FIRST.index(f.verdict) if is_flagged(f) else 9 for f in group)
+    )
+    return [_sentence(findings, group) for group in ordered] or ["This report gives no verdict on the model."]
+
+
+def _latest_year(findings: Sequence[SegmentFinding], group: list[SegmentFinding]) -> str:
+    model = f"model “{group[0].model}”" if several_models(findings) else "the model"
+    if flagged := sorted(filter(is_flagged, group), key=gravity):
+        where = f" in {quoted([segment_name(findings, each) for each in flagged])}" if len(group) > 1 else ""
+        return f"The last twelve months were worse than {model} allows{where}."
+    if all(each.p_value is None for each in group):
+        return f"The last twelve months could not be tested against {model}."
+    return f"The last twelve months raise no alarm against {model}."
 
 
 def _sentence(findings: Sequence[SegmentFinding], group: list[SegmentFinding]) -> str:
     test, model = group[0].test, group[0].model
+    if test == "latest-year":
+        return _latest_year(findings, group)
     if test not in QUANTITIES:
         flags = sum(map(is_flagged, group))
         return f"{title_of_test(test)}: {flags} of {counted(len(group), 'finding')} red or amber."
     quantity = QUANTITIES[test]
     claim = f"the {quantity} of model “{model}”" if several_models(findings) else f"the model’s {quantity}"
+    claim += " for the book as a whole" if group[0].segment_by == WHOLE_BOOK else ""
     segments = list(grouped(group, segment_of).values())
     flagged = [segment for segment in segments if any(map(is_flagged, segment))]
     undecided = sum(all(each.verdict == "grey" for each in segment) for segment in segments)
@@ -54,7 +74,7 @@ def _sentence(findings: Sequence[SegmentFinding], group: list[SegmentFinding]) -
     rest = f" In {counted(undecided, 'other')} they cannot tell." if undecided else ""
     if flagged:
         return f"{_objection(findings, claim, flagged, len(segments))}.{rest}"
-    return f"The data show no conflict with {claim}{_share(len(segments) - undecided, len(segments))}.{rest}"
+    return f"The data support {claim}{_share(len(segments) - undecided, len(segments))}.{rest}"
 
 
 def _objection(findings: Sequence[SegmentFinding], claim: str, flagged: list[list[SegmentFinding]], total: int) -> str:
@@ -79,13 +99,13 @@ def _share(count: int, total: int) -> str:
     return f" in {count} of {total} segments" if total > 1 else ""
 
 
-def _meanings(thresholds: Mapping[str, float]) -> dict[Verdict, str]:
+def _meanings(thresholds: Mapping[str, Any]) -> dict[Verdict, str]:
     def limit(name: str, words: str) -> str:
         return f" ({words} {100 * thresholds[name]:g}%)" if name in thresholds else ""
 
     return {
         "red": f"The data contradict the model{limit('red', 'adjusted p-value below')}.",
         "amber": f"The data cast doubt on the model{limit('amber', 'adjusted p-value below')}.",
-        "green": f"No conflict, and the test had the power to find one{limit('power', 'at least')}.",
+        "green": f"The data agree with the model, and rule out {thresholds['tolerance']:g} times its value.",
         "grey": "The data cannot tell. This is not a pass.",
     }

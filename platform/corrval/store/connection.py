@@ -60,7 +60,7 @@ class Store:
     def __init__(self, target: str | os.PathLike[str] | None = None) -> None:
         self.url = database_url(target)
         self.path = Path(self.url.database or "") if self.url.drivername == "sqlite" else None
-        self.engine = _sqlite_engine(self.url) if self.path else _postgres_engine(self.url)
+        self.engine = _sqlite_engine(self.url) if self.path else postgres_engine(self.url)
 
     @property
     def name(self) -> str:
@@ -170,7 +170,7 @@ def _sqlite_engine(url: URL) -> Engine:
     return create_engine(url, connect_args=arguments, **_UNPOOLED)
 
 
-def _postgres_engine(url: URL) -> Engine:
+def postgres_engine(url: URL) -> Engine:
     arguments = {"application_name": "corrval", "client_encoding": "utf8", "connect_timeout": "20"}
     try:
         engine = create_engine(

@@ -164,24 +164,25 @@ def _is_same_file(parts: Sequence[LoadedPart], delivery: Delivery, digests: dict
     first = parts[0]
     if (first.sha256, first.synthetic) != (delivery.sha256, delivery.synthetic):
         return False
-    if {part.kind for part in parts} != set(digests) or not all(_has_rows(part, delivery, digests) for part in parts):
+    if tuple(part.kind for part in parts) != first.kinds_loaded or not all(
+        _has_rows(part, delivery, digests) for part in parts
+    ):
         return False
     return not (_unread_columns(parts, delivery) and (delivery.replaces or first.options != delivery.options))
 
 
 def _has_rows(part: LoadedPart, delivery: Delivery, digests: dict[str, str]) -> bool:
+    if part.kind not in digests:
+        return False
     if part.digest_columns == list(KINDS[part.kind].columns):
         return part.digest == digests[part.kind]
     return part.digest == frame_digest(delivery.tables[part.kind], part.digest_columns)
 
 
 def _unread_columns(parts: Sequence[LoadedPart], delivery: Delivery) -> list[str]:
-    """Those that the file fills, and that the release which stored these parts did not read."""
-    return [
-        name
-        for part in parts
-        for name in KINDS[part.kind].filled_beyond(delivery.tables[part.kind], part.digest_columns)
-    ]
+    """The columns and kinds that the file fills, and that the release which stored these parts did not read."""
+    columns = [name for p in parts for name in KINDS[p.kind].filled_beyond(delivery.tables[p.kind], p.digest_columns)]
+    return columns + [kind for kind in delivery.tables if kind not in parts[0].kinds_loaded]
 
 
 def _by_version(parts: Sequence[LoadedPart]) -> dict[int, list[LoadedPart]]:

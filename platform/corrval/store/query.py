@@ -26,8 +26,10 @@ def run_query(store: Store, query: str) -> QueryRows:
         return _fetch(store, postgres.cursor(), query, prepare=True)
 
 
-def read_only_sqlite(path: Path) -> sqlite3.Connection:
-    connection = sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True, timeout=900, isolation_level=None)
+def read_only_sqlite(path: Path, factory: type[sqlite3.Connection] = sqlite3.Connection) -> sqlite3.Connection:
+    connection = sqlite3.connect(
+        f"{path.as_uri()}?mode=ro", uri=True, timeout=900, isolation_level=None, factory=factory
+    )
     connection.execute("PRAGMA query_only = ON")
     # ATTACH and VACUUM INTO would write other files even from a read-only connection.
     connection.setlimit(sqlite3.SQLITE_LIMIT_ATTACHED, 0)

@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, Date, Float, Integer, insert, select
+from sqlalchemy import Connection, Float, Integer, insert, select
 from sqlalchemy.types import TypeEngine
 
 from corrval.store.digest import canonical_json, text_digest
+from corrval.store.schema.dates import CalendarDate
 from corrval.store.schema.results import RESULT_TABLES
 from corrval.studies.common.rows import ResultRow
 
@@ -55,7 +56,7 @@ def _typed(value: Any, type_: TypeEngine[Any]) -> Any:
         return float(value) + 0.0  # SQLite does not keep the sign of a zero.
     if isinstance(type_, Integer):
         return int(value)
-    if isinstance(type_, Date):
+    if isinstance(type_, CalendarDate):
         return dt.date.fromisoformat(str(np.datetime64(value, "D")))
     return str(value)
 

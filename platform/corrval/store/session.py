@@ -1,53 +1,104 @@
-"""A SQLAlchemy session that cannot write."""
+"""A SQLAlchemy session that cannot write, and holds no lock or transaction between its queries."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import sqlite3
 from functools import partial
 from typing import Any, NoReturn
 
-from sqlalchemy import Connection, create_engine, event
-from sqlalchemy.exc import DBAPIError
+import numpy as np
+from sqlalchemy import Engine, create_engine, event
+from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.orm import ORMExecuteState, Session
 from sqlalchemy.pool import NullPool
 
 from corrval.errors import InputError
-from corrval.store.connection import Store
+from corrval.store.connection import Store, postgres_engine
 from corrval.store.query import read_only_sqlite
 
 _READ_ONLY = "This session only reads. Store data with Database.load, and undo a load with Database.retract."
 
 
-@contextmanager
-def read_only_session(store: Store) -> Iterator[Session]:
-    """Each statement sees what was committed when it began. No lock is held in between, so loads and runs go on."""
-    engine = store.engine
-    if store.path:
-        engine = create_engine(store.url, creator=partial(read_only_sqlite, store.path), poolclass=NullPool)
-    with store.explained():
-        connection = engine.connect()
-    with connection, Session(connection, expire_on_commit=False) as session:
-        if not store.path:
-            # A notebook may sit idle for hours, and this transaction holds no lock that a writer waits for.
-            connection.exec_driver_sql(
-                "SET default_transaction_read_only = on; SET idle_in_transaction_session_timeout = 0"
-            )
-            connection.commit()
-            event.listen(connection, "begin", _stay_read_only)
-        event.listen(session, "before_flush", _refuse)
-        event.listen(session, "do_orm_execute", _refuse_changes)
+def read_only_session(store: Store) -> Session:
+    engine = _sqlite(store) if store.path else _postgres(store)
+    event.listen(engine, "before_cursor_execute", _plain_values, retval=True)
+    event.listen(engine, "handle_error", partial(_explain, store))
+    session = Session(engine, autoflush=False)
+    event.listen(session, "before_flush", _refuse)
+    event.listen(session, "do_orm_execute", _refuse_changes)
+    return session
+
+
+class _FetchedCursor(sqlite3.Cursor):
+    """Takes all rows at once: while any are left to read, SQLite would keep every writer waiting."""
+
+    _rows: Any = iter(())
+
+    def execute(self, *arguments: Any) -> Any:
+        super().execute(*arguments)
+        self._rows = iter(super().fetchall())
+        return self
+
+    def fetchone(self) -> Any:
+        return next(self._rows, None)
+
+    def fetchmany(self, size: int | None = 1) -> list[Any]:
+        return [row for _, row in zip(range(size or 1), self._rows, strict=False)]
+
+    def fetchall(self) -> list[Any]:
+        return list(self._rows)
+
+
+class _FetchingConnection(sqlite3.Connection):
+    def cursor(self, *_: Any, **__: Any) -> Any:
+        return super().cursor(_FetchedCursor)
+
+
+def _sqlite(store: Store) -> Engine:
+    assert store.path
+    return create_engine(
+        store.url, creator=partial(read_only_sqlite, store.path, _FetchingConnection), poolclass=NullPool
+    )
+
+
+def _postgres(store: Store) -> Engine:
+    engine = postgres_engine(store.url)
+    engine.dialect.supports_server_side_cursors = False
+
+    @event.listens_for(engine, "do_execute")
+    def in_its_own_transaction(cursor: Any, statement: str, parameters: Any, _: Any) -> bool:
+        """After a first query a transaction cannot become writable, and a prepared statement is only one."""
         try:
-            yield session
-        except DBAPIError as error:
-            cause = str(error.orig).strip().partition("\n")[0].rstrip(".")
-            raise InputError(
-                f"The query failed: {cause}. The session is read-only; docs/orm.md lists the models."
-            ) from error
+            cursor.connection.execute("SET TRANSACTION READ ONLY; SELECT 1")
+            cursor.execute(statement, parameters, prepare=True)
+        finally:
+            cursor.connection.rollback()
+        return True
+
+    return engine
 
 
-def _stay_read_only(connection: Connection) -> None:
-    """After a first query, PostgreSQL no longer lets a transaction become writable."""
-    driver: Any = connection.connection.driver_connection
-    driver.execute("SET TRANSACTION READ ONLY; SELECT 1")
+def _plain_values(_: Any, __: Any, statement: str, parameters: Any, ___: Any, many: bool) -> tuple[str, Any]:
+    """SQLite would take a NumPy integer, such as pandas gives, for a string of bytes, and match nothing."""
+
+    def plain(value: Any) -> Any:
+        return value.item() if isinstance(value, np.generic) else value
+
+    if many:
+        _refuse()
+    if isinstance(parameters, dict):
+        return statement, {name: plain(value) for name, value in parameters.items()}
+    return statement, tuple(map(plain, parameters))
+
+
+def _explain(store: Store, context: ExceptionContext) -> None:
+    error = context.original_exception
+    if isinstance(error, InputError):
+        raise error
+    if context.statement is None:
+        with store.explained():
+            raise error
+    if isinstance(error, context.dialect.loaded_dbapi.Error) and not context.is_disconnect:
+        cause = str(error).strip().partition("\n")[0].rstrip(".")
+        raise InputError(f"The query failed: {cause}. The session is read-only; docs/orm.md lists the models.")
 
 
 def _refuse_changes(state: ORMExecuteState) -> None:

@@ -1,6 +1,7 @@
 """Which loads make up a dataset at a data version, and the rows that they leave standing."""
 
 import datetime as dt
+import itertools
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,6 +37,8 @@ class LoadedPart:
     last_date: dt.date | None
     digest_columns: list[str]
     digest: str
+    kinds_loaded: tuple[str, ...]
+    """Of every part of the same load."""
 
 
 class AlteredDataError(CorrvalError):
@@ -67,16 +70,14 @@ def loaded_parts(connection: Connection, dataset: str, data_version: int | None 
     if data_version is not None:
         query = query.where(DataVersion.id <= data_version)
     rows = connection.execute(query.order_by(DataVersion.id, DataPart.kind)).mappings()
-    encoded = ("options", "notices", "digest_columns")
-    return [
-        LoadedPart(
-            **{
-                name: json.loads(row[name]) if name in encoded else row[name]
-                for name in LoadedPart.__dataclass_fields__
-            }
-        )
-        for row in rows
-    ]
+    parts = []
+    for _, group in itertools.groupby(rows, lambda row: row["data_version"]):
+        own = list(group)
+        for row in own:
+            values = {**row, **{name: json.loads(row[name]) for name in ("options", "notices", "digest_columns")}}
+            values["kinds_loaded"] = tuple(each["kind"] for each in own)
+            parts.append(LoadedPart(**{name: values[name] for name in LoadedPart.__dataclass_fields__}))
+    return parts
 
 
 def retracted_versions(connection: Connection, data_version: int | None = None) -> set[int]:

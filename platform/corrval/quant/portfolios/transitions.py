@@ -3,6 +3,9 @@
 A matrix is square, with the best state first, and default last and absorbing.
 """
 
+import threading
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import expm, logm
@@ -12,6 +15,7 @@ from corrval.quant.estimate import Floats
 
 _ROW_SUM_TOLERANCE = 1e-6
 _NEGLIGIBLE = 1e-10
+_GLOBAL_GENERATOR = threading.Lock()
 
 
 def generator(matrix: ArrayLike, years: float = 1.0) -> Floats:
@@ -52,7 +56,7 @@ def _checked(matrix: ArrayLike) -> Floats:
 def _logarithm(matrix: Floats) -> Floats:
     eigenvalues = np.linalg.eigvals(matrix)
     barred = (np.abs(eigenvalues.imag) < _NEGLIGIBLE) & (eigenvalues.real < _NEGLIGIBLE)
-    if barred.any() or np.iscomplexobj(logarithm := np.real_if_close(logm(matrix), tol=1e6)):
+    if barred.any() or np.iscomplexobj(logarithm := np.real_if_close(_same_logm(matrix), tol=1e6)):
         raise ValueError(
             f"the matrix has no real principal logarithm, since it has the eigenvalue {eigenvalues.real.min():.3g}; "
             f"row {matrix.diagonal().argmin()} keeps only {matrix.diagonal().min():.0%} of its obligors"
@@ -60,3 +64,14 @@ def _logarithm(matrix: Floats) -> Floats:
     # Rounding noise must not open a way out of default.
     logarithm[-1] = 0
     return np.asarray(logarithm, dtype=float)
+
+
+def _same_logm(matrix: Floats) -> Any:
+    """SciPy estimates norms with NumPy's global generator, so the last bit would differ from one run to the next."""
+    with _GLOBAL_GENERATOR:
+        state = np.random.get_state()
+        np.random.seed(0)
+        try:
+            return logm(matrix)
+        finally:
+            np.random.set_state(state)

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from corrval.exhibits import Cell, Chart, Section, Table
 from corrval.reporting.document import IssuedReport, ReportDocument, SignatureEntry
+from corrval.reporting.finding_groups import said_once
 from corrval.reporting.first_release import first_release_opening
 from corrval.reporting.formats import format_moment
 from corrval.reporting.layout import findings as layout_findings
@@ -97,6 +98,8 @@ def _front_page(issued: IssuedReport) -> list[Block]:
     """The answer and its consequences come first, so that they are on the first page however much follows."""
     report = issued.report
     on_model = layout_freshness.without_freshness(report)
+    if report.opening:
+        on_model = on_model.model_copy(update={"findings": said_once(on_model.findings)})
     blocks: list[Block] = [_identity(report)]
     if report.synthetic:
         blocks.append(Paragraph(f"{_SYNTHETIC}: these results describe no real portfolio.", "warning"))

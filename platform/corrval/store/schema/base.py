@@ -3,32 +3,18 @@
 import datetime as dt
 from typing import Any
 
-from sqlalchemy import Date, DateTime, Dialect, Double, Integer, MetaData, Text, TypeDecorator, inspect
+from sqlalchemy import Double, Integer, MetaData, Text, inspect
 from sqlalchemy.orm import DeclarativeBase
 from sqlalchemy.types import TypeEngine
 
-
-class UtcDateTime(TypeDecorator[dt.datetime]):
-    """SQLite drops offsets, so times go in as UTC and come out marked so."""
-
-    impl = DateTime(timezone=True)
-    cache_ok = True
-
-    def process_bind_param(self, value: dt.datetime | None, dialect: Dialect) -> dt.datetime | None:
-        return None if value is None else value.astimezone(dt.UTC)
-
-    def process_result_value(self, value: dt.datetime | None, dialect: Dialect) -> dt.datetime | None:
-        if value is None:
-            return None
-        return value.replace(tzinfo=dt.UTC) if value.tzinfo is None else value.astimezone(dt.UTC)
-
+from corrval.store.schema.dates import CalendarDate, UtcDateTime
 
 COLUMN_TYPES: dict[Any, TypeEngine[Any]] = {
     # "C" sorts by code point, as SQLite does.
     str: Text().with_variant(Text(collation="C"), "postgresql"),
     int: Integer(),
     float: Double(),
-    dt.date: Date(),
+    dt.date: CalendarDate(),
     dt.datetime: UtcDateTime(),
 }
 

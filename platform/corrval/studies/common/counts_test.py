@@ -12,7 +12,7 @@ from corrval.population.series import OWN_SEGMENTS, CountHistory, Jump
 from corrval.quant.backtests.monte_carlo import simulated_power
 from corrval.quant.backtests.pools import doubled
 from corrval.quant.estimate import CorrelationTest, Floats, Integers
-from corrval.quant.estimators.cycle import CycleCounts, CycleFit, persistence_range
+from corrval.quant.estimators.cycle import MOST_PERSISTENT, CycleCounts, CycleFit, persistence_range
 from corrval.studies.common.evidence import (
     correlation_evidence,
     correlation_showing,
@@ -108,6 +108,11 @@ def judge_counts(task: CountsTask) -> Tested:
         shift = abs(np.nan_to_num(own_test.statistic) - test.statistic)
         without.append(YearLeftOut(year, showing, estimate.rho, shift, year_described(defaults / obligors, position)))
     caveats = [*unrecorded_years(years, defaults, obligors)]
+    if assumptions.persistence is None and fit.estimate.persistence >= MOST_PERSISTENT:
+        caveats.append(
+            f"The default rate drifts like a trend: its persistence is at the limit of {MOST_PERSISTENT}, and a still "
+            "slower cycle would allow a higher correlation."
+        )
     if (preferred := counts.contradicted(assumptions.persistence, assumptions.thresholds.amber)) is not None:
         caveats.append(f"{CONTRADICTED}: they point to {preferred:.2f}.")
         evidence = evidence.never_green("Green is withheld, since it would rest on the stated persistence.")

@@ -40,8 +40,8 @@ def disclosures(context: StudyContext) -> Iterator[str]:
         newest = max(history.end[-1] for history in histories)
         if (age := (np.datetime64(context.inputs.as_of) - newest).astype(int) / 365.25) > _OLD_YEARS:
             yield (
-                f"The data end on {newest}, {counted(age, 'year')} before this report's date, and say nothing of the "
-                "time since."
+                f"The last whole year or period ends on {newest}, {counted(age, 'year')} before this report's date, "
+                "and the verdicts say nothing of the time since."
             )
 
 

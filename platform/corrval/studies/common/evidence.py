@@ -81,6 +81,8 @@ def correlation_evidence(
 def ruled_out(multiple: float, what: str, tolerance: float) -> str:
     if math.isnan(multiple):
         return f"They set no upper limit, so even many times {what} remains possible."
+    if multiple < 1:
+        return f"They rule out {tolerance:g} times {what} and lean below it, so the model may be cautious."
     limit = f"At {level(EQUIVALENCE_CONFIDENCE)} confidence they rule out more than {times(multiple, tolerance)} {what}"
     return f"{limit}." if multiple < tolerance else f"{limit}; green needs less than {tolerance:g}."
 
@@ -97,7 +99,7 @@ def would_settle(p_value: float, at_tolerance: float, years: int, thresholds: Th
     ]
     more = math.ceil(years * (min(needs, default=1000) - 1))
     if more <= _LONGEST_WAIT:
-        return f"If the estimate holds, about {counted(max(more, 1), 'more year')} would settle it."
+        return f"If the estimate holds, roughly {counted(max(more, 1), 'more year')} would settle it."
     return (
         "More years alone would take decades to settle it: pool segments, or state the cycle's persistence in the job."
     )

@@ -47,6 +47,8 @@ class ResultRow:
 
     def __init_subclass__(cls, table: str = "", key: tuple[str, ...] = (), of_study: bool = True) -> None:
         dataclass(frozen=True, kw_only=True)(cls)
+        if taken := {"run", "run_id", "position", "study", "job", "as_of"} & set(cls.__annotations__):
+            raise TypeError(f"{cls.__name__} cannot have a field named {taken.pop()}: its table or view has one")
         cls.TABLE, cls.OF_STUDY = table, of_study
         inherited = (name for base in cls.__bases__ if issubclass(base, ResultRow) for name in base.KEY)
         cls.KEY = tuple(dict.fromkeys((*inherited, *key)))

@@ -1,10 +1,10 @@
 """The settings that decide a run's numbers."""
 
-from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
+from corrval.formerly import Formerly
 from corrval.population.adjustments import Break, Exclusion, as_list
 from corrval.population.groupings import checked_grouping
 from corrval.population.rules import CohortRules
@@ -14,16 +14,6 @@ from corrval.quant.regulatory.basel import ASSET_CLASSES, REGIMES, basel_correla
 
 class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-@dataclass(frozen=True)
-class Formerly:
-    """Marks a key that was added after a release, with the value that gives the behaviour from before it.
-
-    A report whose pins lack the key is recomputed with this value, whatever the key's default is.
-    """
-
-    value: Any
 
 
 def one_of(*allowed: str) -> AfterValidator:

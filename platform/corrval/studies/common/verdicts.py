@@ -163,12 +163,14 @@ def _sentences(question: Question, item: Evidence, verdict: Verdict, thresholds:
 def _decisive_years(
     item: Evidence, outcome: tuple[Verdict, Direction | None], others: Floats, thresholds: Thresholds
 ) -> str:
-    """The years without which an alarm would come or go, or a green be lost. Nobody is shown a way to a green."""
+    """The years without which an alarm would come or go, or a green be lost. Nobody is shown a way to less capital."""
     decisive = []
     for year in sorted(item.without, key=lambda year: -year.shift):
         adjusted = holm(np.append(others, year.showing.p_value))[-1] if year.showing.p_value < thresholds.amber else 1
         verdict, direction = _verdict(item, year.showing, adjusted, thresholds)
-        if direction != outcome[1] or (outcome[0] == "green" and verdict != "green"):
+        points_lower = not year.showing.understated and year.showing.p_value < thresholds.amber
+        changes = direction != outcome[1] or (outcome[0] == "green" and verdict != "green")
+        if changes and (outcome[1] or not points_lower):
             decisive.append((year, verdict, direction))
     if not decisive:
         return ""
