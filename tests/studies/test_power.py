@@ -1,0 +1,83 @@
+"""Green rests on power, so each test's power is set against a computation of its own.
+
+docs/methods.md defines it: the chance of a two-sided rejection at the amber level, when the correlation (for the
+`pd-level` test, the PDs) is twice the model's. Each tolerance is about three standard errors of the product's trials.
+"""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from tests.samples import conditional_pd
+from tests.worlds import computed
+
+YEARS, PD = 10, 0.05
+
+
+def counts(obligors):
+    """Default rates that swing a little around the forecast, and average to it."""
+    years = range(2000, 2000 + YEARS)
+    frame = pd.DataFrame({"period_start": [f"{y}-01-01" for y in years], "period_end": [f"{y}-12-31" for y in years]})
+    defaults = np.rint(obligors * PD * np.resize([0.7, 1.3], YEARS))
+    return {"counts": frame.assign(segment="A", obligors=obligors, defaults=defaults, pd=PD)}
+
+
+def finding_of(test, tables, study, **job):
+    [finding] = [finding for finding in computed(tables, study, **job).findings if finding.test == test]
+    return finding
+
+
+def large_pool_power(rho, true_rho, level):
+    """In a very large pool the probit of the default rate is normal, with variance ρ / (1 − ρ) (Vasicek's limit). A
+    test of ρ with the PD left free is then the textbook chi-square test of a normal variance."""
+    ratio = (true_rho / (1 - true_rho)) / (rho / (1 - rho))
+    chi2 = stats.chi2(YEARS - 1)
+    return chi2.cdf(chi2.ppf(level / 2) / ratio) + chi2.sf(chi2.isf(level / 2) / ratio)
+
+
+@pytest.mark.parametrize(("amber", "verdict"), [(0.05, "grey"), (0.2, "green")])
+@pytest.mark.parametrize("kind", ["default-implied", "correlation-backtest"])
+def test_a_correlation_tests_power_is_against_twice_the_models_correlation(kind, amber, verdict):
+    finding = finding_of("correlation", counts(50_000), {"kind": kind}, model=0.025, thresholds={"amber": amber})
+    assert finding.power == pytest.approx(large_pool_power(0.025, 0.05, amber), abs=0.07)
+    assert finding.verdict == verdict
+
+
+def total_defaults(pd_, rho, obligors):
+    """The exact distribution over all years: a binomial mixed over the factor, convolved once for each year."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(80)
+    yearly = stats.binom.pmf(np.arange(obligors + 1)[:, None], obligors, conditional_pd(pd_, rho, nodes)) @ weights
+    total = np.ones(1)
+    for _ in range(YEARS):
+        total = np.convolve(total, yearly / weights.sum())
+    return total
+
+
+def test_the_pd_level_tests_power_is_against_twice_the_forecast_pds():
+    null, doubled = (total_defaults(pd_, 0.3, 200) for pd_ in (PD, 2 * PD))
+    rejected = 2 * np.minimum(null.cumsum(), null[::-1].cumsum()[::-1]) < 0.05
+    finding = finding_of("pd-level", counts(200), {"kind": "correlation-backtest", "scenarios": 4000}, model=0.3)
+    assert finding.power == pytest.approx(doubled[rejected].sum(), abs=0.05)
+
+
+def quarterly_volatilities(random, rho, firms, trials=20_000):
+    """Zhang, Zhu and Lee's section 5 for equal loans, up to a constant: defaults fall evenly over the quarters."""
+    yearly = random.binomial(firms, conditional_pd(PD, rho, random.standard_normal((trials, YEARS))))
+    return random.multinomial(yearly, [0.25] * 4).reshape(trials, -1).std(axis=1)
+
+
+def test_the_ul_backtests_power_is_against_twice_each_r_squared():
+    random, firms = np.random.default_rng(1), 200
+    low, high = np.quantile(quarterly_volatilities(random, 0.05, firms), [0.025, 0.975])
+    doubled = quarterly_volatilities(random, 0.1, firms)
+
+    # One window of one portfolio, whose firms are all there until its last day.
+    edfs = pd.DataFrame(
+        [(f"f{i}", f"{year}-12-31", PD) for year in range(2000, 2000 + YEARS) for i in range(firms)],
+        columns=["firm", "date", "edf"],
+    )
+    tables = {"edfs": edfs, "defaults": pd.DataFrame({"firm": ["f0"], "date": f"{2000 + YEARS}-12-31"})}
+    study = {"kind": "ul-backtest", "window": YEARS, "scenarios": 6000, "loss_scenarios": 400}
+    finding = finding_of("unexpected-loss", tables, study, model=0.05)
+    assert finding.power == pytest.approx(np.mean((doubled < low) | (doubled > high)), abs=0.05)
