@@ -13,18 +13,22 @@ from corrval.runs.job import parse_job
 FIRST_YEAR = 1990
 
 
-def firm_world(random, *, name="w", years=25, firms=400, pd_=0.03, rho=0.12, spread=0.35, cycle=0.0, edf_error=1.0):
+def firm_world(
+    random, *, name="w", years=25, firms=400, pd_=0.03, rho=0.12, spread=0.35, cycle=0.0, edf_error=1.0, persistence=0.0
+):
     """One sector under one factor. A firm that defaults is replaced by a like one.
 
     `rho` is the truth, a number or one for each firm. `spread` is that of the firms' thresholds, and `cycle` the
     amplitude of a swing in all of them that the EDFs foresee. The EDFs are `edf_error` times the true PDs.
+    `persistence` is the lag-one autocorrelation of the factor, which they do not foresee.
     """
     offsets = spread * ndtri((random.permutation(firms) + 0.5) / firms)
     swing = cycle * np.sin(2 * np.pi * (np.arange(years) / 8 + random.random()))
     thresholds = ndtri(pd_) * np.sqrt(1 + spread**2 + cycle**2 / 2) + swing[:, None] + offsets
-    assets = np.sqrt(rho) * random.standard_normal((years, 1)) + np.sqrt(1 - rho) * random.standard_normal(
-        (years, firms)
-    )
+    factor = random.standard_normal((years, 1))
+    for year in range(1, years):
+        factor[year] = persistence * factor[year - 1] + np.sqrt(1 - persistence**2) * factor[year]
+    assets = np.sqrt(rho) * factor + np.sqrt(1 - rho) * random.standard_normal((years, firms))
     defaulted = assets < thresholds
     identities = np.arange(firms) + firms * (np.cumsum(defaulted, axis=0) - defaulted)
     distinct, first_seen, codes = np.unique(identities, return_index=True, return_inverse=True)

@@ -88,9 +88,30 @@ def judge_counts(task: CountsTask) -> Tested:
 
     test = replace(test, power=simulated_power(statistics, assumptions.thresholds.amber, assumptions.thresholds.power))
     evidence = correlation_evidence(task.segment, fit.estimate, test, len(years), assumptions, pooled=task.pooled)
+    rows, without = _influences(task, places, defaults / obligors, test.statistic)
+    caveats = [*unrecorded_years(years, defaults, obligors)]
+    if assumptions.persistence is None and fit.estimate.persistence >= MOST_PERSISTENT:
+        caveats.append(
+            f"The default rate drifts like a trend: its persistence is at the limit of {MOST_PERSISTENT}, and a still "
+            "slower cycle would allow a higher correlation."
+        )
+    if (preferred := counts.contradicted(assumptions.persistence, assumptions.thresholds.amber)) is not None:
+        caveats.append(f"{CONTRADICTED}: they point to {preferred:.2f}.")
+        evidence = evidence.never_green("Green is withheld, since it would rest on the stated persistence.")
+    return Tested(
+        replace(evidence, caveats=tuple(caveats), without=without),
+        rows,
+        max(persistence, fit.persistence_at_test),
+    )
+
+
+def _influences(
+    task: CountsTask, places: Integers, rates: Floats, statistic: float
+) -> tuple[list[YearInfluenceRow], tuple[YearLeftOut, ...]]:
     rows, without = [], []
-    for position, (place, year) in enumerate(zip(places, years, strict=True)):
-        own, own_test = _fit(task, counts.without(place))
+    for position, place in enumerate(places):
+        year = task.first_year + int(place)
+        own, own_test = _fit(task, task.counts.without(place))
         estimate = own.estimate
         rows.append(
             YearInfluenceRow(
@@ -104,23 +125,10 @@ def judge_counts(task: CountsTask) -> Tested:
                 p_value=own_test.p_value,
             )
         )
-        showing = correlation_showing(estimate, own_test, assumptions.thresholds.tolerance)
-        shift = abs(np.nan_to_num(own_test.statistic) - test.statistic)
-        without.append(YearLeftOut(year, showing, estimate.rho, shift, year_described(defaults / obligors, position)))
-    caveats = [*unrecorded_years(years, defaults, obligors)]
-    if assumptions.persistence is None and fit.estimate.persistence >= MOST_PERSISTENT:
-        caveats.append(
-            f"The default rate drifts like a trend: its persistence is at the limit of {MOST_PERSISTENT}, and a still "
-            "slower cycle would allow a higher correlation."
-        )
-    if (preferred := counts.contradicted(assumptions.persistence, assumptions.thresholds.amber)) is not None:
-        caveats.append(f"{CONTRADICTED}: they point to {preferred:.2f}.")
-        evidence = evidence.never_green("Green is withheld, since it would rest on the stated persistence.")
-    return Tested(
-        replace(evidence, caveats=tuple(caveats), without=tuple(without)),
-        rows,
-        max(persistence, fit.persistence_at_test),
-    )
+        showing = correlation_showing(estimate, own_test, task.assumptions.thresholds.tolerance)
+        shift = abs(np.nan_to_num(own_test.statistic) - statistic)
+        without.append(YearLeftOut(year, showing, estimate.rho, shift, year_described(rates, position)))
+    return rows, tuple(without)
 
 
 def _fit(task: CountsTask, counts: CycleCounts) -> tuple[CycleFit, CorrelationTest]:
