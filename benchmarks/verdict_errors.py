@@ -13,6 +13,8 @@ from unittest import mock
 import numpy as np
 
 from benchmarks.cycle_worlds import GRADE_PDS, GRADE_SHARES, conditional_pd, counts_frame, cycle, forecasts, rates_frame
+from corrval.quant.estimators import persistence as persistence_module
+from corrval.studies.beta_implied import testing as series_tests
 from corrval.studies.common import counts_test, verdicts
 from corrval.studies.correlation_backtest import pd_level
 from tests.worlds import computed, firm_world, followed_to, joined
@@ -111,6 +113,8 @@ def one_run(world, persistence, years, seed):
         mock.patch.object(verdicts, "holm", lambda p_values: p_values),
         mock.patch.object(counts_test, "simulated_power", return_value=np.nan),
         mock.patch.object(pd_level, "simulated_power", return_value=np.nan),
+        mock.patch.object(persistence_module, "_power", return_value=np.nan),
+        mock.patch.object(series_tests, "_influences", return_value=([], ())),
         mock.patch.object(counts_test, "_influences", return_value=([], ())),
     ):
         findings = world(np.random.default_rng(seed), persistence, years)

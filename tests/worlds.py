@@ -78,3 +78,8 @@ def computed(tables, *studies, as_of="2100-01-01", **settings):
 
 def followed_to(years):
     return {"observed_through": f"{FIRST_YEAR + years}-12-31"}
+
+
+def on_segments(result):
+    """The findings on each segment's correlation, without those on the whole book and the latest year."""
+    return [each for each in result.findings if each.test == "correlation" and each.segment_by != "book"]

@@ -113,7 +113,7 @@ def test_diff_sign_and_backup(cli):
         "Settings: the same",
         "Software: the same",
         "red (understated) now",
-        "Estimates: 1 moved",
+        "Estimates: 3 moved",
     ):
         assert line in diff
     assert cli("report", "sign", "j", "--name", "<b>Second</b>").status == 2

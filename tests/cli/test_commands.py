@@ -46,7 +46,8 @@ def test_validate_sees_only_the_file_as_it_now_is(cli, counts_file):
     cli("validate", counts_file, "--window", 30, "--out", "r.json")
     samples.counts({"B": 0.1}).to_csv(counts_file, index=False)
     assert "compared with the Basel formula" in cli("validate", counts_file, "--window", 30, "--out", "r.json").err
-    assert cli("sql", "select distinct segment from latest_findings", "--format", "csv").out.split() == ["segment", "B"]
+    query = "select distinct segment from latest_findings where segment_by <> 'book'"
+    assert cli("sql", query, "--format", "csv").out.split() == ["segment", "B"]
 
 
 @pytest.mark.parametrize(

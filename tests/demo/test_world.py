@@ -105,20 +105,21 @@ def test_the_published_model_is_the_one_that_drives_defaults():
     assert np.array_equal(cohorts().r_squared, world.firms.r_squared[year, firm])
 
 
-def test_composite_factors_are_standard_normal_and_independent_over_years():
+def test_composite_factors_are_standard_normal_and_persist():
     composites = []
     for seed in range(20):
         world = generate_world("small", seed)
         covariances = np.repeat(world.economy.covariances, 3, axis=0)
-        years = zip(world.economy.yearly_returns, covariances, strict=False)
+        years = zip(world.economy.default_factors, covariances, strict=False)
         composites.append([world.firms.composite(returns, covariance) for returns, covariance in years])
     composites = np.array(composites)
-    # Three standard errors for 600 years.
-    assert composites.var() == pytest.approx(1, abs=3 * np.sqrt(2 / 600))
-    assert (composites[:, 1:] * composites[:, :-1]).mean() == pytest.approx(0, abs=3 / np.sqrt(600))
+    # Three standard errors for 600 years of an AR(1) at 0.5 (Bartlett's formulas).
+    assert composites.var() == pytest.approx(1, abs=3 * np.sqrt(2 * 1.25 / 0.75 / 600))
+    persistence = (composites[:, 1:] * composites[:, :-1]).mean() / composites.var()
+    assert persistence == pytest.approx(0.5, abs=3 * np.sqrt(0.75 / 600))
 
 
-def test_edfs_are_skewed_and_rise_after_a_bad_year():
+def test_edfs_are_skewed_and_follow_a_cycle_of_their_own():
     edfs = pd.concat(cohorts(seed).edf for seed in SEEDS)
     assert edfs.mean() == pytest.approx(0.02, rel=0.15)
     assert edfs.median() == pytest.approx(0.004, rel=0.15)
@@ -126,7 +127,6 @@ def test_edfs_are_skewed_and_rise_after_a_bad_year():
     assert all(float(f"{edf:.4g}") == edf for edf in edfs.unique())
     years = cohorts().groupby("date")[["edf", "failed"]].mean()
     assert years.edf.autocorr() > 0.3
-    assert (years.failed / years.edf).shift().corr(years.edf.pct_change()) > 0.5
 
 
 def test_realized_defaults_agree_with_the_edfs():

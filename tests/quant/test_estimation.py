@@ -56,7 +56,7 @@ def test_padding_changes_nothing(method, equal_weights):
     padded = estimate_correlation([0, *DEFAULTS, 0], [0, *OBLIGORS, 0], method, equal_weights=equal_weights)
     np.testing.assert_allclose(numbers(padded), numbers(plain), rtol=1e-12)
     assert type(plain.rho) is float
-    assert np.isnan(plain.low) == (method != "mle")
+    assert np.isnan(plain.low) == (not method.startswith("mle"))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -95,7 +95,7 @@ def test_all_or_nothing(method, status):
         ({"method": "gmm"}, "one of jdp, "),
         ({"confidence": 95}, "confidence is 95"),
         ({"forecast_pd": [0.01, 0]}, r"forecast_pd\[1\] is 0"),
-        ({"forecast_pd": 0.01, "method": "amm"}, "'mle' only"),
+        ({"forecast_pd": 0.01, "method": "amm"}, "'mle-cycle' only"),
     ],
 )
 def test_bad_input_is_named(arguments, message):

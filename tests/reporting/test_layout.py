@@ -19,7 +19,7 @@ def front(issued):
     [
         ([], "This report gives no verdict on the model."),
         ([finding("A", "grey")], "The data cannot tell whether the model’s correlation is right."),
-        ([finding("A", "green")], "The data show no conflict with the model’s correlation."),
+        ([finding("A", "green")], "The data support the model’s correlation."),
         ([finding("A", "red")], "The data contradict the model’s correlation: it is understated."),
         ([finding("A", "amber")], "The data cast doubt on the model’s correlation: it looks understated."),
         (
@@ -32,7 +32,19 @@ def front(issued):
         ),
         (
             [finding("A", "green"), finding("B", "grey"), finding("A", "red", test="pd-level")],
-            "The data show no conflict with the model’s correlation in 1 of 2 segments. In 1 other they cannot tell.",
+            "The data contradict the model’s PD level: it is understated.",
+        ),
+        (
+            [finding("A", "green"), finding("B", "grey"), finding("A", "green", test="pd-level")],
+            "The data support the model’s correlation in 1 of 2 segments. In 1 other they cannot tell.",
+        ),
+        (
+            [finding("A", "grey"), finding("All segments", "green", segment_by="book")],
+            "The data support the model’s correlation for the book as a whole.",
+        ),
+        (
+            [finding("A", "green"), finding("A", "red", test="latest-year"), finding("B", "green", test="latest-year")],
+            "The last twelve months were worse than the model allows in “A”.",
         ),
         (
             [finding("A", "red"), finding("A", "red", study="x"), finding("B", "amber", direction="overstated")],
@@ -46,11 +58,14 @@ def test_the_result_claims_what_the_findings_show(findings, sentence):
 
 
 def test_the_tally_counts_findings_and_quotes_the_jobs_thresholds():
-    pins = sample.provenance().model_copy(update={"settings": {"thresholds": {"red": 0.001, "amber": 0.1}}})
+    pins = sample.provenance().model_copy(
+        update={"settings": {"thresholds": {"red": 0.001, "amber": 0.1, "tolerance": 1.5}}}
+    )
     [tally] = blocks(front(issue([finding("A", "red"), finding("B", "red")], provenance=pins)), Tally)
     assert {each.verdict: each.count for each in tally.items} == {"red": 2, "amber": 0, "green": 0, "grey": 0}
     assert "below 0.1%" in tally.items[0].meaning
     assert "below 10%" in tally.items[1].meaning
+    assert "rule out 1.5 times" in tally.items[2].meaning
 
 
 def test_only_synthetic_data_is_labelled_so():
@@ -66,8 +81,11 @@ def test_few_findings_are_each_explained_worst_first():
 
 def test_many_findings_are_gathered_by_segment_with_correlation_first():
     findings = [finding("A", "red", test="pd-level"), *(finding(name, "green") for name in sample.SECTORS)]
-    findings += [finding("BB", verdict, study=study) for study, verdict in [("x", "amber"), ("y", "red"), ("z", "red")]]
-    findings.append(finding("BB", "grey", study="w"))
+    findings += [
+        finding("BB", verdict, study=study, message=study)
+        for study, verdict in [("x", "amber"), ("y", "red"), ("z", "red")]
+    ]
+    findings.append(finding("BB", "grey", study="w", message="w"))
     correlation, pd_level = blocks(front(issue(findings)), Judgements)
     [problem] = correlation.items
     assert (problem.subject, problem.verdict) == ("BB", "red")
@@ -88,7 +106,7 @@ def test_stale_data_is_told_before_the_result_and_is_no_verdict_on_the_model():
     parts = lay_out(issue([sample.freshness("counts"), finding("A", "green")], synthetic=False)).parts
     warning, _, lead = (each.text for each in blocks(parts[0], Paragraph)[:3])
     assert warning == "STALE DATA (counts): the results may not describe the portfolio as of 2024-12-31."
-    assert lead == "The data show no conflict with the model’s correlation."
+    assert lead == "The data support the model’s correlation."
     assert [each.count for each in blocks(parts[0], Tally)[0].items] == [0, 0, 1, 0]
     assert [each.items[0].subject for each in blocks(parts[0], Judgements)] == ["A", "counts"]
     assert parts[-1].blocks[-1].table.rows == [["counts", "amber", sample.freshness("counts").message]]
@@ -133,3 +151,14 @@ def test_zeros_on_a_log_scale_are_explained():
 def test_a_signature_of_another_report_is_not_shown_as_an_approval():
     assert "key='Approved'" in repr(front(issue([], signatures=[sample.signature()])))
     assert "key='Approved'" not in repr(front(issue([], signatures=[sample.signature(report_sha256="0" * 64)])))
+
+
+def test_a_finding_that_two_studies_share_or_a_book_of_one_segment_repeats_is_shown_once():
+    first = finding("A", "red")
+    findings = [
+        first,
+        finding("A", "red", study="x"),
+        first.model_copy(update={"segment_by": "book", "segment": "All"}),
+    ]
+    [shown], [tally] = (blocks(front(issue(findings)), kind) for kind in (Judgements, Tally))
+    assert (len(shown.items), tally.items[0].count) == (1, 1)

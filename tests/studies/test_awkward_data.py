@@ -8,7 +8,7 @@ from corrval.ingest import read
 from corrval.kinds import UNDATED
 from tests import samples
 from tests.studies.test_capital import flat_curves
-from tests.worlds import computed, firm_world, followed_to, joined, rating_rows
+from tests.worlds import computed, firm_world, followed_to, joined, on_segments, rating_rows
 
 IMPLIED = {"kind": "default-implied", "window": 99}
 
@@ -18,8 +18,8 @@ def test_a_model_is_tested_only_on_the_firms_and_years_that_it_covers():
     calm, wild = (firm_world(random, name=name, rho=rho) for name, rho in (("calm", 0.05), ("wild", 0.5)))
     calm["loadings"]["date"] = calm["loadings"]["date"].clip(lower=pd.Timestamp("2000-12-31"))
     del wild["loadings"]
-    [both] = computed(joined(calm, wild), IMPLIED, model="true").findings
-    [alone] = computed(calm, IMPLIED, model="true", cohorts={"first": 2000}).findings
+    [both] = on_segments(computed(joined(calm, wild), IMPLIED, model="true"))
+    [alone] = on_segments(computed(calm, IMPLIED, model="true", cohorts={"first": 2000}))
     assert (both.rho, both.p_value) == pytest.approx((alone.rho, alone.p_value))
     assert "firm-years in 14 years that the model covers" in both.message
 
@@ -31,13 +31,13 @@ def test_defaults_dated_nearly_all_at_year_end_do_not_fail_a_right_ul():
     assert finding.p_value > 0.05
 
 
-@pytest.mark.parametrize(("forecast", "used"), [(0.005, False), (0.02, True)])
-def test_a_quarters_pd_is_not_taken_for_a_years(forecast, used):
+@pytest.mark.parametrize(("forecast", "doubted"), [(0.005, True), (0.02, False)])
+def test_a_forecast_is_a_years_pd_and_one_like_a_quarters_is_queried(forecast, doubted):
     quarters = pd.period_range("2000Q1", periods=24, freq="Q").astype(str)
     counts = pd.DataFrame({"period": quarters, "obligors": 4000, "defaults": np.arange(24) + 9, "pd": forecast})
-    result = computed(read("counts", counts).tables, {"kind": "correlation-backtest", "scenarios": 400})
-    assert ("pd-level" in {finding.test for finding in result.findings}) == used
-    assert ("were not used" in " ".join(result.headlines)) != used
+    result = computed(read("counts", counts).tables, {"kind": "correlation-backtest", "scenarios": 400}, model=0.02)
+    [finding] = [finding for finding in result.findings if finding.test == "pd-level"]
+    assert ("If each is for its month or quarter" in finding.message) == doubted
 
 
 def test_defaults_under_other_identifiers_are_a_warning_on_the_first_page():
@@ -64,14 +64,14 @@ def test_counts_and_losses_of_one_name_keep_their_own_capital_and_verdicts():
         (row["segment_by"], row["rho"], row["verdict"], row["obligors"]) for row in result.tables["capital_impacts"]
     }
     assert capital == {
-        (f.segment_by, f.rho, f.verdict, 2000 if f.segment_by == "segment" else None) for f in result.findings
+        (f.segment_by, f.rho, f.verdict, 2000 if f.segment_by == "segment" else None) for f in on_segments(result)
     }
     assert len(capital) == 2
 
 
 def test_one_series_beyond_the_lgd_fails_no_other():
     losses = pd.concat([samples.rates(12), samples.rates(12, pd_=0.5, segment="wild")])
-    sound, wild = computed(
+    sound, wild, _ = computed(
         read("losses", losses.rename(columns={"default_rate": "loss_rate"})).tables, {"kind": "beta-implied"}
     ).findings
     assert (sound.rho > 0, wild.verdict, "more than an LGD" in wild.message) == (True, "grey", True)
@@ -80,7 +80,7 @@ def test_one_series_beyond_the_lgd_fails_no_other():
 def test_a_model_newer_than_every_cohort_is_grey():
     world = firm_world(np.random.default_rng(1), years=3, firms=50)
     world["loadings"]["date"] = pd.Timestamp("2020-12-31")
-    findings = computed(world, {"kind": "correlation-backtest", "by": "edf-half"}, model="true").findings
+    findings = on_segments(computed(world, {"kind": "correlation-backtest", "by": "edf-half"}, model="true"))
     assert [(finding.verdict, finding.p_value) for finding in findings] == [("grey", None)] * 2
 
 

@@ -48,7 +48,8 @@ def test_table_6_against_sums_over_pairs():
 def test_counts_alone_are_enough_and_their_bands_are_the_exact_quantiles(db):
     db.load("counts", samples.counts({"A": 0.1}, obligors=1000).assign(pd=0.02), dataset="d")
     findings = db.run(samples.job("correlation-backtest", {"scenarios": 20_000})).findings
-    assert [(finding.test, finding.direction) for finding in findings] == [("correlation", None), ("pd-level", None)]
+    tests = ["correlation", "pd-level", "correlation", "latest-year"]
+    assert [(finding.test, finding.direction) for finding in findings] == [(test, None) for test in tests]
     nodes, weights = np.polynomial.hermite_e.hermegauss(100)
     cdf = (
         stats.binom.cdf(np.arange(200)[:, None], 1000, samples.conditional_pd(0.02, 0.1, nodes))

@@ -10,7 +10,7 @@ from scipy import stats
 
 from corrval.findings import worst_verdict
 from tests import samples
-from tests.worlds import computed
+from tests.worlds import computed, on_segments
 
 CAPITAL = {"kind": "loss-distribution"}
 ESTIMATES = {"kind": "default-implied", "window": 99}
@@ -48,7 +48,7 @@ def capital(rho, pd_=0.02):
 )
 def test_the_line_on_capital_leads_with_the_segment_that_the_model_leaves_furthest_short(rhos, named):
     result = computed(dated(counts(rhos)), ESTIMATES, CAPITAL, model=0.05)
-    [line], [gravest] = result.headlines, [finding for finding in result.findings if finding.segment == named[0]]
+    [line], [gravest] = result.headlines, [finding for finding in on_segments(result) if finding.segment == named[0]]
     assert re.findall("“(.*?)”", line) == named
     asked, estimated = map(float, re.search(r"asks for ([\d.]+)%.*? for ([\d.]+)%", line).groups())
     expected = capital(0.05, gravest.pd), capital(gravest.rho, gravest.pd)
@@ -61,31 +61,11 @@ def test_with_no_segment_flagged_the_line_runs_from_the_lowest_ratio_to_the_high
     assert ratios == pytest.approx([capital(0.07) / capital(0.1), capital(0.14) / capital(0.1)], abs=0.15)
 
 
-@pytest.mark.parametrize("order", [1, -1])
-def test_a_segment_that_two_studies_judge_carries_the_worse_verdict(order):
-    """The backtest takes each year's firms as they were; the estimate is told to drop those that left. Most firms
-    leave in alternate years, so that only the estimate sees the default rate swing."""
-    rows = [(f"{year}-{i}", year, i) for year in range(2000, 2012) for i in range(200)]
-    firms = pd.DataFrame(rows, columns=["firm", "year", "place"])
-    firms = firms.assign(date=firms["year"].astype(str) + "-12-31", end=(firms["year"] + 1).astype(str) + "-12-31")
-    leaves = (firms["year"] % 2 == 0) & (firms["place"] >= 40)
-    tables = {
-        "firms": firms.assign(exit_date=firms["end"].where(leaves)),
-        "edfs": firms.assign(edf=0.05),
-        "defaults": firms[firms["place"] < 7 + 3 * (firms["year"] % 3)].assign(date=firms["end"]),
-    }
-    studies = [{"kind": "correlation-backtest", "window": 99, "scenarios": 400}, ESTIMATES][::order]
-    result = computed(tables, *studies, CAPITAL, model=0.01, cohorts={"withdrawals": "drop"})
-    directions = {f.study: f.direction for f in result.findings if f.test == "correlation"}
-    assert directions == {"correlation-backtest": None, "default-implied": "understated"}
-    assert [(row["verdict"], row["direction"]) for row in result.tables["capital_impacts"]] == [("red", "understated")]
-
-
 def test_a_reports_worst_verdict_is_not_its_first(sqlite):
     frame = counts({"a-right": 0.1, "b-silent": 0.1, "c-understated": 0.4, "d-right": 0.1}, years=40)
     sqlite.load("counts", frame.assign(defaults=frame["defaults"] * (frame["segment"] != "b-silent")), dataset="d")
     result = sqlite.run(samples.job(study={"window": 99}))
-    assert [finding.verdict for finding in result.findings] == ["green", "grey", "red", "green"]
+    assert [finding.verdict for finding in on_segments(result)] == ["green", "grey", "red", "green"]
     assert result.verdict == "red"
     assert sqlite.sql("select worst_verdict from reports")["worst_verdict"].tolist() == ["red"]
 

@@ -7,6 +7,7 @@ from corrval import InputError
 from corrval.quant import estimate_correlation
 from tests import samples
 from tests.shared_files import shared_file
+from tests.worlds import on_segments
 
 
 def test_the_sp_counts_give_the_reference_estimates(db):
@@ -21,7 +22,7 @@ def test_the_sp_counts_give_the_reference_estimates(db):
 
 def test_verdicts_follow_the_truth(sqlite):
     sqlite.load("counts", samples.counts({"high": 0.35, "low": 0.02, "right": 0.1}, years=60, first=1950), dataset="d")
-    findings = sqlite.run(samples.job(study={"window": 55})).findings
+    findings = on_segments(sqlite.run(samples.job(study={"window": 55})))
     assert [(f.verdict, f.direction) for f in findings] == [
         ("red", "understated"),
         ("red", "overstated"),
@@ -37,7 +38,7 @@ def test_segments_with_no_answer_get_a_status_and_harm_no_other(db):
         good.assign(segment="flat", defaults=20),
     ]
     db.load("counts", pd.concat([good, *odd]), dataset="d")
-    verdicts = {finding.segment: finding.verdict for finding in db.run(samples.job()).findings}
+    verdicts = {finding.segment: finding.verdict for finding in on_segments(db.run(samples.job()))}
     full = db.sql("select * from latest_implied_correlations where scope = 'full'").set_index("segment")
     for segment, status in {"none": "no-defaults", "one": "too-few-periods", "flat": "no-variation"}.items():
         assert set(full.loc[segment, "status"]) == {status}
@@ -88,7 +89,7 @@ def test_a_cycle_that_the_forecasts_foresaw_is_not_correlation(sqlite):
 
 def test_a_segment_that_the_model_lacks_is_grey_and_an_unused_one_is_named(sqlite):
     sqlite.load("counts", samples.counts(), dataset="d")
-    _, lacking = sqlite.run(samples.job(model={"A": 0.1, "BB": 0.2})).findings
+    _, lacking = on_segments(sqlite.run(samples.job(model={"A": 0.1, "BB": 0.2})))
     assert (lacking.verdict, lacking.p_value) == ("grey", None)
     assert "correlation for “BB”, which the data lack" in sqlite.export("j", "r.json").read_text()
 
@@ -98,8 +99,8 @@ def test_quarterly_counts_of_a_closed_cohort_make_its_year(sqlite):
     for year, quarters in {2000: (1, 2, 3, 4), 2001: (9, 0, 8, 3), 2002: (0, 0, 0, 0), 2003: (50, 50)}.items():
         rows += [(f"{year}Q{q + 1}", 1000 - sum(quarters[:q]), defaults) for q, defaults in enumerate(quarters)]
     sqlite.load("counts", pd.DataFrame(rows, columns=["period", "obligors", "defaults"]), dataset="d")
-    [finding] = sqlite.run(samples.job()).findings
-    assert finding.rho == pytest.approx(estimate_correlation([10, 20, 0], 1000).rho)
+    [finding] = on_segments(sqlite.run(samples.job()))
+    assert finding.rho == pytest.approx(estimate_correlation([10, 20, 0], 1000, "mle-cycle").rho)
 
 
 def test_loads_that_overlap_in_time_are_refused(sqlite):

@@ -1,4 +1,4 @@
-"""Green rests on power, so each test's power is set against a computation of its own.
+"""Each test's power is set against a computation of its own.
 
 docs/methods.md defines it: the chance of a two-sided rejection at the amber level, when the correlation (for the
 `pd-level` test, the PDs) is twice the model's. Each tolerance is about three standard errors of the product's trials.
@@ -24,7 +24,12 @@ def counts(obligors):
 
 
 def finding_of(test, tables, study, **job):
-    [finding] = [finding for finding in computed(tables, study, **job).findings if finding.test == test]
+    """The years are independent, and the job says so, as the computations here assume."""
+    [finding] = [
+        finding
+        for finding in computed(tables, study, persistence=0, **job).findings
+        if finding.test == test and finding.segment_by != "book"
+    ]
     return finding
 
 
@@ -39,26 +44,20 @@ def large_pool_power(rho, true_rho, level):
 @pytest.mark.parametrize(("amber", "verdict"), [(0.05, "grey"), (0.2, "green")])
 @pytest.mark.parametrize("kind", ["default-implied", "correlation-backtest"])
 def test_a_correlation_tests_power_is_against_twice_the_models_correlation(kind, amber, verdict):
-    finding = finding_of("correlation", counts(50_000), {"kind": kind}, model=0.025, thresholds={"amber": amber})
+    finding = finding_of(
+        "correlation", counts(50_000), {"kind": kind}, model=0.025, thresholds={"amber": amber, "power": 0.5}
+    )
     assert finding.power == pytest.approx(large_pool_power(0.025, 0.05, amber), abs=0.07)
     assert finding.verdict == verdict
 
 
-def total_defaults(pd_, rho, obligors):
-    """The exact distribution over all years: a binomial mixed over the factor, convolved once for each year."""
-    nodes, weights = np.polynomial.hermite_e.hermegauss(80)
-    yearly = stats.binom.pmf(np.arange(obligors + 1)[:, None], obligors, conditional_pd(pd_, rho, nodes)) @ weights
-    total = np.ones(1)
-    for _ in range(YEARS):
-        total = np.convolve(total, yearly / weights.sum())
-    return total
-
-
 def test_the_pd_level_tests_power_is_against_twice_the_forecast_pds():
-    null, doubled = (total_defaults(pd_, 0.3, 200) for pd_ in (PD, 2 * PD))
-    rejected = 2 * np.minimum(null.cumsum(), null[::-1].cumsum()[::-1]) < 0.05
-    finding = finding_of("pd-level", counts(200), {"kind": "correlation-backtest", "scenarios": 4000}, model=0.3)
-    assert finding.power == pytest.approx(doubled[rejected].sum(), abs=0.05)
+    """In a very large pool, it is the z-test of the mean of the years' probit rates."""
+    shift = (stats.norm.ppf(2 * PD) - stats.norm.ppf(PD)) / np.sqrt(0.3 / YEARS)
+    expected = stats.norm.sf(1.96 - shift) + stats.norm.cdf(-1.96 - shift)
+    study, thresholds = {"kind": "correlation-backtest", "scenarios": 400}, {"power": 0.55}
+    finding = finding_of("pd-level", counts(10**6), study, model=0.3, thresholds=thresholds)
+    assert finding.power == pytest.approx(expected, abs=0.05)
 
 
 def quarterly_volatilities(random, rho, firms, trials=20_000):

@@ -36,7 +36,11 @@ def test_a_rating_history_alone_feeds_every_firm_study(sqlite, file, options, co
     studies = [{"kind": kind, "by": ["rating", "all"]} for kind in ("default-implied", "correlation-backtest")]
     studies.append({"kind": "ul-backtest", "window": 3, "loss_scenarios": 400})
     result = sqlite.run(samples.job(model="basel", cohorts=cohorts) | {"study": studies})
-    assert {finding.study for finding in result.findings if finding.p_value} == {study["kind"] for study in studies}
+    assert {finding.study for finding in result.findings if finding.p_value} == {
+        "whole-book",
+        "latest-year",
+        *(study["kind"] for study in studies),
+    }
     rates = sqlite.sql("select segment, sum(defaults) / sum(obligors) as rate from cohorts group by segment").set_index(
         "segment"
     )["rate"]

@@ -6,7 +6,7 @@ import pytest
 from scipy import optimize, stats
 
 from tests.samples import conditional_pd
-from tests.worlds import computed
+from tests.worlds import computed, on_segments
 
 
 def yearly(**columns):
@@ -23,7 +23,7 @@ def corporate_correlation(pd_):
 
 def test_a_models_correlation_is_averaged_over_the_years_by_their_obligors():
     counts = yearly(obligors=[9000, 500, 300, 200], defaults=[20, 9, 25, 11], pd=[0.002, 0.02, 0.08, 0.05])
-    [finding] = computed({"counts": counts}, {"kind": "default-implied"}, model="basel").findings
+    [finding] = on_segments(computed({"counts": counts}, {"kind": "default-implied"}, model="basel"))
     assert finding.model_rho == pytest.approx(
         np.average(corporate_correlation(counts["pd"]), weights=counts["obligors"])
     )

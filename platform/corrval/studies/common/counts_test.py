@@ -158,8 +158,9 @@ def qualified(evidence: Evidence, years: ModeledYears, newest: np.datetime64, as
     unit = "obligor-years" if whole.segment_by == OWN_SEGMENTS else "firm-years"
     if tested.obligors.sum() < whole.obligors.sum():
         part = (
-            f"This is on the {tested.obligors.sum():,.0f} of {whole.obligors.sum():,.0f} {unit} that the model covers, "
-            f"with {tested.defaults.sum():,.0f} of {counted(whole.defaults.sum(), 'default')}."
+            f"This is on the {tested.obligors.sum():,.0f} of {whole.obligors.sum():,.0f} {unit} in "
+            f"{counted(len(tested.start), 'year')} that the model covers, with {tested.defaults.sum():,.0f} of "
+            f"{counted(whole.defaults.sum(), 'default')}."
         )
         evidence = replace(evidence, facts=f"{evidence.facts} {part}")
     evidence = evidence.never_green(

@@ -15,6 +15,7 @@ from corrval.studies.common.firm_coverage import add_firm_coverage
 from corrval.studies.common.shared_rows import CohortRow
 from corrval.wording import counted, listed, quoted
 
+_OLD_YEARS = 3
 _FREQUENCIES = {1: "monthly", 3: "quarterly", 12: "annual"}
 
 
@@ -47,7 +48,14 @@ def subject(context: StudyContext, coverage: Coverage) -> str:
         list(dict.fromkeys(model.description for model in [*used, *context.models_tested] or context.models))
     )
     evidence = f": {'; '.join(coverage.subjects)}" if coverage.subjects else ""
-    return f"This report tests {models}. The evidence is dataset “{context.inputs.dataset}”{evidence}."
+    return f"This report tests {models}. The evidence is dataset “{context.inputs.dataset}”{evidence}.{_age(context)}"
+
+
+def _age(context: StudyContext) -> str:
+    ends = [segment.history.end[-1] for segments in context.segments_used.values() for segment in segments]
+    ends += [history.end[-1] for history in context.series_used]
+    years = (np.datetime64(context.inputs.as_of) - max(ends)).astype(int) / 365.25 if ends else 0
+    return f" It says nothing of the {counted(years, 'year')} since." if years > _OLD_YEARS else ""
 
 
 def _cohort_rows(segment: Segment) -> list[CohortRow]:

@@ -2,16 +2,12 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from corrval.population.adjustments import Break, Exclusion
 from corrval.population.series import History
 from corrval.quant.estimators.cycle import persistence_range
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.counts_test import CONTRADICTED
-from corrval.wording import counted, listed, quoted
-
-_OLD_YEARS = 3
+from corrval.wording import listed, quoted
 
 
 def disclosures(context: StudyContext) -> Iterator[str]:
@@ -36,13 +32,6 @@ def disclosures(context: StudyContext) -> Iterator[str]:
         yield f"Left out of every estimate and verdict: {years}{_scope(exclusion, names)}{lacking}"
     for each in assumptions.breaks:
         yield f"The level of defaults is allowed to shift on {each.date}{_scope(each, names)}"
-    if histories and not any(finding.test == "freshness" for finding in context.findings):
-        newest = max(history.end[-1] for history in histories)
-        if (age := (np.datetime64(context.inputs.as_of) - newest).astype(int) / 365.25) > _OLD_YEARS:
-            yield (
-                f"The last whole year or period ends on {newest}, {counted(age, 'year')} before this report's date, "
-                "and the verdicts say nothing of the time since."
-            )
 
 
 def _scope(adjustment: Exclusion | Break, names: set[str]) -> str:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from corrval.findings import WORST_FIRST, SegmentFinding
+from corrval.findings import SegmentFinding
 from corrval.population.book import HISTORY_KINDS
 from corrval.quant.distributions.asrf import peak_correlation, stressed_default_rate
 from corrval.quant.distributions.finite_pools import finite_pool
@@ -65,17 +65,12 @@ def _own_estimates(name: str, context: StudyContext) -> list[StudyResult]:
 
 
 def _one_each(findings: list[SegmentFinding]) -> list[SegmentFinding]:
-    """For each segment and model: the first finding with an interval, under the segment's worst verdict."""
-    groups: dict[tuple[str, str, str], list[SegmentFinding]] = {}
+    """Studies that share a segment and a model share its test, so the first finding speaks for all."""
+    first: dict[tuple[str, str, str], SegmentFinding] = {}
     for finding in findings:
         if finding.rho is not None and finding.model_rho is not None and 0 < (finding.pd or 0) < 1:
-            groups.setdefault((finding.model, finding.segment_by, finding.segment), []).append(finding)
-    chosen = []
-    for group in groups.values():
-        worst = min(group, key=lambda finding: WORST_FIRST.index(finding.verdict) if finding.direction else 9)
-        estimate = min(group, key=lambda finding: finding.rho_low is None)
-        chosen.append(estimate.model_copy(update={"verdict": worst.verdict, "direction": worst.direction}))
-    return chosen
+            first.setdefault((finding.model, finding.segment_by, finding.segment), finding)
+    return list(first.values())
 
 
 def _pool_size(context: StudyContext, finding: SegmentFinding) -> int | None:

@@ -52,8 +52,8 @@ def _gravest_first(rows: Sequence[CapitalImpactRow]) -> Sequence[CapitalImpactRo
 
 def _in_words(row: CapitalImpactRow, confidence: float) -> str:
     text = (
-        f"in “{row.segment}”, at its realized PD of {percent(row.pd)}, the model's correlation asks for "
-        f"{percent(row.capital_model)} of exposure, and the estimated one for {percent(row.capital_estimate)}"
+        f"in “{row.segment}” the model's correlation asks for {percent(row.capital_model)} of exposure at the realized "
+        f"PD of {percent(row.pd)}, and the estimated one for {percent(row.capital_estimate)}"
     )
     if math.isnan(row.capital_most):
         return text
