@@ -35,7 +35,7 @@ class _BySameFirm(RelationshipProperty.Comparator[Any]):
     time."""
 
     def any(self, criterion: Any = None, **values: Any) -> Any:
-        own, other = self._parententity.entity, self.property.mapper.class_
+        own, other = (self._adapt_to_entity or self._parententity).entity, self.property.mapper.class_
         matching = select(other.dataset, other.firm).filter_by(**values).correlate_except(other)
         return tuple_(own.dataset, own.firm).in_(matching if criterion is None else matching.where(criterion))
 

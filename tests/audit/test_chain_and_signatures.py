@@ -75,7 +75,8 @@ def test_a_bundle_whose_job_is_not_the_reports_fails_even_with_a_manifest_to_mat
 
 def test_a_diff_shows_a_p_value_that_moved_while_the_estimate_did_not(reported, cli):
     reported.run(JOB | {"seed": 2}, as_of="2020-01-01")
-    reported.run(JOB | {"model": 0.11}, as_of="2020-01-01")
+    for rho in (0.1, 0.11):
+        reported.run(JOB | {"model": {"A": rho}}, as_of="2020-01-01")
     # Another seed moves only the power. Another model moves the p-values of the segment, the book and the latest year.
     assert "Estimates: none moved" in cli("report", "diff", "j", 1, 2, "--db", "one.db").out
-    assert "Estimates: 3 moved" in cli("report", "diff", "j", 2, 3, "--db", "one.db").out
+    assert "Estimates: 3 moved" in cli("report", "diff", "j", 3, 4, "--db", "one.db").out

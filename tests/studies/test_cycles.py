@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from benchmarks.cycle_worlds import conditional_pd, counts_frame, cycle
 from corrval import InputError, quant
-from corrval.ingest import read
+from corrval.ingest import LoadOptions, read
 from tests import samples
 from tests.releases.test_releases import FOLDERS
 from tests.worlds import computed, firm_world, followed_to, joined
@@ -111,7 +111,7 @@ def test_a_model_that_covers_a_fifth_of_the_firms_gets_no_green_and_the_first_pa
     random = np.random.default_rng(2)
     covered, rest = firm_world(random, name="a", years=40), firm_world(random, name="b", years=40, firms=1600)
     del rest["loadings"]
-    tables, job = joined(covered, rest), {"model": "true", "cohorts": followed_to(40)}
+    tables, job = joined(covered, rest), {"model": "true", "cohorts": followed_to(40), "persistence": 0}
     assert {
         each.verdict for each in computed(tables, IMPLIED, BACKTEST, thresholds={"coverage": 0.2}, **job).findings
     } == {"green"}
@@ -140,7 +140,7 @@ def test_the_rule_for_withdrawals_holds_though_a_firm_lacks_a_loading(rule, weig
 
 def test_the_latest_year_of_firms_runs_to_the_last_date_observed():
     world = firm_world(np.random.default_rng(3), years=6)
-    alive = world["edfs"].query("date == '1995-12-31' and firm not in @world['defaults'].firm")["firm"]
+    alive = world["edfs"].query("date.dt.year == 1995 and firm not in @world['defaults'].firm")["firm"]
     world["defaults"] = pd.concat(
         [
             world["defaults"].query("date < '1996-07-01'"),
@@ -149,7 +149,7 @@ def test_the_latest_year_of_firms_runs_to_the_last_date_observed():
     )
     result = computed(world, IMPLIED, cohorts={"observed_through": "1996-06-30"})
     [row], [finding] = result.tables["year_tests"], of(result, "latest-year")
-    cohort = set(world["edfs"].query("date == '1994-12-31'")["firm"]) - set(
+    cohort = set(world["edfs"].query("date.dt.year == 1994")["firm"]) - set(
         world["defaults"].query("date <= '1995-06-30'")["firm"]
     )
     assert (str(row["period_start"]), row["obligors"]) == ("1995-07-01", len(cohort))
@@ -223,7 +223,12 @@ def rows_of():
         "factor-covariances",
         "curves",
     )
-    tables = {kind: read(kind, FOLDERS[0] / f"inputs/{kind}.csv").tables[kind] for kind in kinds}
+    tables = {
+        kind: read(
+            kind, FOLDERS[0] / f"inputs/{kind}.csv", LoadOptions(unit="fraction" if kind == "curves" else None)
+        ).tables[kind]
+        for kind in kinds
+    }
     known = {}
 
     def rows_of(*places):

@@ -38,7 +38,8 @@ def of(result, test="correlation"):
 def test_a_right_model_under_a_persistent_cycle_raises_no_alarm(name):
     result = on_counts(name, model=0.12)
     assert [each.direction for each in result.findings] == [None] * len(result.findings)
-    assert (of(result)[0].rho_low, of(result)[0].rho_high) == pytest.approx((0.014, 0.34), rel=0.06)
+    # Without the centring of the signed root, the interval is 1.4% to 34%.
+    assert (of(result)[0].rho_low, of(result)[0].rho_high) == pytest.approx((0.015, 0.34), rel=0.02)
 
 
 def test_an_unrecorded_year_is_named_and_can_be_excluded(cli):
@@ -130,7 +131,7 @@ def test_no_capital_is_negative():
 def test_a_delinquency_rate_is_never_green_or_overstated(rho, model, direction):
     flows = samples.rates(160, rho)
     assert of(on_rates(flows, model=model))[0].verdict != "grey"
-    result = on_rates(flows.rename(columns={"default_rate": "delinquency_rate"}), model=model)
+    result = on_rates(flows.rename(columns={"default_rate": "delinquency_rate"}), {"unit": "fraction"}, model=model)
     assert of(result)[0].direction == direction
     assert "green" not in {each.verdict for each in result.findings}
 

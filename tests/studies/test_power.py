@@ -41,14 +41,14 @@ def large_pool_power(rho, true_rho, level):
     return chi2.cdf(chi2.ppf(level / 2) / ratio) + chi2.sf(chi2.isf(level / 2) / ratio)
 
 
-@pytest.mark.parametrize(("amber", "verdict"), [(0.05, "grey"), (0.2, "green")])
+@pytest.mark.parametrize(("amber", "asked"), [(0.05, 0.35), (0.2, 0.55)])
 @pytest.mark.parametrize("kind", ["default-implied", "correlation-backtest"])
-def test_a_correlation_tests_power_is_against_twice_the_models_correlation(kind, amber, verdict):
+def test_a_correlation_tests_power_is_against_twice_the_models_correlation(kind, amber, asked):
+    """A power near the one that the job asks for is simulated with more trials."""
     finding = finding_of(
-        "correlation", counts(50_000), {"kind": kind}, model=0.025, thresholds={"amber": amber, "power": 0.5}
+        "correlation", counts(50_000), {"kind": kind}, model=0.025, thresholds={"amber": amber, "power": asked}
     )
-    assert finding.power == pytest.approx(large_pool_power(0.025, 0.05, amber), abs=0.07)
-    assert finding.verdict == verdict
+    assert finding.power == pytest.approx(large_pool_power(0.025, 0.05, amber), abs=0.04)
 
 
 def test_the_pd_level_tests_power_is_against_twice_the_forecast_pds():

@@ -21,7 +21,8 @@ def persistent_order(
     """
     random, places = np.random.default_rng(seed), years - years[0]
     factor = persistent_factor(random, len(losses), int(places[-1]) + 1, persistence)[:, places]
-    noise = np.clip(chance_variance / np.maximum(losses.var(axis=0), 1e-300), 0, 1)
+    # On the scale of the square root, where chance has about the same variance in good years and bad.
+    noise = np.clip(chance_variance / np.maximum(4 * losses.mean(axis=0) * np.sqrt(losses).var(axis=0), 1e-300), 0, 1)
     scores = np.sqrt(1 - noise) * factor + np.sqrt(noise) * random.standard_normal(losses.shape)
     # Rounded, so that equal losses stay tied whatever the order of their terms.
     by_loss = np.argsort(losses.round(12), axis=0, kind="stable")

@@ -37,9 +37,10 @@ class CycleModel(NamedTuple):
     level: Floats
     cells: Floats
     """(groups, years, 2): the slope and the negative curvature of each cell's log-likelihood in its probit."""
-    work: Floats
+    step: Floats
     level_step: Floats
-    level_precision: Floats
+    pivot: Floats
+    borders: Floats
     matrix: Floats
 
 
@@ -56,19 +57,10 @@ def cycle_model(table: Floats, loading: Floats) -> CycleModel:
                 observed += 1
                 censored += table[g, t, DEFAULTS] == 0 or table[g, t, DEFAULTS] == table[g, t, OBLIGORS]
         level[g] /= weight
-    cells, work = np.zeros((groups, years, 2)), np.zeros((4, years))
-    matrix = np.zeros((years, years) if groups > 1 else (0, 0))
+    path, step, pivot, smaller = np.zeros(years), np.zeros(years), np.zeros(years), min(groups, years)
+    cells, borders, matrix = np.zeros((groups, years, 2)), np.zeros((groups, years)), np.zeros((smaller, smaller))
     return CycleModel(
-        table,
-        loading,
-        censored / observed,
-        np.zeros(years),
-        level,
-        cells,
-        work,
-        np.zeros(groups),
-        np.zeros(groups),
-        matrix,
+        table, loading, censored / observed, path, level, cells, step, np.zeros(groups), pivot, borders, matrix
     )
 
 
@@ -76,13 +68,13 @@ def cycle_model(table: Floats, loading: Floats) -> CycleModel:
 def log_likelihood(model: CycleModel, s: float, stretch: float, phi: float, free_level: bool) -> float:
     """Up to a constant. Without `free_level`, `model.level` is taken as it is."""
     path, level, level_step = model.path, model.level, model.level_step
-    step, years = model.work[0], len(path)
+    step, years = model.step, len(path)
     value, log_determinant = _objective(model, s, stretch, phi), 0.0
     for _ in range(MOST_STEPS):
-        if len(level) == 1:
-            gain, log_determinant = _step_of_one_group(model, s, phi, free_level)
+        if len(level) <= years:
+            gain, log_determinant = _step_over_years(model, s, phi, free_level)
         else:
-            gain, log_determinant = _step_of_groups(model, s, phi)
+            gain, log_determinant = _step_over_groups(model, s, phi)
         if gain < _CONVERGED:
             break
         size, moved, before = 1.0, 0.0, value
@@ -125,76 +117,89 @@ def _prior(path: Floats, t: int, phi: float) -> tuple[float, float]:
 
 
 @subroutine
-def _step_of_one_group(model: CycleModel, s: float, phi: float, free_level: bool) -> tuple[float, float]:
-    """Newton's step, in time linear in the years: the path's precision is tridiagonal, and the level adds a border.
+def _step_over_years(model: CycleModel, s: float, phi: float, free_level: bool) -> tuple[float, float]:
+    """Newton's step, in time linear in the years: the path's precision is tridiagonal, and each level adds a border.
 
     Returns twice the gain that it promises, and the log determinant of the precision.
     """
-    cells, path = model.cells[0], model.path
-    step, gradient, pivot, border = model.work[0], model.work[1], model.work[2], model.work[3]
-    neighbour, years = -phi / (1 - phi * phi), len(path)
-    level_slope = level_precision = log_determinant = 0.0
+    cells, path, borders, matrix, level_step = model.cells, model.path, model.borders, model.matrix, model.level_step
+    step, pivot, neighbour, years, groups = model.step, model.pivot, -phi / (1 - phi * phi), len(path), len(cells)
+    gain = log_determinant = 0.0
     for t in range(years):
-        slope, precision = _prior(path, t, phi)
-        step[t] = gradient[t] = slope + s * cells[t, _SLOPE]
-        pivot[t], border[t] = precision + s * s * cells[t, _WEIGHT], s * cells[t, _WEIGHT]
+        step[t], pivot[t] = _prior(path, t, phi)
+        ratio = neighbour / pivot[t - 1] if t > 0 else 0.0
+        for g in range(groups):
+            scale = s * model.loading[g]
+            step[t] += scale * cells[g, t, _SLOPE]
+            pivot[t] += scale * scale * cells[g, t, _WEIGHT]
+            borders[g, t] = scale * cells[g, t, _WEIGHT] - (ratio * borders[g, t - 1] if t > 0 else 0.0)
         if t > 0:
-            ratio = neighbour / pivot[t - 1]
             pivot[t] -= ratio * neighbour
             step[t] -= ratio * step[t - 1]
-            border[t] -= ratio * border[t - 1]
-        level_slope += cells[t, _SLOPE] - border[t] * step[t] / pivot[t]
-        level_precision += cells[t, _WEIGHT] - border[t] * border[t] / pivot[t]
-        log_determinant += math.log(pivot[t])
+        gain, log_determinant = gain + step[t] ** 2 / pivot[t], log_determinant + math.log(pivot[t])
     if free_level:
-        log_determinant += math.log(level_precision)
-    else:
-        level_precision = math.inf
-    move = model.level_step[0] = level_slope / level_precision
-    gain = 0.0
+        for g in range(groups):
+            level_step[g] = 0.0
+            for t in range(years):
+                level_step[g] += cells[g, t, _SLOPE] - borders[g, t] * step[t] / pivot[t]
+            for h in range(g + 1):
+                matrix[g, h] = 0.0
+                for t in range(years):
+                    matrix[g, h] += (cells[g, t, _WEIGHT] if h == g else 0.0) - borders[g, t] * borders[h, t] / pivot[t]
+        level_gain, level_log_determinant = _solve(matrix, level_step)
+        gain, log_determinant = gain + level_gain, log_determinant + level_log_determinant
     for t in range(years - 1, -1, -1):
-        step[t] = (step[t] - border[t] * move - (neighbour * step[t + 1] if t + 1 < years else 0.0)) / pivot[t]
-        gain += step[t] * gradient[t] + move * cells[t, _SLOPE]
+        for g in range(groups):
+            step[t] -= borders[g, t] * level_step[g]
+        step[t] = (step[t] - (neighbour * step[t + 1] if t + 1 < years else 0.0)) / pivot[t]
     return gain, log_determinant
 
 
 @subroutine
-def _step_of_groups(model: CycleModel, s: float, phi: float) -> tuple[float, float]:
-    """The same for several groups, in time linear in their number: their levels are eliminated first."""
-    cells, path, step, level_step = model.cells, model.path, model.work[0], model.level_step
-    years = len(path)
-    matrix, level_precision = model.matrix, model.level_precision
-    gain = log_determinant = 0.0
+def _step_over_groups(model: CycleModel, s: float, phi: float) -> tuple[float, float]:
+    """The same step, in time linear in the groups: their levels are eliminated first."""
+    cells, path, step, level_step, matrix = model.cells, model.path, model.step, model.level_step, model.matrix
+    years, gain, log_determinant = len(path), 0.0, 0.0
     for t in range(years):
         for u in range(t):
-            matrix[t, u] = 0.0
+            matrix[t, u] = -phi / (1 - phi * phi) if u == t - 1 else 0.0
         step[t], matrix[t, t] = _prior(path, t, phi)
-        if t > 0:
-            matrix[t, t - 1] = -phi / (1 - phi * phi)
     for g in range(len(cells)):
         scale, slope, precision = s * model.loading[g], 0.0, 0.0
         for t in range(years):
             slope, precision = slope + cells[g, t, _SLOPE], precision + cells[g, t, _WEIGHT]
-        level_step[g], level_precision[g] = slope / precision, precision
+        level_step[g] = slope / precision
         gain, log_determinant = gain + slope * slope / precision, log_determinant + math.log(precision)
         for t in range(years):
+            model.borders[g, t] = scale * cells[g, t, _WEIGHT] / precision
             step[t] += scale * (cells[g, t, _SLOPE] - cells[g, t, _WEIGHT] * level_step[g])
             matrix[t, t] += scale * scale * cells[g, t, _WEIGHT]
             for u in range(t + 1):
-                matrix[t, u] -= scale * scale * cells[g, t, _WEIGHT] * cells[g, u, _WEIGHT] / precision
-    for t in range(years):  # Cholesky's factor in place, and the forward half of the solution.
-        for u in range(t + 1):
-            for k in range(u):
-                matrix[t, u] -= matrix[t, k] * matrix[u, k]
-            matrix[t, u] = math.sqrt(matrix[t, t]) if u == t else matrix[t, u] / matrix[u, u]
-        for k in range(t):
-            step[t] -= matrix[t, k] * step[k]
-        step[t] /= matrix[t, t]
-        gain, log_determinant = gain + step[t] ** 2, log_determinant + 2 * math.log(matrix[t, t])
-    for t in range(years - 1, -1, -1):
-        for k in range(t + 1, years):
-            step[t] -= matrix[k, t] * step[k]
-        step[t] /= matrix[t, t]
-        for g in range(len(cells)):
-            level_step[g] -= s * model.loading[g] * cells[g, t, _WEIGHT] * step[t] / level_precision[g]
-    return gain, log_determinant
+                matrix[t, u] -= scale * cells[g, t, _WEIGHT] * model.borders[g, u]
+    path_gain, path_log_determinant = _solve(matrix, step)
+    for g in range(len(cells)):
+        for t in range(years):
+            level_step[g] -= model.borders[g, t] * step[t]
+    return gain + path_gain, log_determinant + path_log_determinant
+
+
+@subroutine
+def _solve(matrix: Floats, vector: Floats) -> tuple[float, float]:
+    """Solves in place by Cholesky's method, from the lower triangle. Returns vector' matrix⁻¹ vector and log
+    |matrix|."""
+    size, form, log_determinant = len(vector), 0.0, 0.0
+    for i in range(size):
+        for j in range(i + 1):
+            rest = matrix[i, j]
+            for k in range(j):
+                rest -= matrix[i, k] * matrix[j, k]
+            matrix[i, j] = math.sqrt(rest) if j == i else rest / matrix[j, j]
+        for k in range(i):
+            vector[i] -= matrix[i, k] * vector[k]
+        vector[i] /= matrix[i, i]
+        form, log_determinant = form + vector[i] ** 2, log_determinant + 2 * math.log(matrix[i, i])
+    for i in range(size - 1, -1, -1):
+        for k in range(i + 1, size):
+            vector[i] -= matrix[k, i] * vector[k]
+        vector[i] /= matrix[i, i]
+    return form, log_determinant

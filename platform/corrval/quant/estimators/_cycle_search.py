@@ -58,7 +58,7 @@ def _next_probe(probes: Floats, count: int, low: float, high: float, reach: floa
         return math.nan, x, f
     if left < 0 or right < 0:
         inward, end = (1.0, low) if left < 0 and (x > low or right >= 0) else (-1.0, high)
-        gap = abs(xs[max(left, right)] - x) if max(left, right) >= 0 else 3 * reach
+        gap = abs(xs[max(left, right)] - x) if max(left, right) >= 0 else max(3 * reach, 0.2)
         if x != end:
             return min(max(x - inward * 2 * gap, low), high), x, f
         return (x + inward * max(gap / 8, reach / 20) if gap > reach / 10 else math.nan), x, f
@@ -99,7 +99,7 @@ def _height(profile: _CycleProfile, at: float) -> float:
         if count < first:
             probe = high if count + 1 == first else low + (high - low) * count / (first - 1)
             continue
-        probe, place, value = _next_probe(probes, count, low, high if first > 1 else low, 0.2)
+        probe, place, value = _next_probe(probes, count, low, high if first > 1 else low, 0.06)
         if math.isnan(probe):
             break
     last[0], last[1] = s, math.tanh(place)
@@ -184,7 +184,7 @@ def analyse_cycles(
         peak = top = 0.0
         for count in range(1, _MOST_PROBES + 1):
             probes[0, count - 1], probes[1, count - 1] = probe, _height(profile, probe)
-            probe, peak, top = _next_probe(probes, count, low, high, stride / 4)
+            probe, peak, top = _next_probe(probes, count, low, high, stride / 16)
             if math.isnan(probe):
                 break
         top = max(top, _height(profile, peak))
