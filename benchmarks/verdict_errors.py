@@ -13,10 +13,13 @@ from unittest import mock
 import numpy as np
 
 from benchmarks.cycle_worlds import GRADE_PDS, GRADE_SHARES, conditional_pd, counts_frame, cycle, forecasts, rates_frame
+from corrval.quant.backtests import pools
 from corrval.quant.estimators import persistence as persistence_module
 from corrval.studies.beta_implied import testing as series_tests
 from corrval.studies.common import counts_test, verdicts
 from corrval.studies.correlation_backtest import pd_level
+from corrval.studies.correlation_backtest import run as backtest
+from corrval.studies.latest_year import run as latest_year
 from tests.worlds import computed, firm_world, followed_to, joined
 
 SERIES_A_RUN = 20
@@ -40,7 +43,11 @@ def bank(random, persistence, years, model):
     """Eight grades and 5,000 obligors under one factor, with a true ρ of 0.12."""
     obligors = np.rint(5000 * GRADE_SHARES).astype(int)[:, None]
     defaults = random.binomial(obligors, conditional_pd(GRADE_PDS[:, None], 0.12, cycle(random, years, persistence)))
-    with mock.patch("corrval.studies.common.context.judge_counts", untested):
+    with (
+        mock.patch("corrval.studies.common.context.judge_counts", untested),
+        mock.patch.object(backtest, "_backtest_segment", return_value=backtest._Backtested()),
+        mock.patch.object(latest_year, "_of_counts", return_value=[]),
+    ):
         findings = computed(
             {"counts": counts_frame(defaults, obligors)},
             {"kind": "correlation-backtest", "scenarios": 400, **WHOLE},
@@ -100,7 +107,7 @@ CASES = (
     ("Yearly rates of 200", partial(small_pools, periods_per_year=1, size_given=False), SERIES_A_RUN, 20, (0.0, 0.7)),
     ("The same, size given", partial(small_pools, periods_per_year=1, size_given=True), SERIES_A_RUN, 20, (0.0, 0.7)),
     ("Quarterly, size given", partial(small_pools, periods_per_year=4, size_given=True), SERIES_A_RUN, 15, (0.5,)),
-    ("Firms", partial(firms, cycle=0.2), 10, 20, (0.0, 0.5, 0.7)),
+    ("Firms", partial(firms, cycle=0.2), 10, 20, (0.0, 0.7)),
     ("Firms, EDFs × 1.5", partial(firms, edf_error=1.5), 10, 20, (0.5,)),
     ("A book of firms", partial(portfolio, factor=1), 1, 15, (0.0, 0.7)),
     ("The same, R² doubled", partial(portfolio, factor=2), 1, 15, (0.5,)),
@@ -108,12 +115,15 @@ CASES = (
 
 
 def one_run(world, persistence, years, seed):
-    """Without Holm's adjustment, and without simulating power or leaving out years, which these rates do not need."""
+    """Without Holm's adjustment, and without the power, the paper's bands or leaving out years, which these rates do
+    not need."""
     with (
         mock.patch.object(verdicts, "holm", lambda p_values: p_values),
         mock.patch.object(counts_test, "simulated_power", return_value=np.nan),
         mock.patch.object(pd_level, "simulated_power", return_value=np.nan),
         mock.patch.object(persistence_module, "_power", return_value=np.nan),
+        mock.patch.object(backtest, "simulated_years", lambda years, *_: np.zeros((2, len(years)), dtype=int)),
+        mock.patch.object(pools.EqualPool, "mean_correlations", return_value=(0.0, 0.0)),
         mock.patch.object(series_tests, "_influences", return_value=([], ())),
         mock.patch.object(counts_test, "_influences", return_value=([], ())),
     ):
@@ -123,7 +133,7 @@ def one_run(world, persistence, years, seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--worlds", type=int, default=1000)
+    parser.add_argument("--worlds", type=int, default=1000, help="in each case; those of firms get half as many")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--only", type=int, nargs="*", help="the numbers of the cases, from 0")
     arguments = parser.parse_args()
@@ -131,7 +141,8 @@ def main():
     with ProcessPoolExecutor(arguments.workers) as pool:
         for number, (name, world, together, years, persistences) in enumerate(CASES):
             for persistence in persistences if arguments.only is None or number in arguments.only else ():
-                seeds = [(number, round(100 * persistence), run) for run in range(arguments.worlds // together)]
+                worlds = arguments.worlds // (2 if world.func in (firms, portfolio) else 1)
+                seeds = [(number, round(100 * persistence), run) for run in range(worlds // together)]
                 seen = defaultdict(list)
                 for run in pool.map(partial(one_run, world, persistence, years), seeds):
                     for test, verdict in run:

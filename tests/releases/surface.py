@@ -11,6 +11,7 @@ import corrval
 from corrval import models, quant
 from corrval.cli import app
 from corrval.ingest import READABLE_KINDS
+from corrval.population.adjustments import Break, Exclusion
 from corrval.population.rules import CohortRules, SizeCutoff
 from corrval.runs.job import Job
 from corrval.runs.job_folder import ready_made
@@ -36,7 +37,10 @@ def public_surface(store):
         attributes = inspect_database(getattr(models, name)).attrs
         names |= {f"model {name}.{each.key}" for each in attributes if each.key not in PRIVATE_COLUMNS}
     tables: dict[str, type[BaseModel]] = {kind: study.settings for kind, study in STUDIES.items()}
-    tables |= {model.__name__: model for model in (Job, Load, Export, Notify, Thresholds, CohortRules, SizeCutoff)}
+    tables |= {
+        model.__name__: model
+        for model in (Job, Load, Export, Notify, Thresholds, CohortRules, SizeCutoff, Exclusion, Break)
+    }
     names |= {f"job key {table}.{key}" for table, model in tables.items() for key in model.model_fields}
     with store.read() as connection:
         schema = inspect_database(connection)

@@ -48,7 +48,7 @@ def capital(rho, pd_=0.02):
 )
 def test_the_line_on_capital_leads_with_the_segment_that_the_model_leaves_furthest_short(rhos, named):
     result = computed(dated(counts(rhos)), ESTIMATES, CAPITAL, model=0.05, persistence=0)
-    [line], [gravest] = result.headlines, [finding for finding in on_segments(result) if finding.segment == named[0]]
+    [line, _], [gravest] = result.headlines, [finding for finding in on_segments(result) if finding.segment == named[0]]
     assert re.findall("“(.*?)”", line) == named
     asked, estimated = map(float, re.search(r"asks for ([\d.]+)%.*? for ([\d.]+)%", line).groups())
     expected = capital(0.05, gravest.pd), capital(gravest.rho, gravest.pd)
