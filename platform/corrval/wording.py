@@ -3,6 +3,9 @@
 import math
 from collections.abc import Sequence
 
+ASSUMED = "Assumed: "
+"""Starts a load's notice of a doubt that could change a verdict. It is stored, so it can never change."""
+
 
 def percent(value: float) -> str:
     """One decimal, or as many as it takes to show two digits of a small value."""

@@ -69,8 +69,15 @@ def test_problems_come_together_with_the_editors_row_numbers(refusal):
     ]
 
 
+def test_many_problems_of_one_sort_are_told_once(refusal):
+    (line,) = refusal("counts", HEAD + "".join(f"{1900 + at},A,1,2\n" for at in range(50))).splitlines()
+    assert line.startswith('in.csv, row 2: "A" has more defaults (2) than obligors (1)')
+    assert line.endswith("There are 49 more like it, in rows 3, 4, 5, 6, 7 and 44 more.")
+
+
 def test_many_problems_are_counted(refusal):
-    lines = refusal("counts", HEAD + "".join(f"{1900 + at},A,1,2\n" for at in range(50))).splitlines()
+    header = "year," + ",".join(f"n_S{at},d_S{at}" for at in range(25))
+    lines = refusal("counts", f"{header}\n2001{',-1,x' * 25}\n").splitlines()
     assert (len(lines), lines[-1]) == (22, "  ... and 30 more")
 
 

@@ -1,5 +1,7 @@
 import pytest
 
+from tests.ingest.readings import column
+
 
 def dated(dates):
     return "date;loss_rate\n" + "".join(f"{date};0.0{at}1\n" for at, date in enumerate(dates.split("|")))
@@ -15,6 +17,7 @@ def dated(dates):
         ("2009-04-01|2010-04-01", {}, "2009-04-01 2010-03-31"),
         ("2009-12-31|2010-12-31|2011-12-30", {}, "2009-01-01 2009-12-31"),
         ("2009-12-31", {"frequency": "quarterly"}, "2009-10-01 2009-12-31"),
+        ("2009-06-30|2009-12-31|2010-06-30", {}, "2009-01-01 2009-06-30"),
         ("2009Q4|Q1 2010|2Q10", {}, "2009-10-01 2009-12-31"),
         ("2009-03-01|2009-06-01", {}, "2009-01-01 2009-03-31"),
         ("19840331|19840630", {}, "1984-01-01 1984-03-31"),
@@ -40,7 +43,7 @@ def test_dates_become_periods(load, dates, options, first_period):
         ("31/01/2011|28/02/2011|03/31/2011", 'row 4: "03/31/2011" under "date" is not a date with the day first'),
         ("2009-02-30", "is not a date"),
         ("2009-12-31", "--frequency"),
-        ("2009-06-30|2009-12-31|2010-06-30", "--frequency"),
+        ("2009-04-30|2009-08-31|2009-12-31", "--frequency"),
         ("2009Q4|2010Q4", "--frequency"),
         ("2009-01-01|2009-01-15|2009-02-01", 'row 3: "2009-01-15" is in the same month as the date in row 2'),
         ("2007-12-31|2008-12-31|2009-12-31|2010-09-30", 'row 5: "2010-09-30" is not a whole number of years'),
@@ -59,3 +62,34 @@ def test_an_annual_segment_beside_a_quarterly_one_is_refused(refusal):
 def test_yearly_cohorts_formed_each_quarter_overlap(refusal):
     content = "period_start,period_end,n,d\n2009-01-01,2009-12-31,10,1\n2009-04-01,2010-03-31,10,1\n"
     assert "without overlap" in refusal("counts", content)
+
+
+@pytest.mark.parametrize(
+    ("dates", "options", "first_period"),
+    [
+        ("03:Q1|03:Q2", {}, "2003-01-01 2003-03-31"),
+        ("2019-S2|2020-S1", {}, "2019-07-01 2019-12-31"),
+        ("1H19|2H19", {}, "2019-01-01 2019-06-30"),
+        ("FY19|FY20", {"year_end_month": 9}, "2018-10-01 2019-09-30"),
+        ("2011/12|2012/13", {"year_end_month": 3}, "2011-04-01 2012-03-31"),
+        ("2011-12|2012-13", {}, "2012-01-01 2012-12-31"),
+        ("2019년 3월|2019년 4월", {}, "2019-03-01 2019-03-31"),
+        ("2019年第四季度|2020年第一季度", {}, "2019-10-01 2019-12-31"),
+        ("令和元年度|令和2年度", {"year_end_month": 3}, "2019-04-01 2020-03-31"),
+        ("9861|10226", {"date_origin": "1970-01-01"}, "1996-01-01 1996-12-31"),
+        ("1577750400|1609372800", {"date_origin": "1970-01-01"}, "2019-01-01 2019-12-31"),
+        ("2019|2020", {"date_origin": "1960-01-01"}, "2019-01-01 2019-12-31"),
+    ],
+)
+def test_other_calendars_and_origins(load, dates, options, first_period):
+    test_dates_become_periods(load, dates, options, first_period)
+
+
+def test_actions_of_one_day_follow_their_times(load):
+    content = "firm,date,rating\na,2019-03-20 4:30 PM,CCC\na,2019-03-20 09:15,BB\na,2020-01-02 10:00,B\n"
+    assert column(load("ratings", content), "rating") == ["BB", "CCC", "B"]
+
+
+def test_a_maturity_takes_its_century_and_order_from_the_row(load):
+    content = "firm,date,portfolio,ead,maturity\na,12/31/2023,p,5,01/02/61\nb,12/31/2023,p,5,\n"
+    assert column(load("exposures", content), "maturity_date")[0] == "2061-01-02"

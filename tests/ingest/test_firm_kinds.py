@@ -111,7 +111,6 @@ def test_damaged_cells_give_a_result_or_an_input_error(load, kind, data):
         ("exposures", LOANS + "p,a,2001,-5,0.4\n", {}, "negative"),
         ("exposures", LOANS + "p,a,2001,5,0.4\np,b,2001,5,0.4\np,c,2001,5,1.2\n", {}, 'for "c" is more than 1'),
         ("exposures", "firm,date,ead\na,2001,5\n", {}, "--set portfolio=NAME"),
-        ("exposures", LOANS + "p,a,2001,5,0.4\np,b,2001,2,0.4\np,Total,2001,7,\n", {}, "count them twice"),
         ("panel", "firm,year,default\na,2001,0\n", {}, "--default-year next"),
         ("panel", PANEL + "a,2001,0\n", {"default_year": "same"}, "contradicts"),
         ("panel", "firm,date,default\na,2001-01,0\na,2001-02,1\n", {"default_year": "same"}, "a row a year"),
@@ -157,6 +156,12 @@ def test_total_is_a_firm_only_with_a_date(load):
     reading = load("financials", "firm,year,assets\nTotal,2001,5\nb,2001,2\nTotal,,7\n")
     assert rows(reading, "financials", "firm", "assets") == ["Total 5.0", "b 2.0"]
     assert "1 summary" in reading.understood["rows"]
+
+
+def test_a_total_of_exposures_never_counts_twice(load):
+    reading = load("exposures", LOANS + "p,a,2001,5,0.4\np,b,2001,2,0.4\np,Total,2001,7,\n")
+    assert rows(reading, "exposures", "firm", "ead") == ["a 5.0", "b 2.0"]
+    assert "1 total" in reading.understood["rows"]
 
 
 def test_wide_edfs(load):

@@ -32,6 +32,7 @@ def rates(reading):
 )
 def test_forms_give_identical_rates(load, content, options):
     frame = load("losses", content, **options).tables["losses"]
+    assert frame.pop("pool_size").isna().all()
     assert frame.astype(str).to_numpy().tolist() == [
         ["2001-01-01", "all", "2001-03-31", "loss-rate", "0.0141"],
         ["2001-04-01", "all", "2001-06-30", "loss-rate", "0.007"],
@@ -70,7 +71,7 @@ def test_refusals(refusal, content, options, message):
 
 
 def test_gaps_and_negative_rates_are_noticed(load):
-    reading = load("losses", series("loss_rate", 0.01, ".", "(0.002)", "−0.001"))
+    reading = load("losses", series("loss_rate", 0.01, ".", "(0.002)", "−0.001"), annualised=True)
     assert rates(reading) == [0.01, -0.002, -0.001]
     assert [notice.split(":")[0].split(",")[0] for notice in reading.notices] == [
         "Skipped 1 missing value",

@@ -40,7 +40,12 @@ def test_series_need_only_their_measure(name, measure, rows, segment, first_end,
         losses(name)
     frame = losses(name, measure=measure)
     assert len(frame) == rows
-    assert frame.iloc[0].tolist()[1:] == [segment, pd.Timestamp(first_end), measure, first_rate]
+    assert frame.drop(columns="pool_size").iloc[0].tolist()[1:] == [
+        segment,
+        pd.Timestamp(first_end),
+        measure,
+        first_rate,
+    ]
 
 
 def test_the_two_card_workbooks_agree_and_need_no_option():

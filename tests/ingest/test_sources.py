@@ -51,9 +51,10 @@ def test_a_formula_error_is_no_gap(refusal):
     assert 'row 4: "#REF!"' in refusal("losses", workbook({"Data": [*ROWS, [2003, "#REF!"], [2004, 1]]}))
 
 
-def test_a_workbook_with_a_far_cell_is_refused_without_filling_memory(refusal):
+def test_a_workbook_with_many_far_cells_is_refused_without_filling_memory(refusal):
     book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = 1
+    for row in (1, *range(1048500, 1048577)):
+        book.active[f"{'A' if row == 1 else 'XFD'}{row}"] = 1
     book.save(stream := io.BytesIO())
     assert "past the limit" in refusal("losses", stream.getvalue())
 

@@ -8,6 +8,7 @@ import typer
 from corrval.cli.options import Db, Format, Synthetic, with_load_options
 from corrval.cli.output import notice, print_rows, progress_bar, say
 from corrval.errors import InputError
+from corrval.wording import ASSUMED
 
 if TYPE_CHECKING:
     from corrval.store.loads import LoadResult
@@ -77,7 +78,7 @@ def describe_load(result: "LoadResult", dataset: str) -> str:
 
 def print_notices(result: "LoadResult") -> None:
     for text in result.notices:
-        notice(f"Notice: {text}")
+        notice(text if text.startswith(ASSUMED) else f"Notice: {text}")
 
 
 @app.command("list")

@@ -44,17 +44,26 @@ def _pairs(flag: str, metavar: str, help: str) -> Any:
 _LOAD_OPTIONS = {
     "columns": _pairs("--column", "ROLE=HEADER", "The column that holds a role."),
     "constants": _pairs("--set", "ROLE=VALUE", "One value for a role that the file lacks."),
-    "where": _pairs("--where", "HEADER=VALUE", "Keep only these rows."),
-    "unit": _text("--unit", "fraction|percent|bp", "The unit of rates."),
+    "where": _pairs("--where", "HEADER=VALUE", "Keep only these rows; with several values, those that have any."),
+    "unit": _text("--unit", "fraction|percent|per-mille|bp", "The unit of rates."),
     "measure": _text("--measure", "default-rate|loss-rate|delinquency-rate", "What a series of rates measures."),
     "per_period": Annotated[bool | None, typer.Option("--per-period", help="Rates are not annual yet.")],
+    "annualised": Annotated[bool | None, typer.Option("--annualised", help="Rates are annual already.")],
+    "amounts_in": _text("--amounts-in", "units|thousands|millions|billions", "For amounts whose header does not say."),
+    "exchange_rates": _pairs("--exchange-rate", "CURRENCY=EUROS", "What one unit of a currency is worth."),
+    "missing": _pairs("--missing", "NUMBER|none", "A number that stands for no value."),
+    "ignore": _pairs("--ignore", "HEADER", "Leave out this column."),
+    "items": _pairs("--item", "ROLE=VALUE", "What marks the rows of obligors, or of defaults, in an item column."),
+    "table": _text("--table", "N", "Which of several tables, one under the other, to read."),
     "pool_size": _text("--pool-size", "N", "The number of obligors behind a series of rates."),
-    "frequency": _text("--frequency", "annual|quarterly|monthly", "Where the dates cannot tell."),
+    "frequency": _text("--frequency", "annual|half-yearly|quarterly|monthly", "Where the dates cannot tell."),
     "sheet": _text("--sheet", "NAME", "The sheet that holds the data."),
     "encoding": _text("--encoding", "NAME", "The text encoding, such as cp1252."),
     "separator": _text("--separator", "CHAR", "What separates the columns."),
     "decimal": _text("--decimal", ".|,", "The decimal mark."),
     "date_order": _text("--date-order", "dmy|mdy|ymd", "The order within dates."),
+    "date_origin": _text("--date-origin", "DATE", "The day that numbered dates count from: 1960-01-01 in SAS."),
+    "year_end_month": _text("--year-end-month", "1-12", "The month in which the file's fiscal years end."),
     "scale": _text("--scale", "FILE", "Your own rating symbols, each with the agency rating that it stands for."),
     "default_year": _text("--default-year", "next|same", "The year that a panel's default flag is for."),
     "years": _text("--years", "N", "The period that a transition matrix covers, such as 2 or 0.25."),
@@ -67,7 +76,7 @@ def with_load_options(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
         given = {name: value for name in _LOAD_OPTIONS if (value := arguments.pop(name))}
-        command(**arguments, options={k: _split(v) if isinstance(v, list) else v for k, v in given.items()})
+        command(**arguments, options={name: _as_field(name, value) for name, value in given.items()})
 
     own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "options"]
     added = [
@@ -79,12 +88,21 @@ def with_load_options(command: Callable[..., None]) -> Callable[..., None]:
     return wrapper
 
 
-def _split(pairs: list[str]) -> dict[str, str]:
-    settings: dict[str, str] = {}
+def _as_field(name: str, given: object) -> object:
+    if not isinstance(given, list) or name in ("ignore", "missing"):
+        return given
+    return _split(given, several=name == "where")
+
+
+def _split(pairs: list[str], *, several: bool) -> dict[str, str | list[str]]:
+    settings: dict[str, list[str]] = {}
     for pair in pairs:
         name, equals, value = pair.partition("=")
         if not equals:
             raise InputError(f'"{pair}" lacks an equals sign. Write NAME=VALUE, as in --column period=Year.')
-        if settings.setdefault(name.strip(), value) != value:
+        values = settings.setdefault(name.strip(), [])
+        if value not in values:
+            values.append(value)
+        if len(values) > 1 and not several:
             raise InputError(f'"{name}" is given two values. Give it one.')
-    return settings
+    return {name: values if len(values) > 1 else values[0] for name, values in settings.items()}

@@ -12,3 +12,5 @@ HEAD_ROWS = 200
 NAME_LENGTH = 200
 """Characters in an identifier: three of them must fit in one entry of a PostgreSQL index."""
 PROBLEMS_SHOWN = 20
+ALIKE_PROBLEMS_SHOWN = 3
+"""More faults of one sort are told once, with their rows."""

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from corrval.errors import InputError, some_of
 from corrval.ingest import limits
+from corrval.wording import ASSUMED
 
 Mask = NDArray[np.bool_]
 Rows = NDArray[np.int32]
@@ -36,6 +37,8 @@ class Log:
         self.notices: list[str] = []
         self.dropped: Counter[str] = Counter()
         """Reason -> how many rows were left out for it."""
+        self.lacks_columns = False
+        """The reading stopped for want of a column, so the kind may be the wrong one."""
         self._problems: list[tuple[int, str]] = []
         self._problem_count = 0
 
@@ -43,14 +46,21 @@ class Log:
         if message not in self.notices:
             self.notices.append(message)
 
+    def assume(self, message: str) -> None:
+        """A doubt that could change a verdict, for the report's first page. Name the option that settles it."""
+        self.notice(ASSUMED + message)
+
     def problems(self, rows: Rows, faulty: Mask, describe: Callable[[int], str]) -> None:
         """Record a problem wherever `faulty` holds. `describe` gets the position of those few that may be shown."""
         positions = np.flatnonzero(faulty)
+        if len(positions) > limits.ALIKE_PROBLEMS_SHOWN:
+            first, others = positions[0], rows[positions[1:]]
+            self._problem_count += 1
+            text = f"{describe(int(first))} There are {len(others):,} more like it, in {rows_named(others)}."
+            self._problems.append((int(rows[first]), f"{self.name}, row {rows[first]}: {text}"))
+            return
         self._problem_count += len(positions)
-        self._problems += [
-            (int(rows[at]), f"{self.name}, row {rows[at]}: {describe(int(at))}")
-            for at in positions[: limits.PROBLEMS_SHOWN]
-        ]
+        self._problems += [(int(rows[at]), f"{self.name}, row {rows[at]}: {describe(int(at))}") for at in positions]
 
     def refuse(self, message: str) -> NoReturn:
         """Stop at a problem of the whole file, and report it with those found so far."""

@@ -1,18 +1,30 @@
 """What a user can say about a file where its content leaves something open."""
 
-from typing import Literal
+import re
+from datetime import date
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
 from corrval.errors import InputError
 
-Unit = Literal["fraction", "percent", "bp"]
+Unit = Literal["fraction", "percent", "per-mille", "bp"]
+Multiple = Literal["units", "thousands", "millions", "billions"]
 Measure = Literal["default-rate", "loss-rate", "delinquency-rate"]
-Frequency = Literal["annual", "quarterly", "monthly"]
+Frequency = Literal["annual", "half-yearly", "quarterly", "monthly"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DefaultYear = Literal["next", "same"]
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
+
+
+def _as_texts(given: object) -> object:
+    """One value stands for a list of one, and a number for its digits."""
+    values = [given] if isinstance(given, str | int | float) else given
+    return [str(value) for value in values] if isinstance(values, list | tuple) else given
+
+
+Texts = Annotated[list[str], BeforeValidator(_as_texts)]
 
 
 class LoadOptions(BaseModel):
@@ -31,8 +43,8 @@ class LoadOptions(BaseModel):
     separator: str | None = None
     decimal: Literal[".", ","] | None = None
     date_order: DateOrder | None = None
-    where: dict[str, str] = Field(default_factory=dict)
-    """Header -> the value that a row must have there to be read (--where)."""
+    where: dict[str, str | Annotated[list[str], Field(min_length=1)]] = Field(default_factory=dict)
+    """Header -> the value, or the values, that a row may have there to be read (--where)."""
     constants: dict[str, str] = Field(default_factory=dict)
     """Role -> its value in every row, for a role that the file lacks (--set)."""
     frequency: Frequency | None = None
@@ -42,6 +54,31 @@ class LoadOptions(BaseModel):
     """The year that a panel's default flag is for."""
     years: float | None = Field(default=None, ge=0.001, le=100)
     """The period that a transition matrix covers."""
+    annualised: bool = False
+    """The rates are annual already."""
+    ignore: Texts = Field(default_factory=list)
+    """Headers of columns that are not to be read."""
+    date_origin: date | None = None
+    """The day that dates written as plain numbers count from."""
+    year_end_month: int | None = Field(default=None, ge=1, le=12)
+    """The month in which the file's years end."""
+    amounts_in: Multiple | None = None
+    """For amounts whose header does not say."""
+    exchange_rates: dict[str, Annotated[float, Field(gt=0, allow_inf_nan=False)]] = Field(default_factory=dict)
+    """Currency -> what one unit of it is worth in euros (--exchange-rate)."""
+    missing: Texts = Field(default_factory=list)
+    """Numbers that stand for no value, or "none"."""
+    items: dict[str, str] = Field(default_factory=dict)
+    """Role -> what marks its rows, where one column of values holds several items (--item)."""
+    table: int | None = Field(default=None, ge=1)
+    """Which of several tables, one under the other, is read."""
+
+    @field_validator("missing")
+    @classmethod
+    def _numbers_or_none(cls, given: list[str]) -> list[str]:
+        if given != ["none"] and not all(re.fullmatch(r"[-+]?\d+([.,]\d+)?", code) for code in given):
+            raise InputError("--missing takes a number, such as -999; or none, if every number is a real value")
+        return given
 
     @field_validator("separator")
     @classmethod

@@ -32,8 +32,9 @@ from corrval.ingest.sources.frames import content_sha256, frame_grid
 from corrval.ingest.sources.grid import Grid
 from corrval.ingest.sources.queries import Query as Query
 from corrval.ingest.sources.queries import query_frame, query_name
+from corrval.ingest.tables.finding import find_table
 from corrval.ingest.tables.headers import plain_name
-from corrval.ingest.tables.table import InputTable, find_table
+from corrval.ingest.tables.table import InputTable
 from corrval.kinds import KINDS
 
 Source = str | Path | pd.DataFrame | Query
@@ -60,9 +61,23 @@ READABLE_KINDS = tuple(_READERS)
 _ONLY_FOR = dict.fromkeys(("measure", "per_period", "frequency"), ("counts", "losses")) | {
     "scale": ("ratings", "panel", "transitions", "curves"),
     "pool_size": ("losses",),
+    "annualised": ("losses",),
+    "items": ("counts",),
+    "amounts_in": ("financials", "panel", "exposures", "losses"),
+    "exchange_rates": ("financials", "panel", "exposures"),
     "years": ("transitions",),
     "default_year": ("panel",),
 }
+_MARKS = {
+    "counts": ("obligors", "defaults"),
+    "exposures": ("firm", "ead"),
+    "edfs": ("firm", "edf"),
+    "ratings": ("firm", "rating"),
+    "financials": ("firm", "sales"),
+    "returns": ("firm", "return"),
+    "losses": ("default_rate",),
+}
+"""Roles that together mark a kind."""
 _FIRST_FACTS = ("format", "query", "encoding", "sheet", "columns", "not used")
 
 
@@ -84,10 +99,15 @@ def read(kind: str, source: Source, options: LoadOptions | None = None) -> Readi
     options = options or LoadOptions()
     for name, kinds in _ONLY_FOR.items():
         if getattr(options, name) and kind not in kinds:
-            raise InputError(f"--{name.replace('_', '-')} is for {' and '.join(kinds)}, not {kind}. Leave it out.")
+            flag = {"items": "item", "exchange_rates": "exchange-rate"}.get(name, name.replace("_", "-"))
+            raise InputError(f"--{flag} is for {' and '.join(kinds)}, not {kind}. Leave it out.")
     table, sha256 = _table(source, [_READERS[kind]], options)
     log = table.log
-    frames = _READERS[kind].read(table)
+    try:
+        frames = _READERS[kind].read(table)
+    except InputError as error:
+        advice = _other_kind(kind, table) if log.lacks_columns else ""
+        raise InputError(f"{error}{advice}") from None
     del table  # The cells of a large file are as big as the result.
     log.stop_on_problems()
     tables = {name: KINDS[name].canonical(frame) for name, frame in frames.items()}
@@ -99,11 +119,12 @@ def guess_kind(source: Source, options: LoadOptions | None = None) -> Literal["c
     options = options or LoadOptions()
     roles = {*options.columns, *options.constants}
     of_counts, of_losses = ({role.name for role in kind.READER.roles} for kind in (counts, losses))
-    if roles & (of_counts - of_losses):
+    if roles & (of_counts - of_losses) or options.items:
         return "counts"
     if (
         roles & (of_losses - of_counts)
         or options.per_period
+        or options.annualised
         or options.pool_size
         or options.measure not in (None, "default-rate")
     ):
@@ -112,12 +133,30 @@ def guess_kind(source: Source, options: LoadOptions | None = None) -> Literal["c
     return "counts" if counts.holds_counts(table) else "losses"
 
 
+def _other_kind(kind: str, table: InputTable) -> str:
+    """Advice, where the headers lack what marks this kind and have what marks another."""
+
+    def fits(other: str) -> bool:
+        roles = [role for role in _READERS[other].roles if role.name in _MARKS[other]]
+        return all(any(role.rank(column.header) is not None for column in table.columns) for role in roles)
+
+    if table.options.columns or kind not in _MARKS or fits(kind):
+        return ""
+    other = next(filter(fits, _MARKS), None)
+    return f" Its headers suggest another command: corrval load {other} {quoted(table.log.name)}" if other else ""
+
+
 def _table(source: Source, readers: list[KindReader], options: LoadOptions) -> tuple[InputTable, str]:
     grids, sha256, log = _open(source, options)
     known = {name for reader in readers for role in reader.roles for name in role.headers}
     known |= {plain_name(header) for header in (*options.columns.values(), *options.where)} - {""}
-    all_text = any(reader.all_text for reader in readers)
-    return find_table(grids, lambda header: plain_name(header) in known, options, log, all_text=all_text), sha256
+    known |= {plain_name(header) for header in options.ignore} - {""}
+    all_text, stacks = any(reader.all_text for reader in readers), any(reader.stacks for reader in readers)
+    if options.table and (all_text or stacks):
+        log.refuse("--table cannot be used with this kind. Leave it out, and keep only the wanted table in the file.")
+    return find_table(
+        grids, lambda header: plain_name(header) in known, options, log, all_text=all_text, stacks=stacks
+    ), sha256
 
 
 def _open(source: Source, options: LoadOptions) -> tuple[list[Grid], str, Log]:
@@ -130,8 +169,11 @@ def _open(source: Source, options: LoadOptions) -> tuple[list[Grid], str, Log]:
         grid = frame_grid(source, log)
     else:
         log = Log(Path(source).name or str(source))
-        data = file_bytes(Path(source), log)
-        return file_grids(data, options, log), hashlib.sha256(data).hexdigest(), log
+        try:
+            data = file_bytes(Path(source), log)
+            return file_grids(data, options, log), hashlib.sha256(data).hexdigest(), log
+        except MemoryError:
+            log.refuse("unpacked, it does not fit in this machine's memory. Split it and load the parts.")
     return [grid], content_sha256(grid), log
 
 

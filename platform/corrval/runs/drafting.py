@@ -1,5 +1,6 @@
 """Puts a run's results and its pins together as a report."""
 
+import datetime as dt
 from collections.abc import Sequence
 
 from corrval.corrections import CORRECTIONS
@@ -10,12 +11,16 @@ from corrval.reporting.document import Digest, PinnedSource, Provenance, ReportD
 from corrval.reporting.opening import opening
 from corrval.runs.compute import Computed
 from corrval.runs.job import Job
+from corrval.store.assumptions import open_assumptions
 from corrval.store.identity import now
 from corrval.store.loads import fitted_model
 from corrval.store.reports import StoredReport
 from corrval.store.results import result_columns, rows_digest
 from corrval.store.runs import Draft, Pins
 from corrval.store.versions import LoadedPart
+from corrval.wording import ASSUMED, counted, listed
+
+_ASSUMPTIONS_SHOWN = 5
 
 
 def source_of(part: LoadedPart) -> PinnedSource:
@@ -56,7 +61,13 @@ def provenance_of(run_id: int, job: Job, pins: Pins, parts: Sequence[LoadedPart]
 
 
 def draft_report(
-    job: Job, computed: Computed, provenance: Provenance, parts: Sequence[LoadedPart], previous: StoredReport | None
+    job: Job,
+    computed: Computed,
+    provenance: Provenance,
+    parts: Sequence[LoadedPart],
+    previous: StoredReport | None,
+    *,
+    superseded: Sequence[LoadedPart] = (),
 ) -> Draft:
     earlier = ReportDocument.model_validate_json(previous.document) if previous else None
     report = ReportDocument(
@@ -68,7 +79,7 @@ def draft_report(
         synthetic=any(part.synthetic for part in parts),
         subject=computed.subject,
         opening=opening(computed.findings, job.thresholds.model_dump(), provenance.as_of),
-        headlines=computed.headlines,
+        headlines=[*computed.headlines, *_assumptions(parts, superseded, provenance.as_of)],
         findings=computed.findings,
         study_titles=computed.study_titles,
         changes=changes_since(earlier, computed.findings, provenance),
@@ -81,6 +92,19 @@ def draft_report(
     return Draft(
         report.model_dump_json(), report.created_at, worst_verdict(finding.verdict for finding in report.findings)
     )
+
+
+def _assumptions(parts: Sequence[LoadedPart], superseded: Sequence[LoadedPart], as_of: dt.date) -> list[str]:
+    """What the loads behind this report left in doubt, each doubt once."""
+    files: dict[str, dict[str, None]] = {}
+    for part in parts:
+        if part.row_count and part not in superseded and (part.first_date or as_of) <= as_of:
+            for text in open_assumptions(part, parts):
+                files.setdefault(text.removeprefix(ASSUMED), {})[part.source] = None
+    lines = [f"{ASSUMED}in {listed(list(names), 3)}, {text}" for text, names in files.items()]
+    if more := lines[_ASSUMPTIONS_SHOWN:]:
+        lines[_ASSUMPTIONS_SHOWN:] = [f"The report's list of sources gives {counted(len(more), 'more assumption')}."]
+    return lines
 
 
 def _fitted_model_limitations(job: Job, parts: Sequence[LoadedPart]) -> list[str]:

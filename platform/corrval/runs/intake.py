@@ -3,6 +3,7 @@
 import glob
 import logging
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from corrval.errors import InputError
@@ -11,33 +12,71 @@ from corrval.runs.job import Job
 from corrval.runs.job_parts import Load
 from corrval.runs.loading import read_sources, recorded_options
 from corrval.store.connection import Store
-from corrval.store.loads import Delivery, loaded_files, store_loads
+from corrval.store.loads import Delivery, LoadedFile, loaded_files, store_loads
 
 log = logging.getLogger("corrval")
 
 
 def load_job_files(store: Store, job: Job) -> None:
     """All new files in one transaction. A file that was loaded before is not read again, and so one that was
-    retracted stays retracted."""
+    retracted stays retracted. One that goes back to an earlier content takes back what it delivered since."""
     if not job.load:
         return
     known = loaded_files(store, job.dataset)
     deliveries: list[Delivery] = []
+    reverted: list[LoadedFile] = []
     for load in job.load:
         kind = "observations" if load.kind == "panel" else load.kind
         options = recorded_options(load.options())
         files = matching_files(job, load)
         for file in files[-1:] if load.replace else files:
             sha256 = file_sha256(file)
-            earlier = [each for each in known if (each.kind, each.sha256, each.options) == (kind, sha256, options)]
+            alike = [each for each in known if (each.kind, each.options) == (kind, options) and not each.reverted]
+            earlier = [each for each in alike if each.sha256 == sha256]
             # A whole extract that comes back after another must replace that one in its turn.
             if not earlier or (load.replace and all(each.replaced for each in earlier)):
-                deliveries += read_sources(load.kind, [file], load.options(), replace=load.replace)
-    for result in store_loads(store, job.dataset, deliveries) if deliveries else ():
+                (delivery,) = read_sources(load.kind, [file], load.options(), replace=load.replace)
+                deliveries.append(replace(delivery, understood={**delivery.understood, "feed": _feed(file)}))
+            elif standing := [each for each in earlier if each.stands]:
+                reverted += _loaded_in_between(file, standing[-1], alike)
+    for result in store_loads(store, job.dataset, deliveries, reverted) if deliveries or reverted else ():
         if result.changed:
             log.info("Loaded %s as data version %s.", result.source, result.data_version)
             for notice in result.notices:
                 log.warning("%s", notice)
+
+
+def _feed(file: Path) -> str:
+    return str(file.absolute()).encode(errors="backslashreplace").decode()
+
+
+def _loaded_in_between(file: Path, own: LoadedFile, known: list[LoadedFile]) -> list[LoadedFile]:
+    """What a job loaded from this path before the file went back to its earlier content.
+
+    A load of that name from elsewhere may be a correction made by hand, and is only named.
+    """
+    later = [
+        each for each in known if each.stands and each.data_version > own.data_version and each.source == file.name
+    ]
+    withdrawn = [each for each in later if each.feed == _feed(file)]
+    for each in later:
+        if each in withdrawn:
+            log.warning(
+                "%s is again as it was in data version %s, so version %s, loaded from it in between, is retracted.",
+                file,
+                own.data_version,
+                each.data_version,
+            )
+        elif each.feed is None:
+            log.warning(
+                "%s is as it was in data version %s, but version %s, from a file of that name, came later and stands. "
+                "If that one is wrong, run: corrval data retract %s",
+                file,
+                own.data_version,
+                each.data_version,
+                each.data_version,
+            )
+    return withdrawn
 
 
 def matching_files(job: Job, load: Load) -> list[Path]:

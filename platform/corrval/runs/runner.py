@@ -21,6 +21,7 @@ from corrval.runs.intake import load_job_files
 from corrval.runs.job import Job
 from corrval.runs.software import software_versions
 from corrval.runs.workers import Workers
+from corrval.store.assumptions import superseded_parts
 from corrval.store.connection import DatabaseError, Store
 from corrval.store.firings import Claim
 from corrval.store.identity import now
@@ -140,8 +141,11 @@ def _execute(store: Store, job: Job, workers: Workers, run_id: int, pins: Pins) 
     kinds = kinds_read(job)
     with store.read() as connection:
         parts = [part for part in active_parts(connection, job.dataset, pins.data_version) if part.kind in kinds]
+        superseded = superseded_parts(connection, parts)
     computed = compute(job, pins.as_of, read_inputs(store, [source_of(part) for part in parts], workers), workers)
-    draft = partial(draft_report, job, computed, provenance_of(run_id, job, pins, parts, computed), parts)
+    draft = partial(
+        draft_report, job, computed, provenance_of(run_id, job, pins, parts, computed), parts, superseded=superseded
+    )
     return _result(commit_run(store, run_id, job.name, computed.tables, draft), reused=False)
 
 

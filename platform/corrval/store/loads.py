@@ -12,6 +12,7 @@ from sqlalchemy import Connection, column, func, insert, select, table
 
 from corrval.errors import InputError
 from corrval.kinds import KINDS, Kind
+from corrval.store.assumptions import assumptions_in, open_assumptions, reads_same_cells
 from corrval.store.bulk import concatenate, read_rows, write_rows
 from corrval.store.connection import Store
 from corrval.store.digest import canonical_json, frame_digest
@@ -23,6 +24,10 @@ from corrval.wording import counted, listed
 
 FIT_SOURCE = "corrval model fit"
 """The source of a fitted model. Its options name the model."""
+_REVERTED = {"feed": "reverted"}
+"""The options of a retraction that a job made, because the file went back to its earlier content."""
+_REKEYING = ("date_origin", "year_end_month", "date_order", "missing")
+"""Options with which the same cells give other rows, and not merely other values."""
 
 
 @dataclass(frozen=True)
@@ -64,12 +69,24 @@ class LoadedFile:
     options: Mapping[str, Any]
     replaced: bool
     """Set aside by a later load, and not by a retraction."""
+    data_version: int
+    source: str
+    feed: str | None
+    """The path from which a job loaded it."""
+    stands: bool
+    reverted: bool
+    """Retracted by a job, and not by a user."""
 
 
-def store_loads(store: Store, dataset: str, deliveries: Sequence[Delivery]) -> list[LoadResult]:
-    """A data version for each delivery that is new, all in one transaction."""
+def store_loads(
+    store: Store, dataset: str, deliveries: Sequence[Delivery], reverted: Sequence[LoadedFile] = ()
+) -> list[LoadResult]:
+    """A data version for each delivery that is new, after retracting the `reverted` loads, all in one transaction."""
     digests = [_digests(delivery) for delivery in deliveries]
     with store.write() as connection:
+        for file in reverted:
+            if file.data_version not in retracted_versions(connection):
+                _new_version(connection, dataset, Delivery(file.source, file.sha256, {}, _REVERTED), file.data_version)
         if repeated := _repeated_replacement(connection, dataset, deliveries, digests):
             return repeated
         return [_store(connection, dataset, *pair) for pair in zip(deliveries, digests, strict=True)]
@@ -123,9 +140,29 @@ def preview_loads(store: Store | None, dataset: str, deliveries: Sequence[Delive
 
 def loaded_files(store: Store, dataset: str) -> list[LoadedFile]:
     with store.read() as connection:
-        standing = {part.data_version for part in active_parts(connection, dataset)} | retracted_versions(connection)
+        standing, retracted = (
+            {part.data_version for part in active_parts(connection, dataset)},
+            retracted_versions(connection),
+        )
         parts = loaded_parts(connection, dataset)
-    return [LoadedFile(part.kind, part.sha256, part.options, part.data_version not in standing) for part in parts]
+        query = select(DataVersion.id, DataVersion.understood, DataVersion.options, DataVersion.retracts)
+        versions = connection.execute(query.where(DataVersion.dataset == dataset)).all()
+    feeds = {version.id: json.loads(version.understood).get("feed") for version in versions}
+    reverted = {version.retracts for version in versions if json.loads(version.options) == _REVERTED}
+    return [
+        LoadedFile(
+            part.kind,
+            part.sha256,
+            part.options,
+            replaced=part.data_version not in standing | retracted,
+            data_version=part.data_version,
+            source=part.source,
+            feed=feeds.get(part.data_version),
+            stands=part.data_version in standing,
+            reverted=part.data_version in reverted,
+        )
+        for part in parts
+    ]
 
 
 def was_loaded(store: Store, sha256: str) -> bool:
@@ -197,6 +234,8 @@ def _repeated_replacement(
     versions = _by_version([part for part in active_parts(connection, dataset) if part.kind in deliveries[0].tables])
     if len(versions) != len(deliveries) or not all(map(_is_same_file, versions.values(), deliveries, digests)):
         return []
+    if any(_settles(twins, twins, delivery) for twins, delivery in zip(versions.values(), deliveries, strict=True)):
+        return []
     return [
         _assess(connection, dataset, replace(d, replaces=False), own)
         for d, own in zip(deliveries, digests, strict=True)
@@ -207,6 +246,11 @@ def _store(connection: Connection, dataset: str, delivery: Delivery, digests: di
     result = _assess(connection, dataset, delivery, digests)
     if not result.changed:
         return result
+    if not any(counts.total for counts in result.rows.values()):
+        # It only settles an assumption. Storing the rows again would undo later corrections of them.
+        delivery = replace(delivery, tables={kind: KINDS[kind].empty() for kind in delivery.tables})
+        digests = _digests(delivery)
+    delivery, result = _in_place_of_misreading(connection, dataset, delivery, result)
     version = _new_version(connection, dataset, replace(delivery, notices=result.notices))
     for name, frame in delivery.tables.items():
         kind, counts = KINDS[name], result.rows[name]
@@ -228,16 +272,63 @@ def _store(connection: Connection, dataset: str, delivery: Delivery, digests: di
     return replace(result, data_version=version)
 
 
+def _in_place_of_misreading(
+    connection: Connection, dataset: str, delivery: Delivery, result: LoadResult
+) -> tuple[Delivery, LoadResult]:
+    """Read again with other dates, a file does not correct its earlier rows, which would stay beside the new ones."""
+    if delivery.replaces or not any(counts.total for counts in result.rows.values()):
+        return delivery, result
+    parts = [part for part in active_parts(connection, dataset) if part.kind in delivery.tables]
+    misread = {
+        part.data_version: part
+        for part in parts
+        if reads_same_cells(part, delivery.sha256, delivery.options)
+        and part.options.get("ignore") == delivery.options.get("ignore")
+        and any(part.options.get(name) != delivery.options.get(name) for name in _REKEYING)
+    }
+    if not misread:
+        return delivery, result
+    replaced = any(part.replaces for part in misread.values())
+    if replaced and any(part.data_version not in misread for part in parts):
+        raise InputError(
+            f"{delivery.source} was read differently as data version {min(misread)}, whose rows would stay beside "
+            "these. Load it with --replace, and then load the later files again."
+        )
+    for version in () if replaced else misread:
+        _new_version(connection, dataset, Delivery(delivery.source, delivery.sha256, {}), version)
+    notice = (
+        f"It takes the place of data version {listed(list(map(str, misread)))}, which read the same file differently."
+    )
+    return replace(delivery, replaces=replaced), replace(result, notices=[*result.notices, notice])
+
+
+def _settles(twins: Sequence[LoadedPart], parts: Sequence[LoadedPart], delivery: Delivery) -> bool:
+    settled = set(open_assumptions(twins[0], parts)) - set(assumptions_in(delivery.notices))
+    return (
+        bool(settled)
+        and twins[0].options != delivery.options
+        and reads_same_cells(twins[0], delivery.sha256, delivery.options)
+    )
+
+
 def _assess(connection: Connection, dataset: str, delivery: Delivery, digests: dict[str, str]) -> LoadResult:
     parts = [part for part in active_parts(connection, dataset) if part.kind in delivery.tables]
     rows, notices = {}, list(delivery.notices)
     for kind, frame in delivery.tables.items():
         own = [part for part in parts if part.kind == kind]
         rows[kind] = _count_changes(connection, KINDS[kind], frame, own)
-        notices += scale_notices(connection, KINDS[kind], frame, own)
+        notices += scale_notices(connection, KINDS[kind], frame, [part for part in own if part.row_count])
     for version, twins in _by_version(parts).items():
         if not _is_same_file(twins, delivery, digests) or (delivery.replaces and len(twins) < len(parts)):
             continue
+        if _settles(twins, parts, delivery):
+            if delivery.replaces:
+                break
+            notices.append(
+                f"It settles what data version {version} assumed. The rows are the same, and are not stored again."
+            )
+            nothing = dict.fromkeys(rows, RowCounts(0, 0, 0))
+            return LoadResult(delivery.source, None, True, nothing, delivery.understood, notices)
         if unread := _unread_columns(twins, delivery):
             notices.append(
                 f"An earlier release loaded this file without its {listed(unread)}. To store that too, load it with "

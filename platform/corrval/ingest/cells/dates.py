@@ -3,68 +3,23 @@
 import calendar
 import re
 from dataclasses import dataclass
-from datetime import date, timedelta
-from typing import NamedTuple, get_args
+from datetime import date
+from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
+from corrval.ingest.cells.date_forms import CENTURY_PIVOT, THREE_NUMBERS, When, parse_date, split_year
+from corrval.ingest.cells.day_numbers import with_day_numbers
 from corrval.ingest.log import quoted
 from corrval.ingest.options import DateOrder
 from corrval.ingest.sources.grid import GridColumn
-from corrval.ingest.tables.headers import plain_name
 from corrval.ingest.tables.table import InputTable
 
 Days = NDArray[np.datetime64]
 
-_YEARS = range(1800, 2201)
-_EXCEL_EPOCH = date(1899, 12, 30)
-_CENTURY_PIVOT = 50
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-_MONTH_NAMES = (
-    "january januar janvier enero gennaio janeiro",
-    "february februar fevrier febrero febbraio fevereiro",
-    "march marz mrz mars marzo marco",
-    "april avril abril aprile",
-    "may mai mayo maggio maio",
-    "june juni juin junio giugno junho",
-    "july juli juillet julio luglio julho",
-    "august aout agosto",
-    "september septembre septiembre settembre setembro",
-    "october oktober octobre octubre ottobre outubro",
-    "november novembre noviembre novembro",
-    "december dezember decembre diciembre dicembre dezembro",
-)
-_TIME = re.compile(r"(?<=\d)[t :]\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d(:?\d\d)?)?$")
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
-_Y, _YY, _M, _D, _NAME = r"(?P<y>\d{4})", r"(?P<y>\d{4}|\d\d)", r"(?P<m>\d\d?)", r"(?P<d>\d\d?)", r"(?P<m>[^\W\d]{3,})"
-_GAP, _NTH = r"[-/.,:_' ]{0,2}", "(?:st|nd|rd|th)?"
-_FORMS = [
-    re.compile(form)
-    for form in (
-        rf"{_Y}[-/. ]{_M}[-/. ]{_D}",
-        rf"{_Y}(?P<m>\d\d)(?P<d>\d\d)?",
-        rf"(?:fy ?)?{_Y}(?:[.,]0)?",
-        rf"{_Y}{_GAP}[qt](?P<q>[1-4])",
-        rf"[qt](?P<q>[1-4]){_GAP}{_YY}",
-        rf"(?P<q>[1-4])[qt]{_GAP}{_YY}",
-        rf"{_Y}(?:[-/]|[- ]?m){_M}",
-        rf"{_Y}\.(?P<m>\d\d)",
-        rf"{_M}[-/.]{_Y}",
-        rf"{_NAME}{_GAP}{_YY}",
-        rf"{_D}{_NTH}{_GAP}{_NAME}{_GAP}{_YY}",
-        rf"{_NAME}{_GAP}{_D}{_NTH}[-/., ]{{1,2}}{_YY}",
-        rf"{_Y}{_GAP}{_NAME}(?:{_GAP}{_D})?",
-    )
-]
-_THREE_NUMBERS = re.compile(r"(\d\d?)[-/. ] ?(\d\d?)[-/. ] ?(\d{4}|\d\d?)")
-
-
-class When(NamedTuple):
-    first_day: date
-    months: int
-    """12, 3 or 1 where the text names a whole year, quarter or month; 0 for a day."""
-    short_year: bool = False
+_NO_COINCIDENCE = 3
 
 
 @dataclass(frozen=True)
@@ -75,57 +30,70 @@ class Dates:
     months: NDArray[np.int8]
 
 
-def month_number(name: str) -> int | None:
-    start = plain_name(name)
-    found = [at for at, names in enumerate(_MONTH_NAMES, 1) if any(each.startswith(start) for each in names.split())]
-    return found[0] if len(found) == 1 else None
-
-
-def parse_date(text: str, order: DateOrder) -> When | None:
-    if len(text) > 50:
-        return None
-    text = _TIME.sub("", _WEEKDAY.sub("", text.lower().replace("–", "-")))
-    if re.fullmatch(r"[1-6]\d{4}([.,]\d+)?", text):
-        return When(_EXCEL_EPOCH + timedelta(int(text[:5])), 0)
-    if numbers := _THREE_NUMBERS.fullmatch(text):
-        return _when(dict(zip(order, numbers.groups(), strict=True)))
-    return next((_when(match.groupdict()) for form in _FORMS if (match := form.fullmatch(text))), None)
-
-
-def _when(parts: dict[str, str]) -> When | None:
-    year, short = int(parts["y"]), len(parts["y"]) == 2
-    if short:
-        year += 1900 if year >= _CENTURY_PIVOT else 2000
-    if "q" in parts:
-        month, months = 3 * int(parts["q"]) - 2, 3
-    elif "m" in parts:
-        month = int(parts["m"]) if parts["m"].isdecimal() else month_number(parts["m"]) or 0
-        months = 0 if parts.get("d") else 1
-    else:
-        month, months = 1, 12
-    try:
-        return When(date(year, month, int(parts.get("d") or 1)), months, short) if year in _YEARS else None
-    except ValueError:
-        return None
-
-
-def read_dates(table: InputTable, column: GridColumn) -> Dates:
+def read_dates(table: InputTable, column: GridColumn, *, after: Days | None = None) -> Dates:
+    """Dates that lie `after` others, as maturities do, take their century from those."""
     column = column.as_text()
     order = table.options.date_order or _order(table, column)
-    parsed = [parse_date(text, order) for text in column.cells]
+    parsed = with_day_numbers(table, column, [parse_date(text, order) for text in column.cells])
+    parsed = _with_fiscal_years(table, column, parsed)
     days = np.array([when and when.first_day for when in parsed], dtype="datetime64[D]")[column.codes]
     example = "such as 2009-12-31, 2009-12, 2009Q4 or 2009"
     if any(map(_needs_order, column.cells)):
         table.log.understood["date order"] = _ORDER_NAMES[order]
         example = f"with the {_ORDER_NAMES[order]} (see --date-order)"
-    if any(when and when.short_year for when in parsed):
-        table.log.notice(f"Two-digit years were read as {1900 + _CENTURY_PIVOT} to {1999 + _CENTURY_PIVOT}.")
-    table.cell_problems(column, np.isnat(days), f"is not a date {example}. Correct it, or delete the row.")
+    if any(short := [bool(when and when.short_year) for when in parsed]):
+        table.log.notice(f"Two-digit years were read as {1900 + CENTURY_PIVOT} to {1999 + CENTURY_PIVOT}.")
+        if after is not None:
+            days = _in_later_century(table, column, days, np.array(short)[column.codes] & (days < after - 30 * 365))
+    undated, remedy = np.isnat(days), "Correct it, or delete the row."
+    if 2 * undated.sum() > len(days) and column.header and not column.header.startswith(("(the ", "the ", "--set")):
+        remedy = f"If the column holds no dates, leave it out with --ignore {quoted(column.header)}."
+        if all(re.fullmatch(r"-?[\d.]+", text) for text in column.sample()):
+            remedy += " If it counts days from one fixed day, such as 1960-01-01 in SAS, give that as --date-origin."
+    table.cell_problems(column, undated, f"is not a date {example}. {remedy}")
     return Dates(column, days, np.array([when.months if when else 0 for when in parsed], dtype=np.int8)[column.codes])
 
 
+def _in_later_century(table: InputTable, column: GridColumn, days: Days, early: NDArray[np.bool_]) -> Days:
+    if not early.any():
+        return days
+    months = days.astype("datetime64[M]")
+    later = (months + 1200).astype("datetime64[D]") + (days - months.astype("datetime64[D]"))
+    table.log.notice(f"Under {quoted(column.header)}, two-digit years that would lie decades back were read as 20xx.")
+    return np.where(early, later, days)
+
+
+def _with_fiscal_years(table: InputTable, column: GridColumn, parsed: list[When | None]) -> list[When | None]:
+    """2005-06 is June 2005, unless the column shows that it is the year from 2005 to 2006."""
+    end_month, texts = table.options.year_end_month, column.cells
+    if len(texts) and all(map(split_year, texts)) and any(when and when.months == 1 for when in parsed):
+        is_proven = any(when and when.fiscal for when in parsed)
+        if is_proven or end_month or (len(texts) >= _NO_COINCIDENCE and not table.options.date_order):
+            parsed = [split_year(text) for text in texts]
+        elif len(texts) > 1 and not table.options.date_order:
+            table.log.assume(
+                f"{quoted(texts[0])} is a month. Give --date-order ymd if so, or --year-end-month N if it is a fiscal "
+                "year."
+            )
+    if end_month:
+        return [_ending_in(end_month, when, text) for when, text in zip(parsed, texts, strict=True)]
+    if fiscal := next(((text, when) for text, when in zip(texts, parsed, strict=True) if when and when.fiscal), None):
+        table.log.assume(
+            f"fiscal years end in December, so that {quoted(fiscal[0])} ends on {fiscal[1].first_day.year}-12-31. "
+            "Give the month in which they end, as in --year-end-month 3."
+        )
+    return parsed
+
+
+def _ending_in(month: int, when: When | None, text: str) -> When | None:
+    if when is None or when.months != 12 or month == 12:
+        return when
+    # Japan names a fiscal year after its start.
+    return when._replace(first_day=date(when.first_day.year - ("年度" not in text), month + 1, 1))
+
+
 def _needs_order(text: str) -> bool:
-    return _THREE_NUMBERS.search(text[:50]) is not None and not re.match(r"\d{4}", text)
+    return THREE_NUMBERS.search(text[:50]) is not None and not re.match(r"\d{4}", text)
 
 
 def _order(table: InputTable, column: GridColumn) -> DateOrder:
@@ -140,6 +108,8 @@ def _order(table: InputTable, column: GridColumn) -> DateOrder:
         rivals = [days for days in rivals if _is_series(days, rivals)] or rivals
     if len(rivals) > 1:
         orders = [readings[days] for days in rivals]
+        if shown := _order_elsewhere(table, orders):
+            return shown
         unclear = column.where(lambda text: len({parse_date(text, order) for order in orders}) > 1)
         at = int(unclear.argmax())
         table.log.refuse(
@@ -148,6 +118,15 @@ def _order(table: InputTable, column: GridColumn) -> DateOrder:
             f"Give {' or '.join(f'--date-order {order}' for order in orders)}."
         )
     return readings[rivals[0]]
+
+
+def _order_elsewhere(table: InputTable, orders: list[DateOrder]) -> DateOrder | None:
+    """The one of `orders` that the table's other columns of dates allow."""
+    allowed = set(orders)
+    for column in table.columns:
+        texts = [text for text in column.sample(2000) if _needs_order(text)]
+        allowed &= {order for order in orders if all(parse_date(text, order) for text in texts)} or allowed
+    return allowed.pop() if len(allowed) == 1 else None
 
 
 def _is_series(days: tuple[date, ...], rivals: list[tuple[date, ...]]) -> bool:

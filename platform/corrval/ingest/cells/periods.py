@@ -17,9 +17,9 @@ from corrval.ingest.options import Frequency
 
 Months = NDArray[np.int64]
 
-MONTHS: dict[Frequency, int] = {"annual": 12, "quarterly": 3, "monthly": 1}
+MONTHS: dict[Frequency, int] = {"annual": 12, "half-yearly": 6, "quarterly": 3, "monthly": 1}
 FREQUENCIES = {months: frequency for frequency, months in MONTHS.items()}
-PERIOD_NAMES = {12: "year", 3: "quarter", 1: "month", 0: "day"}
+PERIOD_NAMES = {12: "year", 6: "half-year", 3: "quarter", 1: "month", 0: "day"}
 _ONE_FREQUENCY = "Load one frequency at a time"
 
 
@@ -53,12 +53,12 @@ def period_length(series: pd.DataFrame, given: Frequency | None, log: Log) -> in
     order = steps(series, month_of(series["day"]))
     taken = order["step"][order["step"] > 0]
     length = max(sorted(FREQUENCIES), key=lambda months: int((taken == months).sum()))
-    if named and (taken.empty or (named == 3 and (taken % 12 > 0).any())):
+    if named and (taken.empty or (named in (3, 6) and (taken % 12 > 0).any())):
         length = named
-    elif taken.empty or 2 * (taken == length).sum() < len(taken) or (named == 3 and length == 12):
+    elif taken.empty or 2 * (taken == length).sum() < len(taken) or (named in (3, 6) and length == 12):
         log.refuse(
             f"dates such as {some_of(map(quoted, series['written'].unique()), 3)} do not show whether a row covers a "
-            "year, a quarter or a month. Give --frequency annual, quarterly or monthly."
+            "year, a half-year, a quarter or a month. Give --frequency annual, half-yearly, quarterly or monthly."
         )
     _check_slower_stretches(series, order, length, log)
     return length
@@ -105,10 +105,10 @@ def period_starts(series: pd.DataFrame, length: int, log: Log) -> Months:
     name = PERIOD_NAMES[length]
     starts, reading = months - months % length, f"a date stands for the calendar {name} that holds it"
     if length == 1 or (named == length).all():
-        reading = f"calendar {name}s"
+        starts, reading = months, f"calendar {name}s" if months[0] % length == 0 else f"fiscal {name}s"
     elif not named.any():
         # 1 March, 1 June, ... is how spreadsheets keep the last month of a calendar quarter.
-        if (days == first_day(months)).all() and not (length == 3 and (months % 3 == 2).all()):
+        if (days == first_day(months)).all() and not (length < 12 and (months % length == length - 1).all()):
             starts, reading = months, f"a date is the first day of its {name}"
         elif (days + 1 == first_day(months + 1)).all():
             starts, reading = months + 1 - length, f"a date is the last day of its {name}"

@@ -13,10 +13,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from corrval.ingest.cells.missing_codes import coded_as_missing
 from corrval.ingest.log import Mask, quoted
+from corrval.ingest.options import Unit
 from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.table import InputTable
-from corrval.ingest.text import MISSING_MARKS, tidy
+from corrval.ingest.text import MISSING_MARKS, narrow, tidy
 
 Floats = NDArray[np.float64]
 Meaning = Literal["count", "rate", "amount"]
@@ -25,12 +27,15 @@ _LONGEST = 64
 _LARGEST_COUNT = 10**15
 _DASHES = {"-", "–", "—", "−"}
 _MINUS_SIGNS = "−–("
+_SIGNS: dict[str, Unit] = {"%": "percent", "‰": "per-mille", "‱": "bp", "bp": "bp"}
+_DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d{2,4}")
+PLACES: dict[Unit, int] = {"fraction": 0, "percent": 2, "per-mille": 3, "bp": 4}
 
 
 def _grammar(mark: str, group: str) -> re.Pattern[str]:
     whole = rf"\d+|9\d{{0,2}}(?P<group>[{group} '’])(\d\d(?P=group))*\d{{3}}((?P=group)\d{{3}})*"
     number = rf"(({whole})([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d{{1,3}})?"
-    return re.compile(rf"([-+−–]?|(?P<open>\()){number}( ?%)?(?(open)\))", re.ASCII)
+    return re.compile(rf"([-+−–]?|(?P<open>\()){number}( ?(%|‰|‱|bps?))?(?(open)\))", re.ASCII)
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
@@ -43,15 +48,19 @@ class Numbers:
     """NaN where the cell is missing, or has been reported as no number."""
     missing: Mask
     percent_sign: Mask
+    """Where a cell has a sign of its unit."""
     literals: NDArray[Any]
     """Each of the column's cells as a float or as a plain literal."""
+    sign: Unit = "percent"
 
     def shifted(self, places: int) -> Floats:
         """The values over 10**places, rounded once: 1.41 gives 0.0141, which 1.41 / 100 does not."""
         if places == 0:
             return self.values
         blocks = np.array_split(self.literals, len(self.literals) // 2**20 + 1)
-        return np.concatenate([_shift(block, places) for block in blocks])[self.column.codes] + 0.0
+        shifted = np.concatenate([_shift(block, places) for block in blocks])[self.column.codes] + 0.0
+        shifted[self.missing] = np.nan
+        return shifted
 
 
 def _shift(literals: NDArray[Any], places: int) -> Floats:
@@ -77,7 +86,9 @@ class _Shapes:
         self.column = column
         self.cells = column.cells
         if self.cells.dtype == object:
-            self.cells = np.array([cell.encode() if len(cell) < _LONGEST else b"?" for cell in self.cells], dtype="S")
+            self.cells = np.array(
+                [narrow(cell).encode() if len(cell) < _LONGEST else b"?" for cell in self.cells], dtype="S"
+            )
         words = -(-self.cells.itemsize // 8)
         masked = self.cells.astype(f"S{8 * words}")
         table = np.frombuffer(bytes.maketrans(b"012345678", b"9" * 9), dtype=np.uint8)
@@ -138,12 +149,45 @@ def read_numbers(table: InputTable, columns: Sequence[GridColumn], meaning: Mean
     if mark == ",":
         table.log.understood["decimal mark"] = "comma"
     result = [_parsed(table, shapes[each], mark) if each in shapes else _typed(table, each) for each in columns]
+    result = [_without_codes(table, numbers) for numbers in result]
     for numbers in result:
         if meaning != "rate":
+            _check_workbook_cells(table, numbers.column, mark)
             table.cell_problems(numbers.column, numbers.percent_sign, "is a percentage. Give the plain number.")
         if meaning == "count":
             _check_counts(table, numbers)
     return result
+
+
+def _without_codes(table: InputTable, numbers: Numbers) -> Numbers:
+    coded = coded_as_missing(table, numbers.column.header, numbers.values)
+    if coded is None:
+        return numbers
+    return replace(numbers, values=np.where(coded, np.nan, numbers.values), missing=numbers.missing | coded)
+
+
+def _check_workbook_cells(table: InputTable, column: GridColumn, mark: str) -> None:
+    if column.merged_rows:
+        complaint = "is merged with the cell above, and would count twice. Give each row its own number."
+        table.cell_problems(column, np.isin(table.rows, column.merged_rows), complaint)
+    if column.text_number and mark == "." and not table.options.decimal:
+        found = f"{quoted(column.text_number)} under {quoted(column.header)}"
+        if _has_dotted_dates(table):
+            table.log.refuse(
+                f"{found} is stored as text, beside dates that are written with points. Give --decimal , if its point "
+                "marks thousands, or --decimal . if it marks decimals."
+            )
+        _assume_decimal_point(table, f"{found}, which is stored as text,")
+
+
+def _assume_decimal_point(table: InputTable, example: str) -> None:
+    table.log.assume(
+        f"the point in {example} marks decimals. Give --decimal . if so, or --decimal , if it marks thousands."
+    )
+
+
+def _has_dotted_dates(table: InputTable) -> bool:
+    return any(_DOTTED_DATE.fullmatch(cell) for cell in table.cells_at(0))
 
 
 def read_coefficients(table: InputTable, column: GridColumn) -> Numbers:
@@ -151,7 +195,9 @@ def read_coefficients(table: InputTable, column: GridColumn) -> Numbers:
     (numbers,) = read_numbers(table, [column], "rate")
     if not numbers.percent_sign.any():
         return numbers
-    return replace(numbers, values=np.where(numbers.percent_sign, numbers.shifted(2), numbers.values))
+    return replace(
+        numbers, values=np.where(numbers.percent_sign, numbers.shifted(PLACES[numbers.sign]), numbers.values)
+    )
 
 
 def require_values(table: InputTable, numbers: Numbers, needed: Mask | bool = True) -> None:
@@ -182,8 +228,12 @@ def _parsed(table: InputTable, shapes: _Shapes, mark: str) -> Numbers:
             table.cell_problems(column, shapes.rows(faulty), complaint)
     literals = shapes.literals(mark)
     values = _finite(table, column, _floats(literals))[column.codes] + 0.0
-    percent_sign = shapes.rows(fits & np.array(["%" in shape for shape in shapes.texts]))
-    return Numbers(column, values, shapes.rows(missing), percent_sign, literals)
+    signs = [next((unit for sign, unit in _SIGNS.items() if sign in shape), None) for shape in shapes.texts]
+    units = sorted({unit for unit, fit in zip(signs, fits, strict=True) if unit and fit})
+    if len(units) > 1:
+        table.log.refuse(f"the cells under {quoted(column.header)} mix {' and '.join(units)}. Write all in one unit.")
+    signed = shapes.rows(fits & np.array([sign is not None for sign in signs]))
+    return Numbers(column, values, shapes.rows(missing), signed, literals, *units)
 
 
 def _decimal_mark(table: InputTable, columns: list[_Shapes], meaning: Meaning) -> str:
@@ -203,6 +253,8 @@ def _decimal_mark(table: InputTable, columns: list[_Shapes], meaning: Meaning) -
         table.log.refuse(f'in {example}, "{seen}" could mark decimals or thousands. Give --decimal . or --decimal ,')
     if mark != seen:
         table.log.notice(f'In {example}, "{seen}" was taken to mark thousands; --decimal says otherwise.')
+    elif meaning == "amount" and table.separator and _has_dotted_dates(table):
+        _assume_decimal_point(table, example)
     return mark
 
 

@@ -18,3 +18,5 @@ class KindReader:
     """Checked frames by the name of the stored kind. Columns that the kind does not have are ignored."""
     all_text: bool = False
     """A row of data may hold no number or date, so that lack does not mark a note."""
+    stacks: bool = False
+    """It tells apart, itself, tables that stand one under the other."""

@@ -7,15 +7,17 @@ import numpy as np
 import pandas as pd
 
 from corrval.ingest.cells.periods import notice_gaps
+from corrval.ingest.cells.plausibility import check_pds
 from corrval.ingest.cells.units import read_rates
 from corrval.ingest.cells.values import read_numbers, require_values
 from corrval.ingest.kinds import KindReader
+from corrval.ingest.kinds.items import VALUE, find_items, with_items_as_columns
+from corrval.ingest.kinds.likely_counts import counts_advice
 from corrval.ingest.kinds.series import (
     COARSE_DATE_NAMES,
     DATE_NAMES,
     PERIOD_END,
     SEGMENT,
-    TOTAL,
     date_column,
     dated_rows,
     describe_series,
@@ -23,7 +25,9 @@ from corrval.ingest.kinds.series import (
     segment_names,
     series_table,
     stacked,
+    with_places_as_segments,
 )
+from corrval.ingest.kinds.totals import SURE_TOTAL, TOTAL
 from corrval.ingest.log import Log, counted, quoted, rows_named
 from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.roles import Binding, Role, spellings
@@ -66,6 +70,10 @@ class _Part(NamedTuple):
 
 
 def holds_counts(table: InputTable) -> bool:
+    return _has_count_columns(table) or find_items(table, (OBLIGORS, DEFAULTS)) is not None
+
+
+def _has_count_columns(table: InputTable) -> bool:
     named = {role.name for role in (OBLIGORS, DEFAULTS) for each in table.columns if role.rank(each.header) is not None}
     pairs = _wide_columns(table.columns).values()
     return len(named) == 2 or any({"obligors", "defaults"} <= set(pair) for pair in pairs)
@@ -74,7 +82,10 @@ def holds_counts(table: InputTable) -> bool:
 def _read(table: InputTable) -> dict[str, pd.DataFrame]:
     if table.options.per_period or table.options.measure not in (None, "default-rate"):
         table.log.refuse("--measure and --per-period are for rates, not counts. Leave them out, or load it as losses.")
-    table = series_table(table, PERIOD)
+    table = with_places_as_segments(series_table(table, PERIOD), PERIOD)
+    are_named = {"obligors", "defaults"} & {*table.options.columns, *table.options.constants}
+    if table.options.items or not (are_named or _has_count_columns(table)):
+        table = with_items_as_columns(table, (OBLIGORS, DEFAULTS), PERIOD, (PERIOD_END, SEGMENT, PD))
     binding = Binding(table, _ROLES)
     date = date_column(binding, PERIOD)
     parts = _wide_parts(binding) or [_long_part(binding)]
@@ -84,12 +95,18 @@ def _read(table: InputTable) -> dict[str, pd.DataFrame]:
     series = _without_empty_cohorts(_without_totals(series, table.log), table.log)
     describe_series(series, table.log)
     notice_gaps(series, length, table.log)
+    pds, obligors, defaults = (series[name].to_numpy() for name in ("pd", "obligors", "defaults"))
+    check_pds(table, pds, obligors * length / 12, defaults)
+    _notice_sums(series, table.log)
     return {"counts": series}
 
 
 def _long_part(binding: Binding) -> _Part:
     if missing := [role for role in (OBLIGORS, DEFAULTS) if not binding.has(role)]:
-        binding.refuse_missing(*missing)
+        advice = counts_advice(binding.free())
+        if not advice and binding.table.named(*VALUE.headers):
+            advice = " If a column says which rows count what, give --item obligors=VALUE --item defaults=VALUE."
+        binding.refuse_missing(*missing, advice=advice)
     return _Part(segment_names(binding), binding.required(OBLIGORS), binding.required(DEFAULTS), binding.optional(PD))
 
 
@@ -152,8 +169,8 @@ def _series(table: InputTable, dated: pd.DataFrame, parts: list[_Part]) -> pd.Da
 def _without_totals(series: pd.DataFrame, log: Log) -> pd.DataFrame:
     """A total beside its parts would count each obligor twice."""
     names = list(series["segment"].unique())
-    totals = [name for name in names if TOTAL.fullmatch(name)]
-    subtotals = [name for name in names if name not in totals and _SUBTOTAL.search(name)]
+    totals = [name for name in names if SURE_TOTAL.fullmatch(name)]
+    subtotals = [name for name in names if name not in totals and (_SUBTOTAL.search(name) or TOTAL.fullmatch(name))]
     if len(totals) == len(names) or not (totals or subtotals):
         return series
     counts = pd.concat(
@@ -177,6 +194,20 @@ def _without_totals(series: pd.DataFrame, log: Log) -> pd.DataFrame:
         log.notice(f"{quoted(name)} is the sum of other segments and was left out, so that nothing counts twice.")
     log.dropped["total"] += int(doubled.sum())
     return series[~doubled]
+
+
+def _notice_sums(series: pd.DataFrame, log: Log) -> None:
+    """A total under a name that is not known."""
+    if series["segment"].nunique() < 3:
+        return
+    counts = series[["obligors", "defaults"]]
+    is_half = (2 * counts == counts.groupby(series["period_start"]).transform("sum")).all(axis=1)
+    for name, always in is_half.groupby(series["segment"], observed=True).all().items():
+        if always:
+            log.notice(
+                f"{quoted(name)} is the sum of the other segments in every period, and was kept. If it is their total, "
+                "pick the others with --where, or each obligor counts twice."
+            )
 
 
 def _is_sum_of_neighbours(counts: np.ndarray, details: np.ndarray) -> bool:

@@ -14,7 +14,8 @@ from corrval.ingest.kinds.firm_rows import DATE, days_or_undated, describe_rows,
 from corrval.ingest.kinds.rating_columns import RATING, grade_labels, is_grade, read_grades
 from corrval.ingest.log import Log, quoted, rows_named
 from corrval.ingest.sources.grid import GridColumn
-from corrval.ingest.tables.headers import plain_name, units_named, without_unit
+from corrval.ingest.tables.headers import plain_name, without_unit
+from corrval.ingest.tables.rate_words import units_named
 from corrval.ingest.tables.roles import Binding, Role, spellings
 from corrval.ingest.tables.table import InputTable
 from corrval.ingest.tables.wide import holds_numbers, made_long, with_row_labels

@@ -1,10 +1,14 @@
 """What each portfolio has lent to each firm at a date."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from corrval.errors import some_of
+from corrval.ingest.cells import amounts
 from corrval.ingest.cells.units import read_rates
-from corrval.ingest.cells.values import read_numbers, require_values
+from corrval.ingest.cells.values import Floats, Numbers, read_numbers, require_values
 from corrval.ingest.kinds import Frames, KindReader
 from corrval.ingest.kinds.firm_rows import (
     DATE,
@@ -18,8 +22,8 @@ from corrval.ingest.kinds.firm_rows import (
     require_date,
     whose,
 )
-from corrval.ingest.kinds.series import TOTAL
-from corrval.ingest.log import Log, quoted
+from corrval.ingest.kinds.totals import TOTAL
+from corrval.ingest.log import Log, quoted, rows_named
 from corrval.ingest.tables.roles import Binding, Role, spellings
 from corrval.ingest.tables.table import InputTable
 from corrval.kinds import UNNAMED
@@ -30,7 +34,9 @@ _FACILITY = Role(
     spellings("facility loan contract deal instrument account exposure", "{}id {}no {}number {}ref"),
     "loan contract deal instrument",
 )
-_EAD = Role("ead", "exposure exposureatdefault exposureamount eadamount", "balance outstanding amount notional")
+_EAD = Role(
+    "ead", "exposure exposureatdefault exposureamount eadamount", "balance outstanding amount notional", is_amount=True
+)
 _LGD = Role("lgd", "lossgivendefault")
 _COUPON = Role("coupon", "couponrate", "interestrate")
 _MATURITY = Role("maturity_date", "maturity expirydate")
@@ -38,11 +44,12 @@ _ROLES = (_PORTFOLIO, FIRM, DATE, _FACILITY, _EAD, _LGD, _COUPON, _MATURITY)
 
 # No book has a typical LGD of 1% or less, or a typical coupon of 0.2% or less.
 _FRACTIONS_UP_TO = {_LGD: 1.0, _COUPON: 0.2}
+_FEWEST_PARTS = 2
 _BORROWER = ["portfolio", "firm", "date"]
 
 
 def _read(table: InputTable) -> Frames:
-    binding = Binding(dated_table(table, DATE), _ROLES)
+    binding = Binding(_without_totals(dated_table(table, DATE)), _ROLES)
     require_date(binding)
     frame, table = firm_dates(binding)
     frame["portfolio"] = given_names(binding, _PORTFOLIO)
@@ -51,15 +58,17 @@ def _read(table: InputTable) -> Frames:
     (ead,) = read_numbers(table, [binding.required(_EAD)], "amount")
     require_values(table, ead)
     table.cell_problems(ead.column, ead.values < 0, "is negative, which an exposure cannot be. Correct it.")
-    frame["ead"] = ead.values
-    _check_no_total(frame, table.log)
+    _notice_sums(frame.assign(ead=ead.values), table.log)
+    frame["ead"] = _in_one_currency(table, ead, frame["portfolio"])
     for role, limit in _FRACTIONS_UP_TO.items():
         if column := binding.optional(role):
             frame[role.name] = read_rates(table, [column], fraction_up_to=limit)[0]
             table.log.understood[f"unit of {role.name}"] = table.log.understood.pop("unit")
             if (missing := frame[role.name].isna()).any():
                 table.log.notice(f"No {role.name} is given in {whose(frame[missing])}.")
-    frame["maturity_date"] = optional_days(table, binding.optional(_MATURITY))
+    frame["maturity_date"] = optional_days(
+        table, binding.optional(_MATURITY), after=frame["date"].to_numpy().astype("datetime64[D]")
+    )
     if (matured := frame["maturity_date"] < frame["date"]).any():
         table.log.notice(f"Kept, though past their maturity date: {whose(frame[matured])}.")
     frame = one_row_each(_with_loans_told_apart(frame, table.log), [*_BORROWER, "facility"], binding)
@@ -67,17 +76,61 @@ def _read(table: InputTable) -> Frames:
     return {"exposures": frame}
 
 
-def _check_no_total(frame: pd.DataFrame, log: Log) -> None:
-    named = frame["firm"].isin([name for name in frame["firm"].cat.categories if TOTAL.fullmatch(name)])
-    if named.any():
-        others = frame["ead"].mask(named).groupby([frame["portfolio"], frame["date"]], observed=True).transform("sum")
-        log.problems(
-            frame["row"].to_numpy(),
-            named.to_numpy() & np.isclose(frame["ead"], others, rtol=1e-3),
-            lambda at: (
-                f"{quoted(frame['firm'][at])} is the sum of the other rows, and would count them twice. "
-                "Delete the row, or rename it if it is a firm."
-            ),
+def _in_one_currency(table: InputTable, ead: Numbers, portfolios: "pd.Series[str]") -> Floats:
+    multiple, currencies = amounts.multiple_of(table, ead.column), amounts.currencies_of(table, ead.column)
+    amounts.describe_amount(table, "ead", multiple, currencies, "units")
+    if multiple.power:
+        table.log.understood["unit of ead"] += "; stored as written, so results have this unit too"
+    elif multiple.not_understood:
+        table.log.notice(f"{quoted(multiple.not_understood)} gives no known multiple. Exposures are stored as written.")
+    if table.options.exchange_rates:
+        return ead.values * amounts.exchange_rates(table, currencies)
+    if len(names := list(filter(None, currencies.cells))) > 1:
+        options = amounts.rate_options([name for name in names if name != amounts.EURO])
+        if (
+            pd.Series(currencies.codes).mask(currencies.blank()).groupby(portfolios, observed=True).nunique() > 1
+        ).any():
+            table.log.refuse(
+                f"its exposures are in {some_of(names, 12)}, which cannot be added up. Give what one unit of each is "
+                f"worth with {options}; or pick one with --where {quoted(f'{currencies.header}={names[0]}')}; or, if "
+                f"the amounts are converted already, give --ignore {quoted(currencies.header)}."
+            )
+        table.log.notice(
+            f"Its portfolios are in different currencies, {some_of(names, 12)}. To convert them, give {options}."
+        )
+    return ead.values
+
+
+def _without_totals(table: InputTable) -> InputTable:
+    """A row that is called a total, and is the sum of its portfolio or of its date. Any other may be a firm."""
+    binding = Binding(table, _ROLES)
+    firms, eads, dates, portfolios = (binding.candidates(role)[:1] for role in (FIRM, _EAD, DATE, _PORTFOLIO))
+    if not (firms and eads and (named := firms[0].where(TOTAL.fullmatch)).any()):
+        return table
+    values = read_numbers(replace(table, log=Log(table.log.name)), eads, "amount")[0].values
+    parts, total = pd.Series(values).mask(named), np.zeros(len(values), dtype=bool)
+    for keys in (dates + portfolios, dates):
+        groups = parts.groupby([column.as_text().codes for column in keys] or [np.zeros(len(values))])
+        total |= named & np.isclose(values, groups.transform("sum"), rtol=1e-3)
+    if total.any():
+        table.log.notice(
+            f"Left out as the total of other rows, so that nothing counts twice: {rows_named(table.rows[total])}."
+        )
+    if (doubtful := named & ~total).any():
+        table.log.notice(
+            f"{quoted(firms[0].text_at(int(doubtful.argmax())))} is not the sum of the other rows, and was kept as a "
+            f"firm: {rows_named(table.rows[doubtful])}. If it is a total, delete it."
+        )
+    return table.without(total, "total")
+
+
+def _notice_sums(frame: pd.DataFrame, log: Log) -> None:
+    groups = frame.groupby(["portfolio", "date"], observed=True)["ead"]
+    is_half = np.isclose(2 * frame["ead"], groups.transform("sum"), rtol=1e-4) & (frame["ead"] > 0)
+    if (sums := is_half & (groups.transform("size") > _FEWEST_PARTS)).any():
+        log.notice(
+            f"Kept as a firm, though it is the sum of the other rows: {whose(frame[sums])}. If it is a total, delete "
+            "it."
         )
 
 

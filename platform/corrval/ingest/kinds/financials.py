@@ -1,10 +1,11 @@
 """A firm's size at a date, in millions."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
+from corrval.errors import some_of
+from corrval.ingest.cells import amounts
+from corrval.ingest.cells.plausibility import check_turnover
 from corrval.ingest.cells.values import Floats, Numbers, read_numbers
 from corrval.ingest.kinds import Frames, KindReader
 from corrval.ingest.kinds.firm_rows import (
@@ -18,22 +19,20 @@ from corrval.ingest.kinds.firm_rows import (
     whose,
 )
 from corrval.ingest.log import counted, quoted
+from corrval.ingest.tables.amount_words import POWERS, power_name
 from corrval.ingest.tables.roles import Binding, Role, spellings
 from corrval.ingest.tables.table import InputTable
 
-_MULTIPLES = {
-    "thousands": r"thousands?|k|'?000s?",
-    "millions": r"millions?|mio|mn|mm|m",
-    "billions": r"billions?|bn",
-}
 _FORMS = "{} " + " ".join(
     f"{{}}{lead}{multiple}"
     for lead in ("", "in", "usd", "eur", "gbp")
     for multiple in ("m", "mn", "mm", "mio", "million", "millions", "k", "000", "thousands", "bn", "billions")
 )
-_ASSETS = Role("assets", spellings("assets totalassets bookassets assetstotal", _FORMS))
+_ASSETS = Role("assets", spellings("assets totalassets bookassets assetstotal", _FORMS), is_amount=True)
 _SALES = Role(
-    "sales", spellings("sales netsales totalsales annualsales revenue revenues totalrevenue turnover", _FORMS)
+    "sales",
+    spellings("sales netsales totalsales annualsales revenue revenues totalrevenue turnover", _FORMS),
+    is_amount=True,
 )
 SIZES = (_ASSETS, _SALES)
 _ROLES = (FIRM, DATE, *SIZES)
@@ -46,21 +45,35 @@ def read_sizes(binding: Binding, table: InputTable) -> dict[str, Floats]:
     parsed = dict(zip(columns, read_numbers(table, list(columns.values()), "amount"), strict=True))
     if assets := parsed.get("assets"):
         table.cell_problems(assets.column, assets.values < 0, "is negative, which assets cannot be. Correct it.")
-    return {name: _in_millions(table, numbers) for name, numbers in parsed.items()}
+    sizes = {name: _in_millions_of_euros(table, name, numbers) for name, numbers in parsed.items()}
+    if len(sizes) == len(SIZES):
+        check_turnover(table, sizes["sales"], sizes["assets"])
+    return sizes
 
 
-def _in_millions(table: InputTable, numbers: Numbers) -> Floats:
-    header, values = numbers.column.header, numbers.values
-    named = [
-        name for name, form in _MULTIPLES.items() if re.search(rf"(?<![a-z\d])(usd|eur|gbp)?({form})\b", header.lower())
-    ] or [name for name in _MULTIPLES if re.search(rf"(\bin |\()(\S+ )?{name}", table.title.lower())]
-    if len(named) > 1:
-        table.log.refuse(f"{quoted(header)} could be in {' or '.join(named)}. Put the right one in its header.")
-    if named and named != ["millions"]:
-        table.log.notice(f"{quoted(header)} is in {named[0]}, and was converted to millions.")
-        return numbers.shifted(3) if named == ["thousands"] else values * 1000
-    if 2 * (values > _LARGEST_LIKELY_MEDIAN).sum() > np.isfinite(values).sum():
-        table.log.notice(f"{quoted(header)} was read as millions, which puts most firms above a trillion. Check it.")
+def _in_millions_of_euros(table: InputTable, role: str, numbers: Numbers) -> Floats:
+    header, log = quoted(numbers.column.header), table.log
+    multiple, currencies = amounts.multiple_of(table, numbers.column), amounts.currencies_of(table, numbers.column)
+    amounts.describe_amount(table, role, multiple, currencies, "millions")
+    values, remedy = numbers.values, "Give --amounts-in millions if so; if not, units, thousands or billions."
+    if multiple.power is not None and multiple.power != POWERS["millions"]:
+        log.notice(f"{header} is in {power_name(multiple.power)}, and was converted to millions.")
+        values = amounts.rescaled(numbers, POWERS["millions"] - multiple.power)
+    elif multiple.not_understood:
+        log.assume(
+            f"{header} is in millions, since {quoted(multiple.not_understood)} gives no known multiple. {remedy}"
+        )
+    elif multiple.power is None and 2 * (values > _LARGEST_LIKELY_MEDIAN).sum() > np.isfinite(values).sum():
+        log.assume(f"{header} is in millions, which puts most firms above a trillion. {remedy}")
+    elif multiple.power is None and table.title.strip():
+        log.notice(f"No unit was found in the title, {quoted(table.title.strip())}, so {header} was read as millions.")
+    if table.options.exchange_rates:
+        return values * amounts.exchange_rates(table, currencies)
+    if foreign := [name for name in currencies.cells if name not in ("", amounts.EURO)]:
+        log.assume(
+            f"amounts in {some_of(foreign)} count as euros, in which Basel's limits for small firms are set. Give what "
+            f"one unit is worth with {amounts.rate_options(foreign)}; a rate of 1 keeps the amounts as they are."
+        )
     return values
 
 

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from corrval.errors import some_of
-from corrval.ingest.cells.dates import Days, parse_date, read_dates
+from corrval.ingest.cells.dates import Days, read_dates
 from corrval.ingest.cells.periods import PERIOD_NAMES, first_day, month_of
-from corrval.ingest.kinds.series import TOTAL, date_column, with_year_joined
+from corrval.ingest.kinds.series import columns_of_dates, date_column, with_rows_named, with_year_joined
+from corrval.ingest.kinds.totals import TOTAL
 from corrval.ingest.log import Log, Mask, counted, quoted, rows_named
 from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.keys import without_duplicates
@@ -53,11 +54,11 @@ def dated_table(table: InputTable, date: Role) -> InputTable:
 
 def long_series(table: InputTable, subject: Role, rate: Role, fewest_subjects: int = 2) -> InputTable:
     """A row for each subject and date, also from a column for each subject, or for each date."""
-    table = dated_table(table, DATE)
+    table = with_rows_named(dated_table(table, DATE), subject, DATE)
     binding = Binding(table, (subject, DATE, rate))
     if binding.has(rate):
         return table
-    dated = [each for each in binding.free() if parse_date(each.header, "dmy") or parse_date(each.header, "mdy")]
+    dated = [column for column in columns_of_dates(table) if column in binding.free()]
     if binding.has(subject):
         return made_long(table, dated, "date", rate.name) if dated and not binding.has(DATE) else table
     if not binding.has(DATE) and len(dated) > 1:
@@ -72,15 +73,16 @@ def long_series(table: InputTable, subject: Role, rate: Role, fewest_subjects: i
         binding.refuse_missing(subject, rate)
     if worded:
         table.log.refuse(
-            f"it seems to have a column for each {subject.name}, but {some_of(map(quoted, worded))} holds text. Delete "
-            f"that, or name a long table's columns with --column {subject.name}=HEADER --column {rate.name}=HEADER."
+            f"it seems to have a column for each {subject.name}, but {some_of(map(quoted, worded))} holds text. Leave "
+            f"that out with --ignore, or name a long table's columns with --column {subject.name}=HEADER --column "
+            f"{rate.name}=HEADER."
         )
     return made_long(table, wide, subject.name, rate.name, rates=True)
 
 
-def last_days(table: InputTable, column: GridColumn) -> Days:
+def last_days(table: InputTable, column: GridColumn, after: Days | None = None) -> Days:
     """A year, quarter or month stands for its last day, by which all of it was known."""
-    dates = read_dates(table, column)
+    dates = read_dates(table, column, after=after)
     if not dates.months.any():
         return dates.days
     periods = " or ".join(PERIOD_NAMES[months] for months in np.unique(dates.months) if months)
@@ -88,14 +90,20 @@ def last_days(table: InputTable, column: GridColumn) -> Days:
     return np.where(dates.months > 0, first_day(month_of(dates.days) + dates.months) - 1, dates.days)
 
 
-def optional_days(table: InputTable, column: GridColumn | None, *, first: bool = False) -> Days:
+def optional_days(
+    table: InputTable, column: GridColumn | None, *, first: bool = False, after: Days | None = None
+) -> Days:
     """NaT where there is no date, or the 31 December 9999 by which warehouses mean none."""
     days = np.full(len(table.rows), "NaT", dtype="datetime64[D]")
     if column is not None:
         absent = column.where(lambda text: text.lower() in MISSING_MARKS or _OPEN_END.match(text))
         if not absent.all():
             table, column = table.without(absent), column.take(~absent)
-            days[~absent] = read_dates(table, column).days if first else last_days(table, column)
+            days[~absent] = (
+                read_dates(table, column).days
+                if first
+                else last_days(table, column, None if after is None else after[~absent])
+            )
     return days
 
 

@@ -1,24 +1,27 @@
 """Default, loss or delinquency rates for each segment and period: given as rates, or as a flow over a stock."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from corrval.errors import some_of
-from corrval.ingest.cells.dates import parse_date, read_dates
-from corrval.ingest.cells.periods import notice_gaps
+from corrval.ingest.cells import amounts
+from corrval.ingest.cells.dates import read_dates
+from corrval.ingest.cells.periods import FREQUENCIES, PERIOD_NAMES, notice_gaps
 from corrval.ingest.cells.units import read_rates
-from corrval.ingest.cells.values import read_numbers, require_values
+from corrval.ingest.cells.values import Floats, Numbers, read_numbers, require_values
 from corrval.ingest.kinds import KindReader
 from corrval.ingest.kinds.counts import DEFAULTS, OBLIGORS
-from corrval.ingest.kinds.measures import find_measure, without_measure
+from corrval.ingest.kinds.likely_counts import counts_advice
+from corrval.ingest.kinds.measures import find_measure, names_a_measure, without_measure
 from corrval.ingest.kinds.series import (
     COARSE_DATE_NAMES,
     DATE_NAMES,
     PERIOD_END,
     SEGMENT,
-    TOTAL,
+    columns_of_dates,
     date_column,
     dated_rows,
     dates_frame,
@@ -27,11 +30,16 @@ from corrval.ingest.kinds.series import (
     segment_names,
     series_table,
     stacked,
+    with_places_as_segments,
+    with_rows_named,
 )
+from corrval.ingest.kinds.totals import TOTAL
 from corrval.ingest.log import Log, counted, quoted, rows_named
 from corrval.ingest.options import Measure
 from corrval.ingest.sources.grid import GridColumn
+from corrval.ingest.tables.amount_words import power_name
 from corrval.ingest.tables.headers import plain_name, without_unit
+from corrval.ingest.tables.rate_words import units_named
 from corrval.ingest.tables.roles import Binding, Role
 from corrval.ingest.tables.table import InputTable
 from corrval.ingest.text import count_values, is_word
@@ -43,19 +51,29 @@ FLOW = Role(
     "flow",
     "chargeoffs netchargeoffs writeoffs netwriteoffs losses netlosses lossamount newdefaults defaultedamount",
     "defaults",
+    is_amount=True,
 )
-STOCK = Role("stock", "balance outstanding loans totalloans averageloans performingloans exposure", "obligors")
+STOCK = Role(
+    "stock", "balance outstanding loans totalloans averageloans performingloans exposure", "obligors", is_amount=True
+)
 POOL_SIZE = Role("pool_size", "")
 _MEASURED: dict[Measure, Role] = {
     "default-rate": Role("default_rate", "dr odr observeddefaultrate annualdefaultrate defaultfrequency"),
     "loss-rate": Role("loss_rate", "chargeoffrate netchargeoffrate ncorate writeoffrate netlossrate"),
     "delinquency-rate": Role("delinquency_rate", "delinquency arrearsrate"),
 }
+_SAYS_ANNUAL = re.compile(
+    r"annuali[sz]|annual[ _]?(default[ _]?|loss[ _]?)?rate|per (annum|year)|\bp\.a\b|年率|年化", re.IGNORECASE
+)
+_SAYS_NOT_ANNUAL = re.compile(r"(not|non|un)[ -]?annuali[sz]", re.IGNORECASE)
 _ROLES = (DATE, PERIOD_END, SEGMENT, *_MEASURED.values(), RATE, FLOW, STOCK, POOL_SIZE)
 
 
 def _read(table: InputTable) -> dict[str, pd.DataFrame]:
-    table = series_table(table, DATE)
+    if table.options.annualised and table.options.per_period:
+        table.log.refuse("--annualised says that the rates are annual, and --per-period that they are not. Give one.")
+    table = series_table(with_rows_named(table, SEGMENT, DATE), DATE)
+    table = with_places_as_segments(table, DATE)
     binding = Binding(table, _ROLES)
     sizes = _pool_sizes(binding)
     series, measure = _dates_across(binding) or _dates_down(binding)
@@ -72,11 +90,26 @@ def _read(table: InputTable) -> dict[str, pd.DataFrame]:
     if per_period and length < 12:
         series = _annualised(series, 12 // length, table.log)
     elif length < 12 and measure != "delinquency-rate":
-        table.log.understood["annualised"] = "already, as given; if not, give --per-period"
+        _take_as_annual(binding, length)
     describe_series(series, table.log)
     notice_gaps(series, length, table.log)
     _notice_oddities(series, table.log)
     return {"losses": series.assign(measure=measure, pool_size=series["row"].map(sizes))}
+
+
+def _take_as_annual(binding: Binding, length: int) -> None:
+    table, log = binding.table, binding.table.log
+    text = " ".join(
+        [table.title, *(f"{each.header} {each.about}" for each in table.columns if each not in binding.free())]
+    )
+    if table.options.annualised or (_SAYS_ANNUAL.search(text) and not _SAYS_NOT_ANNUAL.search(text)):
+        log.understood["annualised"] = f"already ({'--annualised' if table.options.annualised else 'the file says so'})"
+        return
+    log.understood["annualised"] = "already, as given; if not, give --per-period"
+    log.assume(
+        f"the {FREQUENCIES[length]} rates are annual rates already. Give --annualised if so. If each covers only its "
+        f"own {PERIOD_NAMES[length]}, the PD is {12 // length} times as high: give --per-period."
+    )
 
 
 def _pool_sizes(binding: Binding) -> "pd.Series[float]":
@@ -95,7 +128,7 @@ def _pool_sizes(binding: Binding) -> "pd.Series[float]":
 def _dates_across(binding: Binding) -> tuple[pd.DataFrame, Measure] | None:
     """A row for each segment and a column for each period."""
     table = binding.table
-    columns = [each for each in binding.free() if parse_date(each.header, "dmy") or parse_date(each.header, "mdy")]
+    columns = [column for column in columns_of_dates(table) if column in binding.free()]
     if binding.has(DATE) or len(columns) < 2:
         return None
     segments = segment_names(binding)
@@ -115,7 +148,7 @@ def _dates_down(binding: Binding) -> tuple[pd.DataFrame, Measure]:
         return _flow_over_stock(binding, dated.assign(segment=segment_names(binding)))
     columns = [binding.required(role)] if role else _unnamed_rates(binding)
     implied = [measure for measure, each in _MEASURED.items() if each is role]
-    measure = find_measure(table, [column.header for column in columns], *implied)
+    measure = find_measure(table, columns, *implied)
     if len(columns) == 1:
         segments = [segment_names(binding, WHOLE_POPULATION if _is_generic(columns[0]) else _series_name(columns[0]))]
     else:
@@ -153,15 +186,29 @@ def _unnamed_rates(binding: Binding) -> list[GridColumn]:
         if plain_name(column.header) in ("id", "index", "row", "unnamed0", "lgd")
         or any(role.rank(column.header) in (0, 1) for role in (FLOW, STOCK, OBLIGORS, DEFAULTS))
     ]
+    advice = (
+        ""
+        if table.options.unit or units_named(" ".join([table.title, *(each.header for each in columns)]))
+        else counts_advice(columns)
+    )
     if not columns or no_rates or (len(columns) > 1 and binding.has(SEGMENT)):
+        table.log.lacks_columns = True
         table.log.refuse(
             f"which of {table.headers()} holds the rates? Name it with --column rate=HEADER, "
-            "or name amounts with --column flow=HEADER --column stock=HEADER."
+            f"or name amounts with --column flow=HEADER --column stock=HEADER.{advice}"
         )
+    if advice and _cannot_be_percent_rates(table, columns):
+        table.log.refuse(f"nothing says that it holds rates.{advice} If they are rates, give --unit and --measure.")
     unnamed = [column for column in table.columns[1:] if not column.header and _holds_numbers(column)]
     if unnamed:
         table.log.refuse("a column of numbers has no header. Give it the name of its segment, or delete it.")
     return [binding.take("rate", column) for column in columns]
+
+
+def _cannot_be_percent_rates(table: InputTable, columns: list[GridColumn]) -> bool:
+    """Of columns of whole numbers."""
+    is_large = any(cell.isdecimal() and int(cell) > 100 for column in columns for cell in column.sample())
+    return is_large or not (table.options.measure or names_a_measure(table, columns))
 
 
 def _holds_numbers(column: GridColumn) -> bool:
@@ -187,9 +234,12 @@ def _distinct_names(columns: list[GridColumn], log: Log) -> list[str]:
 def _flow_over_stock(binding: Binding, series: pd.DataFrame) -> tuple[pd.DataFrame, Measure]:
     table = binding.table
     flow, stock = read_numbers(table, [binding.required(FLOW), binding.required(STOCK)], "amount")
-    measure = find_measure(table, [flow.column.header])
+    measure = find_measure(table, [flow.column])
     if table.options.unit:
         table.log.refuse("--unit is for rates, and a flow over a stock has none. Leave it out.")
+    if table.options.annualised:
+        table.log.refuse("--annualised is for rates; a flow is always that of its own period. Leave it out.")
+    flow = replace(flow, values=_in_unit_of_stock(table, flow, stock))
     require_values(table, stock, ~flow.missing)
     positive = stock.values > 0
     table.cell_problems(
@@ -202,6 +252,28 @@ def _flow_over_stock(binding: Binding, series: pd.DataFrame) -> tuple[pd.DataFra
     rate = np.divide(flow.values, stock.values, out=np.full(len(series), np.nan), where=positive & ~too_large)
     table.log.understood["unit"] = "flow over stock"
     return stacked([series.assign(flow=flow.values, stock=stock.values, rate=rate)]), measure
+
+
+def _in_unit_of_stock(table: InputTable, flow: Numbers, stock: Numbers) -> Floats:
+    multiples, money = [], set()
+    for role, numbers in (("flow", flow), ("stock", stock)):
+        multiples.append(amounts.multiple_of(table, numbers.column))
+        currencies = amounts.currencies_of(table, numbers.column)
+        amounts.describe_amount(table, role, multiples[-1], currencies, "the same as the other")
+        money |= set() if currencies.header else set(currencies.cells) - {""}
+    both = f"{quoted(flow.column.header)} and {quoted(stock.column.header)}"
+    if len(money) > 1:
+        table.log.refuse(f"{both} are in {' and '.join(sorted(money))}. Give both in one currency.")
+    of_flow, of_stock = multiples
+    if of_flow.power is not None and of_stock.power is not None:
+        return amounts.rescaled(flow, of_stock.power - of_flow.power)
+    if of_flow != of_stock:
+        known = [power_name(each.power) for each in multiples if each.power is not None]
+        table.log.assume(
+            f"{both} are in the same unit{f', {known[0]}' if known else ''}. Give the unit of the one whose header "
+            "does not say it with --amounts-in units, thousands, millions or billions."
+        )
+    return flow.values
 
 
 def _without_gaps(series: pd.DataFrame, log: Log) -> pd.DataFrame:

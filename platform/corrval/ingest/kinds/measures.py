@@ -5,6 +5,7 @@ import re
 from corrval.errors import some_of
 from corrval.ingest.log import quoted
 from corrval.ingest.options import Measure
+from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.table import InputTable
 
 _WORDS: dict[Measure, str] = {
@@ -29,12 +30,20 @@ def without_measure(header: str) -> str:
     return header if rest == header else re.sub(r"^[-\s_:,]+|(\s-)?[\s_:,]*$", "", rest)
 
 
-def find_measure(table: InputTable, headers: list[str], of_role: Measure | None = None) -> Measure:
+def names_a_measure(table: InputTable, columns: list[GridColumn]) -> bool:
+    return any(map(_named, [table.title, *(column.header for column in columns)]))
+
+
+def find_measure(table: InputTable, columns: list[GridColumn], of_role: Measure | None = None) -> Measure:
     given, log = table.options.measure, table.log
-    in_headers = {of_role} if of_role else {measure for header in headers for measure in _named(header)}
+    headers = [column.header for column in columns]
+    in_headers = (
+        {of_role} if of_role else {each for column in columns for each in _named(column.header) or _named(column.about)}
+    )
     if len(in_headers) > 1 and len(headers) > 1:
         log.refuse(
-            f"its columns mix {' and '.join(sorted(in_headers))}. Load one at a time, with --column rate=HEADER."
+            f"its columns mix {' and '.join(sorted(in_headers))}. Load one at a time, with --column rate=HEADER, or "
+            "leave the others out with --ignore."
         )
     written = in_headers or _named(table.title)
     if given and of_role and given != of_role:

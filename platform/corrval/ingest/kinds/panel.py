@@ -1,9 +1,11 @@
 """One table with a row for each firm and year, and a flag for default within a year."""
 
+import numpy as np
 import pandas as pd
 
 from corrval.errors import some_of
 from corrval.ingest.cells.flags import DEFAULT_FLAG, is_for_next_year, notice_repeated_defaults, read_flags
+from corrval.ingest.cells.plausibility import check_pds
 from corrval.ingest.cells.units import read_rates
 from corrval.ingest.kinds import Frames, KindReader
 from corrval.ingest.kinds.edfs import EDF
@@ -38,6 +40,8 @@ def _read(table: InputTable) -> Frames:
     if year == "same":
         frame = _at_start_of_year(frame, log)
     _check_not_ever_failed(frame, flag, log)
+    if edf:
+        check_pds(table, frame["edf"].to_numpy(), np.ones(len(frame)), frame["default"].to_numpy(dtype=float))
     describe_rows(frame, binding)
     tables = {"observations": frame, "defaults": _defaults(frame, log)} | _measurements(frame, table)
     return tables | ({"firms": _firms(frame, list(attributes), log)} if attributes else {})

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from corrval.errors import some_of
+from corrval.ingest.cells.date_forms import seconds_into_day
 from corrval.ingest.cells.symbols import parse_rating
-from corrval.ingest.cells.values import read_numbers, require_values
+from corrval.ingest.cells.values import Floats, read_numbers, require_values
 from corrval.ingest.kinds import Frames, KindReader
 from corrval.ingest.kinds.firm_rows import DATE, FIRM, dated_table, describe_rows, firm_dates, left_out, whose
 from corrval.ingest.kinds.rating_columns import AGENCY, RATING, read_ratings
@@ -37,6 +38,8 @@ def _read(table: InputTable) -> Frames:
         (numbers,) = read_numbers(table, [sequence], "count")
         require_values(table, numbers)
         frame["sequence"] = numbers.values
+    elif (seconds := _times_of_day(binding)) is not None:
+        frame["time"] = seconds
     table.log.stop_on_problems()
     blank = frame["rating"].isna().to_numpy()
     frame = left_out(frame, blank, "with no rating", table.log)
@@ -46,6 +49,15 @@ def _read(table: InputTable) -> Frames:
     frame = _in_sequence(frame, table.log)
     describe_rows(frame, binding)
     return {"ratings": frame}
+
+
+def _times_of_day(binding: Binding) -> Floats | None:
+    text = binding.column_of(_DATE).as_text()
+    if not any(":" in cell or "." in cell for cell in text.sample()):
+        return None
+    # A workbook's midnight arrives as a plain date.
+    seconds: Floats = np.nan_to_num([seconds_into_day(cell) for cell in text.cells])[text.codes]
+    return seconds if seconds.any() else None
 
 
 def _notice_ratings_elsewhere(column: GridColumn, blank: Mask, log: Log) -> None:
@@ -86,6 +98,8 @@ def _in_sequence(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
         several, order = several.sort_values("sequence", kind="stable"), "the order of their sequence"
     elif _runs_newest_first(frame):
         several, order = several[::-1], "reverse order, since the file runs newest first"
+    if "time" in frame:
+        several, order = several.sort_values("time", kind="stable"), f"the order of their times, and then {order}"
     # Only neighbours are repeats: B, D, B ends in B.
     repeated = several["symbol"] == several.groupby(_DAY, observed=True)["symbol"].shift()
     several = left_out(several, repeated.to_numpy(), "repeating the action before it on the same day", log)

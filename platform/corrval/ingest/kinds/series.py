@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from corrval.errors import some_of
-from corrval.ingest.cells.dates import Dates, month_number, parse_date, read_dates
+from corrval.ingest.cells.date_forms import month_number, parse_date
+from corrval.ingest.cells.dates import Dates, read_dates
 from corrval.ingest.cells.periods import (
     FREQUENCIES,
     PERIOD_NAMES,
@@ -19,12 +20,15 @@ from corrval.ingest.cells.periods import (
     with_periods,
 )
 from corrval.ingest.cells.repeats import find_repetition, without_repeats
+from corrval.ingest.kinds.totals import SUMMARY
 from corrval.ingest.log import Log, quoted, rows_named
 from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.headers import plain_name
 from corrval.ingest.tables.keys import without_duplicates
 from corrval.ingest.tables.roles import Binding, Role
 from corrval.ingest.tables.table import InputTable
+from corrval.ingest.tables.wide import with_row_labels
+from corrval.ingest.text import is_word, looks_like_period
 from corrval.kinds import WHOLE_POPULATION
 
 SEGMENT = Role(
@@ -39,15 +43,7 @@ DATE_NAMES = (
 )
 COARSE_DATE_NAMES = "year yr cohort cohortyear fiscalyear fy quarter qtr month time jahr annee anno ano"
 
-TOTAL = re.compile(
-    r"(grand |overall )?totals?|totale|sum|summe|gesamt|overall|all( (ratings?|rated|grades|segments|sectors|loans))?",
-    re.IGNORECASE,
-)
-_SUMMARY = re.compile(
-    r"(grand |weighted |long.term )?(totals?|totale|sum|summe|gesamt|all|overall|average|avg|mean|median|min(imum)?"
-    r"|max(imum)?|standard deviation|std|st\.? ?dev)\b",
-    re.IGNORECASE,
-)
+_PLACE_NAMES = ("countryname", "geo", "refarea", "referencearea", "geopoliticalentityreporting", "countrycode", "key")
 
 
 def series_table(table: InputTable, date: Role) -> InputTable:
@@ -59,8 +55,8 @@ def series_table(table: InputTable, date: Role) -> InputTable:
         dated = [column for column in table.columns if date.rank(column.header) is not None]
     if not dated:
         return table
-    summary = np.all([column.where(_SUMMARY.match) for column in dated], axis=0)
-    summary |= np.all([column.blank() for column in dated], axis=0) & table.columns[0].where(_SUMMARY.match)
+    summary = np.all([column.where(SUMMARY.match) for column in dated], axis=0)
+    summary |= np.all([column.blank() for column in dated], axis=0) & table.columns[0].where(SUMMARY.match)
     if summary.all():
         return table
     if summary.any():
@@ -95,6 +91,13 @@ def date_column(binding: Binding, role: Role) -> GridColumn:
         return binding.required(role)
     unnamed = [column for column in binding.table.columns if not column.header]
     dated = [column for column in binding.free() + unnamed if all(map(_is_surely_date, column.sample()))]
+    # Under an empty corner, numbers such as 201801 or 2018 can be nothing else.
+    dated = dated or [
+        each
+        for each in unnamed
+        if each is binding.table.columns[0]
+        and all(looks_like_period(cell) and parse_date(cell, "ymd") for cell in each.sample())
+    ]
     return binding.take(role.name, dated[0]) if len(dated) == 1 else binding.refuse_missing(role)
 
 
@@ -105,6 +108,51 @@ def _is_surely_date(text: str) -> bool:
 def segment_names(binding: Binding, otherwise: str = WHOLE_POPULATION) -> pd.Categorical | str:
     column = binding.optional(SEGMENT)
     return otherwise if column is None else binding.names(column)
+
+
+def with_places_as_segments(table: InputTable, date: Role) -> InputTable:
+    """Statistics offices tell series apart by a place or a key. That is the segment where the dates come again."""
+    given = {*table.options.columns, *table.options.constants}
+    if "segment" in given or any(SEGMENT.rank(column.header) is not None for column in table.columns):
+        return table
+    dates = [column for column in table.columns if date.rank(column.header) in (0, 1)] or table.named("year", "time")
+    places = [column for column in table.named(*_PLACE_NAMES) if len(column.cells) > 1]
+    if places and dates and len(dates[0].as_text().cells) < len(table.rows):
+        return table.with_options(columns=table.options.columns | {"segment": places[0].header})
+    return table
+
+
+def columns_of_dates(table: InputTable) -> list[GridColumn]:
+    return [each for each in table.columns if parse_date(each.header, "dmy") or parse_date(each.header, "mdy")]
+
+
+def with_rows_named(table: InputTable, role: Role, date: Role) -> InputTable:
+    """With dates across the top, the rows' names may stand under any header, or none."""
+    dated = columns_of_dates(table)
+    if len(dated) < 2 or {role.name, date.name} & {*table.options.columns, *table.options.constants}:
+        return table
+    others = [column for column in table.columns if column not in dated]
+    if any(role.rank(column.header) is not None for column in others):
+        return table
+    labels = [column for column in others if any(map(is_word, column.sample(20))) or not column.header]
+    if any(date.rank(column.header) is not None for column in others if column not in labels):
+        return table
+    places = table.named(*_PLACE_NAMES)
+    if not places and len(table.rows) == 1 and role is SEGMENT and all(column.header for column in labels):
+        return table
+    distinct = [column for column in places or labels if len(column.as_text().cells) == len(table.rows)]
+    if distinct:
+        # A corner such as "Year" names the headers, and not the labels below it.
+        corner = replace(distinct[0], header="") if date.rank(distinct[0].header) is not None else distinct[0]
+        table = replace(table, columns=[corner if each is distinct[0] else each for each in table.columns])
+        return with_row_labels(table, corner, role.name)
+    varying = [column for column in labels if column not in places and len(column.cells) > 1 and column.header]
+    if places and varying:
+        choice = quoted(f"{varying[0].header}={varying[0].text_at(0)}", 200)
+        table.log.refuse(
+            f"it has several series for each {quoted(places[0].header)}. Pick one, as in --where {choice}."
+        )
+    return table
 
 
 def dated_rows(binding: Binding, column: GridColumn) -> pd.DataFrame:
@@ -172,7 +220,7 @@ def in_periods(
 def _shortest_spacing(series: pd.DataFrame) -> int:
     months = np.unique(month_of(series["day"]))
     apart = np.gcd.reduce(np.diff(months))
-    return next(length for length in (12, 3, 1) if apart % length == 0)
+    return next(length for length in (12, 6, 3, 1) if apart % length == 0)
 
 
 def _check_stated_ends(series: pd.DataFrame, log: Log) -> None:

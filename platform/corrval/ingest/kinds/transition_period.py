@@ -3,7 +3,7 @@
 import re
 from datetime import date
 
-from corrval.ingest.cells.dates import parse_date
+from corrval.ingest.cells.date_forms import parse_date
 from corrval.ingest.log import quoted
 from corrval.ingest.tables.headers import plain_name
 from corrval.ingest.tables.table import InputTable

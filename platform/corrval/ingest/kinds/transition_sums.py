@@ -12,7 +12,7 @@ from corrval.grades import DEFAULTED, WITHDRAWN
 from corrval.ingest.log import Log, counted, quoted
 from corrval.ingest.options import Unit
 
-WHOLE: dict[Unit, int] = {"fraction": 1, "percent": 100, "bp": 10_000}
+WHOLE: dict[Unit, int] = {"fraction": 1, "percent": 100, "bp": 10_000, "per-mille": 1000}
 SAYS_COUNTS = re.compile(r"\b(counts?|numbers? of)\b", re.IGNORECASE)
 
 _LEAST_SLACK, _MOST_SLACK = 0.0005, 0.02

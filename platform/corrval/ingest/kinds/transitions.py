@@ -12,7 +12,7 @@ from corrval.ingest.cells.values import Numbers, read_numbers, require_values
 from corrval.ingest.kinds import Frames, KindReader
 from corrval.ingest.kinds.firm_rows import DATE, days_or_undated, describe_rows, one_row_each
 from corrval.ingest.kinds.rating_columns import grade_labels, is_grade, read_grades
-from corrval.ingest.kinds.series import TOTAL
+from corrval.ingest.kinds.totals import TOTAL
 from corrval.ingest.kinds.transition_matrix import one_year_matrix
 from corrval.ingest.kinds.transition_period import HORIZON_HEADERS, titled_period, years_covered
 from corrval.ingest.kinds.transition_sums import SAYS_COUNTS, WHOLE, check_shape, check_sums, unit_of_sums
@@ -206,4 +206,4 @@ def _describe_withdrawals(cells: pd.DataFrame, log: Log) -> None:
     log.dropped["starting in default"] += int((cells["from_rating"] == DEFAULTED).sum())
 
 
-READER = KindReader(_ROLES, _read)
+READER = KindReader(_ROLES, _read, stacks=True)

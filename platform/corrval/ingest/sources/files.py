@@ -13,9 +13,11 @@ from corrval.ingest.options import LoadOptions
 from corrval.ingest.sources.delimited import delimited_grid
 from corrval.ingest.sources.frames import parquet_grid
 from corrval.ingest.sources.grid import Grid
+from corrval.ingest.sources.statistics_files import statistics_format, statistics_grid
 from corrval.ingest.sources.workbooks import workbook_grids
 
 _DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_USUAL_PACKING = 20
 _WORKBOOK_PARTS = {"xl/workbook.xml": "XLSX", "xl/workbook.bin": "XLSB", "content.xml": "ODS"}
 
 
@@ -43,10 +45,13 @@ def file_grids(data: bytes, options: LoadOptions, log: Log) -> list[Grid]:
         workbook = "XLS" if data.startswith(b"\xd0\xcf\x11\xe0") else ""
     if workbook:
         log.understood["format"] = workbook + packing
-        return workbook_grids(data, workbook, log)
+        return workbook_grids(data, workbook, options.sheet, log)
     if data.startswith(b"PAR1"):
         log.understood["format"] = "Parquet" + packing
         return [parquet_grid(data, log)]
+    if package := statistics_format(data):
+        log.understood["format"] = package + packing
+        return [statistics_grid(data, package, options.encoding, log)]
     log.understood["format"] = "text" + packing
     return [delimited_grid(data, options, log)]
 
@@ -60,11 +65,19 @@ def _up_to(limit: int, stream: io.BufferedIOBase) -> bytes:
 
 
 def _gunzip(data: bytes, log: Log) -> bytes:
+    """What unpacks to far more than tables do is measured first, without being kept."""
+    usual = min(_USUAL_PACKING * len(data), limits.UNPACKED_BYTES)
     try:
-        unpacked = _up_to(limits.UNPACKED_BYTES, gzip.GzipFile(fileobj=io.BytesIO(data)))
+        stream = gzip.GzipFile(fileobj=io.BytesIO(data))
+        unpacked = _up_to(usual, stream)
+        size = len(unpacked)
+        while size <= limits.UNPACKED_BYTES and (block := stream.read(2**20)):
+            size += len(block)
+        if len(unpacked) < size <= limits.UNPACKED_BYTES:
+            unpacked = _up_to(size, gzip.GzipFile(fileobj=io.BytesIO(data)))
     except _DAMAGED:
         log.refuse("the gzip file is damaged or cut short. Copy or download it again.")
-    _check_unpacked_size(len(unpacked), log)
+    _check_unpacked_size(size, log)
     return unpacked
 
 
@@ -83,5 +96,6 @@ def _zipped_workbook_format(data: bytes, log: Log) -> str:
 def _check_unpacked_size(size: int, log: Log) -> None:
     if size > limits.UNPACKED_BYTES:
         log.refuse(
-            f"it unpacks to more than the limit of {limits.UNPACKED_BYTES:,} bytes. Split it and load the parts."
+            f"it unpacks to more than the limit of {limits.UNPACKED_BYTES:,} bytes on unpacked size. Split it and "
+            "load the parts."
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any, Self
 
 import numpy as np
@@ -19,6 +20,12 @@ class GridColumn:
     codes: NDArray[np.int32]
     """For each row, its place in `cells`."""
     header: str = ""
+    about: str = ""
+    """What labelled rows above the header say of this column."""
+    merged_rows: tuple[int, ...] = ()
+    """The rows that repeat a merged cell above them."""
+    text_number: str = ""
+    """A number such as 48.000 that a workbook holds as text, so that its point may mark thousands."""
 
     @classmethod
     def of_texts(cls, texts: Iterable[str], codes: NDArray[Any] | None = None, header: str = "") -> Self:
@@ -41,7 +48,8 @@ class GridColumn:
         if self.cells.dtype == object:
             return self
         distinct, codes = np.unique(self.cells, return_inverse=True)
-        return self.of_texts(map(_text, distinct), codes[self.codes], self.header)
+        text = self.of_texts(map(_text, distinct), codes[self.codes])
+        return replace(self, cells=text.cells, codes=text.codes)
 
     def text_at(self, position: int) -> str:
         return _text(self.cells[self.codes[position]])
@@ -76,3 +84,7 @@ class Grid:
     header_is_first: bool = False
     hides_percent_format: bool = False
     """A cell shown as 1.41% may arrive as a bare 0.0141."""
+    date_origin: date | None = None
+    """The day from which this file counts its dates."""
+    notice: str = ""
+    """To be given if this grid is the one that is read."""

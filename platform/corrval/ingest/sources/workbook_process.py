@@ -5,87 +5,79 @@ import json
 import re
 import sys
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
-from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from corrval.ingest import limits
-from corrval.ingest.text import cell_text
+from corrval.ingest.sources import xlsx_parts
+from corrval.ingest.sources.sheet import Sheet
+from corrval.ingest.text import cell_text, tidy
 
-_BUILT_IN_PERCENT_FORMATS = {"9", "10"}
+_POINTED = re.compile(r"-?\d*\.\d+")
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
-def _sheets(data: bytes, format_: str) -> Iterator[tuple[str, bool, list[list[str]]]]:
+def _sheets(data: bytes, format_: str, wanted: str | None) -> Iterator[Sheet]:
+    """Where one is `wanted`, the others come empty."""
+    data, strays = xlsx_parts.without_strays(data) if format_ == "XLSX" else (data, {})
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     cell_count = 0
     for about in workbook.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
-        sheet = workbook.get_sheet_by_name(about.name)
-        last_row, last_column = sheet.end or (0, 0)
-        cell_count += (last_row + 1) * (last_column + 1)
-        if cell_count > limits.WORKBOOK_CELLS:
-            sys.exit(1)
-        cells = sheet.to_python(skip_empty_area=False)
-        rows = [[cell_text(cell) for cell in row] for row in cells]
-        if format_ == "XLSX":
-            for row, column, error in _marked_cells(zipfile.ZipFile(io.BytesIO(data)), about.name):
-                if row < len(rows) and column < len(rows[row]):
-                    rows[row][column] = error or _as_percent(cells[row][column])
-        yield about.name, about.visible != SheetVisibleEnum.Visible, rows
+        sheet = Sheet(about.name, about.visible != SheetVisibleEnum.Visible, strays=strays.get(about.name, []))
+        if wanted is None or tidy(wanted).casefold() == tidy(about.name).casefold():
+            parsed = workbook.get_sheet_by_name(about.name)
+            last_row, last_column = parsed.end or (0, 0)
+            cell_count += (last_row + 1) * (last_column + 1)
+            if cell_count > limits.WORKBOOK_CELLS:
+                sys.exit(1)
+            cells = parsed.to_python(skip_empty_area=False)
+            sheet.rows = [[cell_text(cell) for cell in row] for row in cells]
+            sheet.text_numbers = list(_text_numbers(cells))
+            if format_ == "XLSX":
+                _mark(sheet, cells, zipfile.ZipFile(io.BytesIO(data)))
+            _fill_merged(sheet, parsed.merged_cell_ranges or [])
+        yield sheet
+
+
+def _mark(sheet: Sheet, cells: Sequence[Sequence[object]], archive: zipfile.ZipFile) -> None:
+    sheet.date_origin, rows = xlsx_parts.date_origin(archive), sheet.rows
+    for row, column, text in xlsx_parts.marked_cells(archive, sheet.name):
+        if text:  # A formula with no result may lie outside the cells that have values.
+            rows += [[] for _ in range(row + 1 - len(rows))]
+            rows[row] += [""] * (column + 1 - len(rows[row]))
+            rows[row][column] = text
+        elif row < len(cells) and column < len(cells[row]):
+            rows[row][column] = _as_percent(cells[row][column])
+
+
+def _text_numbers(cells: Sequence[Sequence[object]]) -> Iterator[tuple[int, str]]:
+    for at, column in enumerate(zip(*cells, strict=True)):
+        texts = {tidy(cell) for cell in column if isinstance(cell, str) and "." in cell}
+        pointed = sorted(filter(_POINTED.fullmatch, texts))
+        if pointed and all(map(_GROUPED.fullmatch, pointed)):
+            yield at, pointed[0]
+
+
+def _fill_merged(sheet: Sheet, ranges: Iterable[tuple[tuple[int, int], tuple[int, int]]]) -> None:
+    """A cell that is merged downwards holds for each row that has something of its own."""
+    rows = sheet.rows
+    for (top, column), (bottom, _) in ranges:
+        below = [row for row in range(top + 1, min(bottom + 1, len(rows))) if any(rows[row])]
+        below = [row for row in below if column < len(rows[row]) and not rows[row][column]]
+        if below and column < len(rows[top]) and rows[top][column]:
+            for row in below:
+                rows[row][column] = rows[top][column]
+            sheet.merged_rows.append((column, [row + 1 for row in below]))
 
 
 def _as_percent(cell: object) -> str:
     text = cell_text(cell)
     return f"{Decimal(text).scaleb(2):f}%" if type(cell) in (int, float) else text
-
-
-def _marked_cells(archive: zipfile.ZipFile, sheet: str) -> Iterator[tuple[int, int, str]]:
-    """What calamine does not tell: cells formatted as percent, and errors such as #REF!, with their text."""
-    styles = _percent_styles(archive)
-    content = archive.read(_sheet_path(archive, sheet))
-    if not styles and b't="e"' not in content:
-        return
-    row = -1
-    for _, element in ElementTree.iterparse(io.BytesIO(content)):
-        if element.tag.endswith("}row"):
-            row, column = int(element.get("r", row + 2)) - 1, -1
-            for cell in element.iterfind("{*}c"):
-                column = _column_index(cell.attrib["r"]) if "r" in cell.attrib else column + 1
-                error = cell.findtext("{*}v", "") if cell.get("t") == "e" else ""
-                if error or int(cell.get("s", 0)) in styles:
-                    yield row, column, error
-            element.clear()
-
-
-def _column_index(reference: str) -> int:
-    letters = reference.rstrip("0123456789")
-    return sum((ord(letter) - ord("@")) * int(26**place) for place, letter in enumerate(reversed(letters))) - 1
-
-
-def _percent_styles(archive: zipfile.ZipFile) -> set[int]:
-    if "xl/styles.xml" not in archive.namelist():
-        return set()
-    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    # A quoted or escaped % is only a suffix: it does not scale the number.
-    percent = _BUILT_IN_PERCENT_FORMATS | {
-        format_.get("numFmtId")
-        for format_ in styles.iterfind("{*}numFmts/{*}numFmt")
-        if "%" in re.sub(r'"[^"]*"|[\\_*].', "", format_.get("formatCode", ""))
-    }
-    return {at for at, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if style.get("numFmtId") in percent}
-
-
-def _sheet_path(archive: zipfile.ZipFile, name: str) -> str:
-    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet")
-    sheet = next(sheet for sheet in sheets if sheet.get("name") == name)
-    link = next(value for key, value in sheet.items() if key.endswith("}id"))
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
-    return target[1:] if target.startswith("/") else f"xl/{target}"
 
 
 def _limit_memory() -> None:
@@ -98,4 +90,5 @@ def _limit_memory() -> None:
 
 if __name__ == "__main__":
     _limit_memory()
-    sys.stdout.write(json.dumps(list(_sheets(sys.stdin.buffer.read(), sys.argv[1]))))
+    sheets = _sheets(sys.stdin.buffer.read(), sys.argv[1], json.loads(sys.argv[2]))
+    sys.stdout.write(json.dumps([vars(sheet) for sheet in sheets]))

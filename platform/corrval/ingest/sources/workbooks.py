@@ -7,19 +7,23 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
+from datetime import date
 from itertools import zip_longest
 
 import numpy as np
 
+from corrval.errors import some_of
 from corrval.ingest import limits
 from corrval.ingest.log import Log, Rows
 from corrval.ingest.sources.grid import Grid, GridColumn
+from corrval.ingest.sources.sheet import Sheet
 
 
-def workbook_grids(data: bytes, format_: str, log: Log) -> list[Grid]:
+def workbook_grids(data: bytes, format_: str, sheet: str | None, log: Log) -> list[Grid]:
     try:
         child = subprocess.run(
-            [sys.executable, "-P", "-m", "corrval.ingest.sources.workbook_process", format_],
+            [sys.executable, "-P", "-m", "corrval.ingest.sources.workbook_process", format_, json.dumps(sheet)],
             input=data,
             capture_output=True,
             timeout=limits.WORKBOOK_SECONDS,
@@ -31,12 +35,26 @@ def workbook_grids(data: bytes, format_: str, log: Log) -> list[Grid]:
             f"the workbook is damaged, protected by a password, or past the limit of {limits.WORKBOOK_CELLS:,} cells. "
             "Save the sheet that holds the data as CSV, or in a new workbook."
         )
-    return [_grid(name, hidden, rows, format_) for name, hidden, rows in json.loads(child.stdout)]
+    return [_grid(Sheet(**fields), format_) for fields in json.loads(child.stdout)]
 
 
-def _grid(name: str, hidden: bool, rows: list[list[str]], format_: str) -> Grid:
+def _grid(sheet: Sheet, format_: str) -> Grid:
+    rows = sheet.rows
+
     def below(header: int) -> tuple[Rows, list[GridColumn]]:
         columns = [GridColumn.of_texts(cells[1:]) for cells in zip_longest(*rows[header:], fillvalue="")]
+        for at, merged in sheet.merged_rows:
+            columns[at] = replace(columns[at], merged_rows=(*columns[at].merged_rows, *merged))
+        for at, text in sheet.text_numbers:
+            columns[at] = replace(columns[at], text_number=text)
         return np.arange(header + 2, len(rows) + 1, dtype=np.int32), columns
 
-    return Grid(rows[: limits.HEAD_ROWS], below, sheet=name, hidden=hidden, hides_percent_format=format_ != "XLSX")
+    return Grid(
+        rows[: limits.HEAD_ROWS],
+        below,
+        sheet=sheet.name,
+        hidden=sheet.hidden,
+        hides_percent_format=format_ != "XLSX",
+        date_origin=date.fromisoformat(sheet.date_origin) if sheet.date_origin else None,
+        notice=f"Skipped, as far from all other cells: {some_of(sheet.strays)}." if sheet.strays else "",
+    )

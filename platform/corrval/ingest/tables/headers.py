@@ -3,35 +3,65 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 
-from corrval.ingest.options import Unit
-from corrval.ingest.text import count_values, is_word
+from corrval.ingest.tables.rate_words import spaced, units_named, without_rate_words
+from corrval.ingest.text import count_values, is_word, looks_like_period, looks_like_value, narrow
 
-_UNIT_MARKS: dict[Unit, str] = {
-    "percent": r"(?<![\d.])(?<!\d )%|(?<![a-z])(?:pct|per ?cent(?:age)?s?)(?![a-z])",
-    "bp": r"(?<![a-z])(?:bps?|basis[ _]points?)(?![a-z])",
-}
-_UNIT_SUFFIX = re.compile(rf"[\s_,(\[]{{0,3}}(?:\bin )?(?:{'|'.join(_UNIT_MARKS.values())})[)\]]?", re.IGNORECASE)
-
-
-def _spaced(header: str) -> str:
-    return re.sub(r"(?<=[a-z])(?=Pct|Percent|Bps?$)", " ", header)
-
-
-def units_named(text: str) -> list[Unit]:
-    # On its own, BP is a name.
-    if text.lower() == "bp":
-        return []
-    return [unit for unit, mark in _UNIT_MARKS.items() if re.search(mark, _spaced(text), re.IGNORECASE)]
+# Only these come off a name: it is a stored key, which must not change when the reader learns another word.
+_UNIT_SUFFIX = re.compile(
+    r"[\s_,(\[]{0,3}(?:\bin )?(?:(?<![\d.])(?<!\d )%|(?<![a-z])(?:pct"
+    r"|per ?cent(?:age)?s?|bps?|basis[ _]points?)(?![a-z]))"
+    r"[)\]]?",
+    re.IGNORECASE,
+)
+_REMARK = re.compile(r"[(\[【]([^)\]】]*)|(?<![^\W_])(?:in|en)[ _](.+)$|([^\w\s!-/:-@\[-`{-~–—’]+)")
+_UNIT_LINE = re.compile(
+    r"\b(?:units?|einheit|angaben|unité|unità|unidad|figures|values|amounts)\b|[单単單]位|단위|^\W*[ie]n ",
+    re.IGNORECASE,
+)
 
 
 def without_unit(header: str) -> str:
-    return _UNIT_SUFFIX.sub("", _spaced(header)).strip(" _") if units_named(header) else header
+    is_marked = _UNIT_SUFFIX.search(spaced(header)) and units_named(header)
+    return _UNIT_SUFFIX.sub("", spaced(header)).strip(" _") if is_marked else header
 
 
+def remarks_not_understood(header: str, without_known: Callable[[str], str]) -> list[str]:
+    """What stands beside a name, in brackets, after "in" or as a sign, and is none of the known words."""
+    remarks = [next(filter(None, groups), "").strip() for groups in _REMARK.findall(narrow(header))]
+    return [remark for remark in remarks if without_known(remark).strip(" .,:;'()[]")]
+
+
+def unit_line(title: str) -> str:
+    """A line that seems to give a unit."""
+    return next(filter(_UNIT_LINE.search, title.splitlines()), "")
+
+
+@lru_cache(maxsize=2**15)
+def bare_name(header: str) -> str:
+    """`plain_name`, also without a rate's unit in any language."""
+    return plain_name(without_rate_words(header[:200]))
+
+
+@lru_cache(maxsize=2**15)
 def plain_name(header: str) -> str:
     """The header without its case, accents, punctuation and unit: "Default Rate (%)" -> "defaultrate"."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", without_unit(header[:200])).casefold()))
+
+
+def is_labelled(cells: list[str]) -> bool:
+    """A row that describes the columns, such as "Multiplier:", 1, 1."""
+    return (
+        bool(cells)
+        and re.fullmatch(r"(?i)(multiplier|units?|currency|decimals|scale|unique identifier) ?:", cells[0]) is not None
+    )
+
+
+def is_row_of_periods(cells: list[str]) -> bool:
+    """Labels, or an empty corner, and then nothing but different dates."""
+    periods = [cell for cell in cells if looks_like_value(cell)]
+    return len(set(periods)) == len(periods) >= 2 and all(map(looks_like_period, periods)) and cells[0] not in periods
 
 
 def first_data_row(head: list[list[str]]) -> int | None:
@@ -39,6 +69,8 @@ def first_data_row(head: list[list[str]]) -> int | None:
     filled = [(at, cells) for at, cells in enumerate(head) if any(cells)]
     for place, (at, cells) in enumerate(filled):
         following = filled[place + 1][1] if place + 1 < len(filled) else cells
+        if is_labelled(cells):
+            continue
         if count_values(cells[:50]) >= 2 and (place > 0 or count_values(following[:50]) > 0):
             return at
     return None
@@ -58,6 +90,10 @@ def find_header(head: list[list[str]], is_known: Callable[[str], bool]) -> int |
         return known, words, -at if data is None else at
 
     best = max(range(len(head) if data is None else data + 1), key=merit, default=None)
+    if best is not None and data is not None and is_row_of_periods(head[data]):
+        is_narrower = sum(map(bool, head[best])) < sum(map(bool, head[data]))
+        if is_narrower or not any(merit(best)[:2]):
+            return data
     return best if best is not None and any(merit(best)[:2]) else None
 
 

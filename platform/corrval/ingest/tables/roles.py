@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import cached_property
 from typing import NoReturn
 
@@ -13,11 +14,14 @@ from corrval.errors import some_of
 from corrval.ingest import limits
 from corrval.ingest.log import quoted
 from corrval.ingest.sources.grid import GridColumn
-from corrval.ingest.tables.headers import plain_name
+from corrval.ingest.tables.amount_words import without_amount_words
+from corrval.ingest.tables.headers import bare_name, plain_name
 from corrval.ingest.tables.table import InputTable
-from corrval.ingest.text import tidy
+from corrval.ingest.text import UNCALCULATED, tidy
 
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d\d", re.IGNORECASE)
+_EXCEL_DIGITS = 15
 
 
 def spellings(words: str, forms: str) -> str:
@@ -32,6 +36,8 @@ class Role:
     """Other usual headers, apart by spaces, as `plain_name` spells them."""
     last_resort: str = ""
     """Headers that have this role only where no other does."""
+    is_amount: bool = False
+    """Its header may also name a currency or a multiple."""
 
     @cached_property
     def headers(self) -> dict[str, int]:
@@ -40,7 +46,10 @@ class Role:
         return ranks | {plain_name(self.name): 0}
 
     def rank(self, header: str) -> int | None:
-        return self.headers.get(plain_name(header))
+        rank = self.headers.get(plain_name(header))
+        if rank is None and bare_name(without_amount_words(header) if self.is_amount else header) in self.headers:
+            return 3
+        return rank
 
 
 class Binding:
@@ -94,16 +103,34 @@ class Binding:
     def required(self, role: Role) -> GridColumn:
         return self.optional(role) or self.refuse_missing(role)
 
-    def refuse_missing(self, *roles: Role) -> NoReturn:
+    def refuse_missing(self, *roles: Role, advice: str = "") -> NoReturn:
+        self.table.log.lacks_columns = True
+        guesses = [f"--column {role.name}={quoted(header)}" for role in roles if (header := self._likeliest(role))]
+        advice = advice or (f" Perhaps: {' '.join(guesses)}" if guesses else "")
         self.table.log.refuse(
             f"no column was recognised as {' or '.join(role.name for role in roles)} among {self.table.headers()}. "
             f"Name it with {' '.join(f'--column {role.name}=HEADER' for role in roles)}"
-            f"{', or check --separator' if len(self.table.columns) == 1 else ''}."
+            f"{', or check --separator' if len(self.table.columns) == 1 else ''}.{advice}"
         )
+
+    def _likeliest(self, role: Role) -> str | None:
+        """The only header that is a slip of the pen away from one of the role's."""
+        names = [name for name in role.headers if len(name) > 4]
+        others = [
+            column.header
+            for column in self.free()
+            if all(each.rank(column.header) is None for each in self._roles.values())
+        ]
+        close = [header for header in others[:50] if get_close_matches(plain_name(header), names, 1, 0.85)]
+        return close[0] if len(close) == 1 else None
 
     def take(self, role: str, column: GridColumn) -> GridColumn:
         self._taken.append((role, column))
         return column
+
+    def column_of(self, role: Role) -> GridColumn:
+        """The one that was taken for it."""
+        return next(column for name, column in self._taken if name == role.name)
 
     def free(self) -> list[GridColumn]:
         claimed = {column for _, column in self._taken} | set(self._chosen.values())
@@ -119,10 +146,28 @@ class Binding:
         self.table.cell_problems(text, overlong, f"is longer than {limits.NAME_LENGTH} characters. Shorten it.")
         broken = text.where(_CONTROL_CHARACTER.search)
         self.table.cell_problems(text, broken, "holds a control character. Remove it.")
+        self._check_spreadsheet_damage(text)
         written = pd.Series(text.cells, dtype=object)
         if len(alike := written[written.map(str.casefold).duplicated(keep=False)]):
             self.table.log.notice(f"Names that differ only in case are kept apart: {some_of(map(quoted, alike))}.")
         return pd.Categorical.from_codes(text.codes, pd.Index(text.cells, dtype=object))
+
+    def _check_spreadsheet_damage(self, names: GridColumn) -> None:
+        if damaged := {
+            name for name in names.cells if ("+" in name and _ROUNDED.fullmatch(name)) or name == UNCALCULATED
+        }:
+            self.table.cell_problems(
+                names,
+                names.where(damaged.__contains__),
+                "is an identifier that a spreadsheet has rounded, so different ones may now look alike. "
+                "Export the data again from its source, with that column as text.",
+            )
+        long = [name for name in names.cells if len(name) > _EXCEL_DIGITS and name.isdecimal()]
+        if long and not any(name[_EXCEL_DIGITS:].strip("0") for name in long):
+            self.table.log.notice(
+                f"Identifiers under {quoted(names.header)}, such as {quoted(long[0])}, have only zeros after "
+                f"{_EXCEL_DIGITS} digits, as when Excel has rounded them. If it has, export them again as text."
+            )
 
     def describe(self) -> None:
         headers: dict[str, list[str]] = {}

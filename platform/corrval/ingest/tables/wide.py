@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corrval.ingest.sources.grid import GridColumn
-from corrval.ingest.tables.headers import units_named, without_unit
+from corrval.ingest.tables.headers import without_unit
+from corrval.ingest.tables.rate_words import units_named
 from corrval.ingest.tables.table import InputTable
 from corrval.ingest.text import MISSING_MARKS, looks_like_value
 

@@ -15,7 +15,7 @@ from corrval.studies.common.firm_coverage import add_firm_coverage
 from corrval.studies.common.shared_rows import CohortRow
 from corrval.wording import counted, listed, quoted
 
-_FREQUENCIES = {1: "monthly", 3: "quarterly", 12: "annual"}
+_FREQUENCIES = {1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
 
 
 def describe_coverage(context: StudyContext) -> Coverage:

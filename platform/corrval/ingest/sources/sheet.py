@@ -1,0 +1,17 @@
+"""A worksheet as it passes from the process that parses it to the reader."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Sheet:
+    name: str
+    hidden: bool
+    rows: list[list[str]] = field(default_factory=list)
+    merged_rows: list[tuple[int, list[int]]] = field(default_factory=list)
+    """A column's place, and the numbers of the rows that repeat a merged cell there."""
+    text_numbers: list[tuple[int, str]] = field(default_factory=list)
+    """A column's place, and a text there whose point may mark decimals or thousands."""
+    strays: list[str] = field(default_factory=list)
+    """The addresses of cells that were left out."""
+    date_origin: str | None = None
