@@ -76,10 +76,14 @@ def test_the_recipes(cli):
         "five_year.csv": "migration/creditmetrics_t1_8_sp_transition.csv",
         "cerep.csv": "migration/cerepDBRS.csv",
         "curves.csv": "migration/creditmetrics_t2_3_forward_zero_curves.csv",
+        "TDB30486.csv": "series/boi_TDB30486_raw.csv",
         "equity_returns.csv": "returns/sp200_monthly_returns_1986_2017.csv",
     }
     for name, source in real.items():
         Path(name).symlink_to(shared_file(f"data/{source}"))
+    made_up = {"world_bank": "years_across", "book": "exposures_currencies", "sas_export": "sas_days"}
+    for name, source in made_up.items():
+        Path(f"{name}.csv").symlink_to(Path(__file__).parents[1] / f"ingest/files/{source}.csv")
     export = {
         "Year": [2020, 2021, 2021],
         "Country": ["IT", "IT", "FR"],

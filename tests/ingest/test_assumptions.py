@@ -15,7 +15,7 @@ DAYS = {"dataset": "d", "columns": {"firm": "loan_id"}}
 
 
 def on_first_page(db, **arguments):
-    headlines = db.run(samples.job("beta-implied", {"window": 99}), **arguments).headlines
+    headlines = db.run(samples.job("beta-implied", {"window": 99}, thresholds={"power": 0.8}), **arguments).headlines
     return [line for line in headlines if "ssum" in line and (line.startswith(ASSUMED) or "more assumption" in line)]
 
 
@@ -81,3 +81,9 @@ def test_a_misread_extract_under_later_loads_needs_replace(sqlite):
     sqlite.load("defaults", "more.csv", dataset="d")
     with pytest.raises(InputError, match="--replace"):
         sqlite.load("defaults", FILES / "sas_days.csv", date_origin="1960-01-01", **DAYS)
+
+
+def test_half_years_reach_the_report(sqlite):
+    sqlite.load("losses", FILES / "half_years.csv", dataset="d")
+    (line,) = on_first_page(sqlite)
+    assert "half-yearly rates" in line

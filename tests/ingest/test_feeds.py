@@ -69,3 +69,8 @@ def test_a_gzip_past_the_limit_is_refused_without_being_held(refusal, monkeypatc
 def test_a_gzip_that_merely_packs_well_is_read_whole(load):
     content = GOOD.replace("\n2020", "\n" * 150 + "2020") + f"2021,100,{' ' * 3_000_000}3\n"
     assert column(load("counts", gzip.compress(content.encode())), "defaults") == [1, 2, 3]
+
+
+def test_an_old_instalment_that_comes_again_takes_back_no_later_one(deliver, caplog):
+    assert [deliver(content) for content in (GOOD, "year,n,d\n2021,100,7\n", GOOD)][-1] == [1, 2, 7]
+    assert "corrval data retract 2" in caplog.text

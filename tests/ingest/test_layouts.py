@@ -31,7 +31,8 @@ PUBLISHED = {
     ),
     "ECB": "KEY,FREQ,REF_AREA,TIME_PERIOD,OBS_VALUE,TITLE,UNIT,UNIT_MULT\n"
     + "".join(f"S.A.{row[:2]},A,{row},Bad loans,PC,0\n" for row in ("XA,2019,0.5", "XA,2020,0.7", "XB,2020,0.9")),
-    "ECB portal": '"DATE","TIME PERIOD","XA (%)","XB (%)"\n"2019-12-31","2019","0.5",""\n"2020-12-31","2020","0.7","0.9"\n',
+    "ECB portal": '"DATE","TIME PERIOD","XA (%)","XB (%)"\n'
+    '"2019-12-31","2019","0.5",""\n"2020-12-31","2020","0.7","0.9"\n',
     "ECB warehouse": "Data Source in SDW: none\n,XA,XB\n,Bad loans here,Bad loans there\nCollection:,End,End\n"
     "Period\\Unit:,[Percent],[Percent]\n2020,0.7,0.9\n2019,0.5,\n",
     "Federal Reserve": '"Series Description","Farms","Cards"\n"Unit:","Percent","Percent"\n"Multiplier:","1","1"\n'

@@ -33,6 +33,9 @@ def test_units_of_rates(load, title, header, cell):
         ("", "Net sales (Rs crore)", 160_000),
         ("", "SalesMEUR", 16_000),
         ("Firms with sales above EUR 5 billion\n", "sales", 16_000),
+        ("Au 31 mars 2023\n", "sales", 16_000),
+        ("千葉銀行\n", "sales", 16_000),
+        ("In thousands; dates are dd/mm/yyyy\n", "sales", 16),
         ("Top 1000 firms\n", "sales", 16_000),
     ],
 )
@@ -44,7 +47,8 @@ def test_what_was_not_understood_is_an_assumption(load):
     content = "Einheit: Dutzend\nfirm,year,sales\na,2023,16\n"
     assert '"Einheit: Dutzend"' in assumed(load("financials", content))
     assert not assumed(load("financials", content, amounts_in="millions"))
-    assert '"x100"' in assumed(load("edfs", "firm,year,PD (x100)\na,2023,0.1\n", columns={"edf": "PD (x100)"}))
+    assert '"¤"' in assumed(load("edfs", "firm,year,PD (¤)\na,2023,0.1\n"))
+    assert '"PD (x100)" was not read' in told(load("counts", "year,n,d,PD (x100)\n2023,9,1,0.1\n"))
 
 
 def test_a_code_that_nothing_explains(load):
@@ -61,3 +65,7 @@ def test_a_converted_column_outranks_the_currency_of_the_loan(load):
 
 def test_sales_far_from_assets(load):
     assert "different units" in told(load("financials", "firm,year,assets,sales\na,2023,20,16000\n"))
+
+
+def test_a_business_unit_is_no_unit_of_measure(load):
+    assert column(load("edfs", "firm,year,unit,pd\na,2023,PT,0.01\nb,2023,BP,0.02\n"), "edf") == [0.01, 0.02]

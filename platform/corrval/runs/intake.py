@@ -53,12 +53,17 @@ def _feed(file: Path) -> str:
 def _loaded_in_between(file: Path, own: LoadedFile, known: list[LoadedFile]) -> list[LoadedFile]:
     """What a job loaded from this path before the file went back to its earlier content.
 
-    A load of that name from elsewhere may be a correction made by hand, and is only named.
+    A load of that name from elsewhere may be a correction made by hand, and one of other dates may be a sound
+    instalment: those are only named.
     """
     later = [
         each for each in known if each.stands and each.data_version > own.data_version and each.source == file.name
     ]
-    withdrawn = [each for each in later if each.feed == _feed(file)]
+    withdrawn = [
+        each
+        for each in later
+        if each.feed == _feed(file) and each.span[0] <= own.span[1] and own.span[0] <= each.span[1]
+    ]
     for each in later:
         if each in withdrawn:
             log.warning(
@@ -67,7 +72,7 @@ def _loaded_in_between(file: Path, own: LoadedFile, known: list[LoadedFile]) -> 
                 own.data_version,
                 each.data_version,
             )
-        elif each.feed is None:
+        elif each.feed in (None, _feed(file)):
             log.warning(
                 "%s is as it was in data version %s, but version %s, from a file of that name, came later and stands. "
                 "If that one is wrong, run: corrval data retract %s",

@@ -57,7 +57,7 @@ def _is_superseded(connection: Connection, part: LoadedPart, parts: Sequence[Loa
         ]
     if not later:
         return False
-    newer = concatenate(kind, [read_rows(connection, kind, each.data_version, span) for each in later])
+    own = read_rows(connection, kind, part.data_version)
+    rows = concatenate(kind, [*(read_rows(connection, kind, each.data_version, span) for each in later), own])
     keys = list(kind.supersedes_on)
-    rows = concatenate(kind, [newer, read_rows(connection, kind, part.data_version)])
-    return not (~rows.duplicated(keys)).iloc[len(newer) :].any()
+    return bool(rows.duplicated(keys).iloc[-len(own) :].all())

@@ -73,6 +73,7 @@ class LoadedFile:
     source: str
     feed: str | None
     """The path from which a job loaded it."""
+    span: tuple[dt.date, dt.date]
     stands: bool
     reverted: bool
     """Retracted by a job, and not by a user."""
@@ -158,6 +159,7 @@ def loaded_files(store: Store, dataset: str) -> list[LoadedFile]:
             data_version=part.data_version,
             source=part.source,
             feed=feeds.get(part.data_version),
+            span=(part.first_date or dt.date.min, part.last_date or dt.date.max),
             stands=part.data_version in standing,
             reverted=part.data_version in reverted,
         )

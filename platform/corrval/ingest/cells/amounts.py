@@ -81,12 +81,12 @@ def rescaled(numbers: Numbers, places: int) -> Floats:
 
 def currencies_of(table: InputTable, column: GridColumn) -> GridColumn:
     """Each row's currency, which is empty where nothing says. A header that names one outranks a column of them."""
-    named = currencies_named(column.header) or currencies_named(column.about)
+    named = currencies_named(column.header) or currencies_named(column.about, prose=True)
     if not named and (found := table.named(*_CURRENCY_HEADERS)):
         text = found[0].as_text()
         codes = ("" if cell.lower() in MISSING_MARKS else currency_code(cell) for cell in text.cells)
         return GridColumn.of_texts(codes, text.codes, text.header)
-    named = named or currencies_named(table.title)
+    named = named or currencies_named(table.title, prose=True)
     return GridColumn.of_texts([named.pop() if len(named) == 1 else ""], np.zeros(len(table.rows), dtype=np.int32))
 
 

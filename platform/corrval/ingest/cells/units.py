@@ -97,12 +97,16 @@ def stated_unit(table: InputTable, numbers: Numbers) -> tuple[Unit, str] | None:
 
 def _units_in_column(table: InputTable) -> list[Unit]:
     for column in table.named(*_UNIT_HEADERS):
-        units = {cell: units_coded(cell) for cell in column.sample(1000) if cell}
+        units = {
+            cell: units_coded(cell, is_sdmx=bool(table.named("obsvalue", "freq", "geo")))
+            for cell in column.sample(1000)
+            if cell
+        }
         if not any(units.values()):
             continue
         if len(set(map(tuple, units.values()))) == 1:
             return next(iter(units.values()))
-        if not table.options.unit:
+        if not table.options.unit and not plain_name(column.header).endswith("name"):
             example = next(cell for cell, named in units.items() if named)
             table.log.refuse(
                 f"its rows differ in unit: {quoted(column.header)} holds {some_of(map(quoted, units))}. Pick those of "

@@ -28,6 +28,7 @@ _LARGEST_COUNT = 10**15
 _DASHES = {"-", "–", "—", "−"}
 _MINUS_SIGNS = "−–("
 _SIGNS: dict[str, Unit] = {"%": "percent", "‰": "per-mille", "‱": "bp", "bp": "bp"}
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 _DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d{2,4}")
 PLACES: dict[Unit, int] = {"fraction": 0, "percent": 2, "per-mille": 3, "bp": 4}
 
@@ -144,6 +145,8 @@ def _other(mark: str) -> str:
 
 def read_numbers(table: InputTable, columns: Sequence[GridColumn], meaning: Meaning) -> list[Numbers]:
     """Columns that are written alike, and so settle their decimal mark together."""
+    if table.options.decimal == ",":
+        columns = [_with_real_numbers_in_commas(column) for column in columns]
     shapes = {column: _Shapes(column) for column in columns if column.cells.dtype.kind != "f"}
     mark = table.options.decimal or _decimal_mark(table, list(shapes.values()), meaning)
     if mark == ",":
@@ -159,6 +162,19 @@ def read_numbers(table: InputTable, columns: Sequence[GridColumn], meaning: Mean
     return result
 
 
+def _with_real_numbers_in_commas(column: GridColumn) -> GridColumn:
+    """A decimal mark is about text: a workbook's real numbers keep their value whatever it is."""
+    if column.text_numbers is None:
+        return column
+    cells = [
+        cell.replace(".", ",")
+        if cell not in column.text_numbers and _GRAMMARS["."].fullmatch(cell) and "," not in cell
+        else cell
+        for cell in column.cells
+    ]
+    return replace(column, cells=np.array(cells, dtype=object))
+
+
 def _without_codes(table: InputTable, numbers: Numbers) -> Numbers:
     coded = coded_as_missing(table, numbers.column.header, numbers.values)
     if coded is None:
@@ -170,8 +186,9 @@ def _check_workbook_cells(table: InputTable, column: GridColumn, mark: str) -> N
     if column.merged_rows:
         complaint = "is merged with the cell above, and would count twice. Give each row its own number."
         table.cell_problems(column, np.isin(table.rows, column.merged_rows), complaint)
-    if column.text_number and mark == "." and not table.options.decimal:
-        found = f"{quoted(column.text_number)} under {quoted(column.header)}"
+    texts = sorted(column.text_numbers or ())
+    if texts and all(map(_GROUPED.fullmatch, texts)) and mark == "." and not table.options.decimal:
+        found = f"{quoted(texts[0])} under {quoted(column.header)}"
         if _has_dotted_dates(table):
             table.log.refuse(
                 f"{found} is stored as text, beside dates that are written with points. Give --decimal , if its point "

@@ -110,7 +110,7 @@ def _without_totals(table: InputTable) -> InputTable:
     values = read_numbers(replace(table, log=Log(table.log.name)), eads, "amount")[0].values
     parts, total = pd.Series(values).mask(named), np.zeros(len(values), dtype=bool)
     for keys in (dates + portfolios, dates):
-        groups = parts.groupby([column.as_text().codes for column in keys] or [np.zeros(len(values))])
+        groups = parts.groupby([column.as_text().codes for column in keys] or [np.zeros(len(values), dtype=np.int32)])
         total |= named & np.isclose(values, groups.transform("sum"), rtol=1e-3)
     if total.any():
         table.log.notice(

@@ -58,7 +58,7 @@ def long_series(table: InputTable, subject: Role, rate: Role, fewest_subjects: i
     binding = Binding(table, (subject, DATE, rate))
     if binding.has(rate):
         return table
-    dated = [column for column in columns_of_dates(table) if column in binding.free()]
+    dated = columns_of_dates(binding.free())
     if binding.has(subject):
         return made_long(table, dated, "date", rate.name) if dated and not binding.has(DATE) else table
     if not binding.has(DATE) and len(dated) > 1:

@@ -58,7 +58,7 @@ def with_items_as_columns(table: InputTable, roles: Sequence[Role], date: Role, 
     table = table.without(~column.where(set(items.values()).__contains__), "of other items")
     column = replace(table.columns[place], header=column.header or "(the items)")
     table = replace(table, columns=[*table.columns[:place], column, *table.columns[place + 1 :]])
-    if len(dated := columns_of_dates(table)) > 1:
+    if len(dated := columns_of_dates(table.columns)) > 1:
         table = made_long(table, dated, date.name, VALUE.name)
     binding = Binding(table, (date, VALUE, *others))
     column = binding.take("item", table.column(column.header, "--item"))

@@ -98,10 +98,8 @@ def _read(table: InputTable) -> dict[str, pd.DataFrame]:
 
 
 def _take_as_annual(binding: Binding, length: int) -> None:
-    table, log = binding.table, binding.table.log
-    text = " ".join(
-        [table.title, *(f"{each.header} {each.about}" for each in table.columns if each not in binding.free())]
-    )
+    table, log, unused = binding.table, binding.table.log, set(binding.free())
+    text = " ".join([table.title, *(f"{each.header} {each.about}" for each in table.columns if each not in unused)])
     if table.options.annualised or (_SAYS_ANNUAL.search(text) and not _SAYS_NOT_ANNUAL.search(text)):
         log.understood["annualised"] = f"already ({'--annualised' if table.options.annualised else 'the file says so'})"
         return
@@ -128,7 +126,7 @@ def _pool_sizes(binding: Binding) -> "pd.Series[float]":
 def _dates_across(binding: Binding) -> tuple[pd.DataFrame, Measure] | None:
     """A row for each segment and a column for each period."""
     table = binding.table
-    columns = [column for column in columns_of_dates(table) if column in binding.free()]
+    columns = columns_of_dates(binding.free())
     if binding.has(DATE) or len(columns) < 2:
         return None
     segments = segment_names(binding)

@@ -122,13 +122,13 @@ def with_places_as_segments(table: InputTable, date: Role) -> InputTable:
     return table
 
 
-def columns_of_dates(table: InputTable) -> list[GridColumn]:
-    return [each for each in table.columns if parse_date(each.header, "dmy") or parse_date(each.header, "mdy")]
+def columns_of_dates(columns: list[GridColumn]) -> list[GridColumn]:
+    return [each for each in columns if parse_date(each.header, "dmy") or parse_date(each.header, "mdy")]
 
 
 def with_rows_named(table: InputTable, role: Role, date: Role) -> InputTable:
     """With dates across the top, the rows' names may stand under any header, or none."""
-    dated = columns_of_dates(table)
+    dated = set(columns_of_dates(table.columns))
     if len(dated) < 2 or {role.name, date.name} & {*table.options.columns, *table.options.constants}:
         return table
     others = [column for column in table.columns if column not in dated]

@@ -24,8 +24,8 @@ class GridColumn:
     """What labelled rows above the header say of this column."""
     merged_rows: tuple[int, ...] = ()
     """The rows that repeat a merged cell above them."""
-    text_number: str = ""
-    """A number such as 48.000 that a workbook holds as text, so that its point may mark thousands."""
+    text_numbers: frozenset[str] | None = None
+    """In a workbook, the numbers with a point that it holds as text. In 48.000 that may mark thousands."""
 
     @classmethod
     def of_texts(cls, texts: Iterable[str], codes: NDArray[Any] | None = None, header: str = "") -> Self:

@@ -10,8 +10,8 @@ class Sheet:
     rows: list[list[str]] = field(default_factory=list)
     merged_rows: list[tuple[int, list[int]]] = field(default_factory=list)
     """A column's place, and the numbers of the rows that repeat a merged cell there."""
-    text_numbers: list[tuple[int, str]] = field(default_factory=list)
-    """A column's place, and a text there whose point may mark decimals or thousands."""
+    text_numbers: list[list[str]] = field(default_factory=list)
+    """For each column, the numbers with a point that are stored as text."""
     strays: list[str] = field(default_factory=list)
     """The addresses of cells that were left out."""
     date_origin: str | None = None

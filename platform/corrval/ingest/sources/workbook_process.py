@@ -17,7 +17,6 @@ from corrval.ingest.sources.sheet import Sheet
 from corrval.ingest.text import cell_text, tidy
 
 _POINTED = re.compile(r"-?\d*\.\d+")
-_GROUPED = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 def _sheets(data: bytes, format_: str, wanted: str | None) -> Iterator[Sheet]:
@@ -37,7 +36,7 @@ def _sheets(data: bytes, format_: str, wanted: str | None) -> Iterator[Sheet]:
                 sys.exit(1)
             cells = parsed.to_python(skip_empty_area=False)
             sheet.rows = [[cell_text(cell) for cell in row] for row in cells]
-            sheet.text_numbers = list(_text_numbers(cells))
+            sheet.text_numbers = [_text_numbers(column) for column in zip(*cells, strict=True)]
             if format_ == "XLSX":
                 _mark(sheet, cells, zipfile.ZipFile(io.BytesIO(data)))
             _fill_merged(sheet, parsed.merged_cell_ranges or [])
@@ -55,12 +54,8 @@ def _mark(sheet: Sheet, cells: Sequence[Sequence[object]], archive: zipfile.ZipF
             rows[row][column] = _as_percent(cells[row][column])
 
 
-def _text_numbers(cells: Sequence[Sequence[object]]) -> Iterator[tuple[int, str]]:
-    for at, column in enumerate(zip(*cells, strict=True)):
-        texts = {tidy(cell) for cell in column if isinstance(cell, str) and "." in cell}
-        pointed = sorted(filter(_POINTED.fullmatch, texts))
-        if pointed and all(map(_GROUPED.fullmatch, pointed)):
-            yield at, pointed[0]
+def _text_numbers(column: Iterable[object]) -> list[str]:
+    return list(filter(_POINTED.fullmatch, {tidy(cell) for cell in column if isinstance(cell, str) and "." in cell}))
 
 
 def _fill_merged(sheet: Sheet, ranges: Iterable[tuple[tuple[int, int], tuple[int, int]]]) -> None:

@@ -45,8 +45,8 @@ def _grid(sheet: Sheet, format_: str) -> Grid:
         columns = [GridColumn.of_texts(cells[1:]) for cells in zip_longest(*rows[header:], fillvalue="")]
         for at, merged in sheet.merged_rows:
             columns[at] = replace(columns[at], merged_rows=(*columns[at].merged_rows, *merged))
-        for at, text in sheet.text_numbers:
-            columns[at] = replace(columns[at], text_number=text)
+        for at, texts in enumerate(sheet.text_numbers):
+            columns[at] = replace(columns[at], text_numbers=frozenset(texts))
         return np.arange(header + 2, len(rows) + 1, dtype=np.int32), columns
 
     return Grid(

@@ -19,7 +19,7 @@ _CURRENCIES = {
     "USD": r"(?:us ?)?\$|(?:u\.?s\.? )?dollars?|美元|ドル",
     "GBP": r"£|pounds?|sterling",
     "JPY": r"[¥￥円]|yen|日元",
-    "CNY": r"人民币|元|yuan|renminbi",
+    "CNY": r"人民币|元(?!年)|yuan|renminbi",
     "KRW": r"[₩￦]|(?<=[천만억 (:])원",
     "INR": r"₹|rupees?|rs",
     "RUB": r"₽|руб\w*",
@@ -36,8 +36,8 @@ _POWERS = {
     r"|млн|百[万萬]|백만|(?:x ?)?1[,.' ]?000[,.' ]?000",
     5: r"lakhs?|lacs?",
     4: r"[万萬]|만(?=원)",
-    3: r"thousands?|thous|ths|thsd|tsd|tausend|milliers?|migliaia|miles|milhares|duizend(?:en)?|tusen|tys|тыс\w*"
-    r"|千|천(?=원)|(?:x ?)?1[,.' ]?000s?|['’]?000s?",
+    3: r"thousands?|thous|ths|thsd|tsd|tausend|milliers?|migliaia|miles(?: de)?|milhares|duizend(?:en)?"
+    r"|tusen|tys|тыс\w*|千|천(?=원)|(?:x ?)?1[,.' ]?000s?|['’]?000s?",
 }
 _LETTERS = {"k": 3, "t": 3, "m": 6, "b": 9}
 _START, _END = r"(?<![a-zà-ÿа-я])", r"(?![a-zà-ÿа-я])"
@@ -51,6 +51,11 @@ _UNIT = re.compile(
     rf"|(?<![\d,.])(?P<alone>{_WORDS}|[km])(?![,.]?\d)){_END}",
     re.IGNORECASE,
 )
+_FOLLOWS_A_NUMBER = re.compile(
+    r"(?<!\d)(?!(?:19|20)\d\d )\d+ ?$|(?:above|over|below|under|than|[<>])\W*$", re.IGNORECASE
+)
+_WORD_LIKE = re.compile(r"[Tt]ry|[Rr]on|[Cc]op|[Aa]rs|[Ss]ar|[Ii]ls|[Nn]ok|[Rr]ub|php|rs")
+_ALSO_WORDS = {*_LETTERS, "miles", "mill", "mm", "md", "cr", "tn", "lac"}
 _FILLERS = re.compile(rf"{_START}(?:in|en|em|of|de|di|d'|w|в){_END}", re.IGNORECASE)
 _NAMES = {0: "units", 3: "thousands", 6: "millions", 9: "billions", 12: "trillions"}
 POWERS = {name: power for power, name in _NAMES.items()}
@@ -64,33 +69,34 @@ def _plain(text: str) -> str:
     return re.sub(rf"(?<=[a-z]{{3}})(?=[kKTM]?(?:{_CODES})|[KM]n?$)|_", " ", narrow(text[:2000]))
 
 
+def _units_in(text: str, prose: bool) -> list[re.Match[str]]:
+    return [match for match in _UNIT.finditer(_plain(text)) if not prose or _is_unit_in_prose(match)]
+
+
+def _is_unit_in_prose(match: re.Match[str]) -> bool:
+    """Not the "mars" of a French date, the 千 of a bank's name, or the million of "above 50 million"."""
+    before, after, alone = match.string[: match.start()], match.string[match.end() :], match["alone"]
+    if _FOLLOWS_A_NUMBER.search(before):
+        return False
+    if not alone:
+        return not _WORD_LIKE.fullmatch(match["money"]) and match[0].strip(" .").lower() != "mars"
+    if alone[0] == "1":
+        return re.search(r"(?:\b[ie]n|[(:])\s*$", before, re.IGNORECASE) is not None
+    return alone.lower() not in _ALSO_WORDS and not after[:1].isalpha()
+
+
 def powers_named(text: str, *, prose: bool = False) -> set[int]:
-    """The powers of ten. In `prose`, a lone letter is no unit, and neither is the million of "above 50 million"."""
-    text, powers = _plain(text), set()
-    for match in _UNIT.finditer(text):
-        word = (match["before"] or match["after"] or match["alone"] or "").lower()
-        follows_number = re.search(r"(?<!\d)(?!(?:19|20)\d\d )\d+ ?$", text[: match.start()])
-        if not word or (
-            prose and (follows_number or (match["alone"] and word in (*_LETTERS, "miles", "mill", "md", "cr")))
-        ):
-            continue
-        if prose and re.search(
-            r"(?:above|over|below|under|than|top|first|[<>])\W*$", text[: match.start()], re.IGNORECASE
-        ):
-            continue
-        if (
-            prose
-            and match["alone"]
-            and word[0] == "1"
-            and not re.search(r"(?:\bin|\ben|[(:])\s*$", text[: match.start()])
-        ):
-            continue
-        powers.add(_LETTERS.get(word) or next(p for p, forms in _POWERS.items() if re.fullmatch(forms, word)))
-    return powers
+    """The powers of ten. A title is `prose`, in which a short form may be some other word."""
+    words = {(match["before"] or match["after"] or match["alone"] or "").lower() for match in _units_in(text, prose)}
+    return {
+        _LETTERS.get(word)
+        or next(power for power, forms in _POWERS.items() if re.fullmatch(forms, word, re.IGNORECASE))
+        for word in words - {""}
+    }
 
 
-def currencies_named(text: str) -> set[str]:
-    return {currency_code(match["money"]) for match in _UNIT.finditer(_plain(text)) if match["money"]}
+def currencies_named(text: str, *, prose: bool = False) -> set[str]:
+    return {currency_code(match["money"]) for match in _units_in(text, prose) if match["money"]}
 
 
 def currency_code(text: str) -> str:

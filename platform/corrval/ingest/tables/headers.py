@@ -71,7 +71,7 @@ def first_data_row(head: list[list[str]]) -> int | None:
         following = filled[place + 1][1] if place + 1 < len(filled) else cells
         if is_labelled(cells):
             continue
-        if count_values(cells[:50]) >= 2 and (place > 0 or count_values(following[:50]) > 0):
+        if count_values(cells[:50]) >= 2 and (place > 0 or "\\" in cells[0] or count_values(following[:50]) > 0):
             return at
     return None
 

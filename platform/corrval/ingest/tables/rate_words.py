@@ -19,7 +19,7 @@ _MARKS: dict[Unit, str] = {
         r"prozent(?:en|satz|werte?|punkte?n?)?|v\. ?h\.?|pour[ -]?cent(?:age)?s?"
         r"|per ?cento|percentual[ei]?|por ?ci?ento"
         r"|porcentajes?|p[eo]rcentage[mn]s?|pro[cs]ent(?:e|en|er|ach|ech|y|a|ai|ti|teina|tia)?|процент\w*|відсот\w+"
-        r"|százalék\w*|yüzde|persen(?:tase)?|peratus|phần trăm|τοις εκατό|ποσοστό"
+        r"|százalék\w*|yüzde|persen(?:tase)?|peratus|phần trăm|τοις εκατό"
     )
     + "|パーセント|百分[比率数數]|퍼센트|백분율|ร้อยละ|เปอร์เซ็นต์|प्रतिशत",
     "per-mille": rf"{_NO_NUMBER}‰|"
@@ -51,9 +51,11 @@ def units_named(text: str) -> list[Unit]:
     return [unit for unit, pattern in _PATTERNS.items() if pattern.search(text)]
 
 
-def units_coded(cell: str) -> list[Unit]:
-    """In a column of units, which may also hold the codes of statistics offices."""
-    return ["percent"] if _SDMX_PERCENT.fullmatch(cell) else units_named(f" {cell}")
+def units_coded(cell: str, *, is_sdmx: bool) -> list[Unit]:
+    """In a column of units. Only statistics offices mean percent by PC or PT."""
+    if cell == "bp":
+        return ["bp"]
+    return ["percent"] if is_sdmx and _SDMX_PERCENT.fullmatch(cell) else units_named(cell)
 
 
 def without_rate_words(text: str) -> str:

@@ -180,3 +180,11 @@ class Binding:
         understood["columns"] = "; ".join(f"{role} = {some_of(names, 8)}" for role, names in headers.items())
         if unused := self.free():
             understood["not used"] = some_of((quoted(column.header) for column in unused), 12)
+        lacking = [role for role in self._roles.values() if role.name not in headers]
+        for column in unused:
+            name, *remark = re.split(r"[(\[（]| in ", column.header, maxsplit=1)
+            if remark and (role := next((role for role in lacking if role.rank(name) in (0, 1)), None)):
+                self.table.log.notice(
+                    f"{quoted(column.header)} was not read, since what follows its name was not understood. "
+                    f"If it is the {role.name}, give --column {role.name}={quoted(column.header)}."
+                )

@@ -28,7 +28,7 @@ def chosen_table(table: InputTable) -> InputTable:
         table.log.assume(
             f"only the first of {len(openings) + 1} tables is wanted. The second starts in row "
             f"{table.rows[second.start]}{f' with {quoted(second.title)}' if second.title else ''}. "
-            "Give --table 1 if so, or the number of another."
+            "Give --table 1 if so, or the number of another; --replace sets aside the rows of this one."
         )
     number = number or 1
     if number > len(openings) + 1:
@@ -63,7 +63,7 @@ def _openings(table: InputTable) -> list[_Opening]:
 
 
 def _opening_at(table: InputTable, start: int, headers: list[str]) -> _Opening | None:
-    titles = []
+    titles: list[str] = []
     for at in range(start, min(start + _TITLE_ROWS, len(table.rows) - 1)):
         cells = table.cells_at(at)
         filled = list(filter(None, cells))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import date
 from difflib import get_close_matches
+from functools import cached_property
 from typing import Self
 
 from corrval.errors import some_of
@@ -68,8 +69,14 @@ class InputTable:
 
     def named(self, *names: str) -> list[GridColumn]:
         """The columns with one of these headers, as `plain_name` spells them, in the order of the names."""
-        headers = [plain_name(column.header) for column in self.columns]
-        return [column for name in names for column, own in zip(self.columns, headers, strict=True) if own == name]
+        return [column for name in names for column in self._by_name.get(name, [])]
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[GridColumn]]:
+        columns: dict[str, list[GridColumn]] = {}
+        for column in self.columns:
+            columns.setdefault(plain_name(column.header), []).append(column)
+        return columns
 
     def with_options(self, **changes: object) -> Self:
         return replace(self, options=self.options.model_copy(update=changes))
