@@ -44,7 +44,7 @@ def test_settling_leaves_later_corrections_standing_and_can_be_retracted(cli):
     db.load("losses", "fix.csv", dataset="d", annualised=True)
     assert cli("load", "losses", RATES, "--dataset", "d", "--annualised").status == 0
     assert (on_first_page(db), db.sql("select max(rate) m from current_losses")["m"][0]) == ([], 0.02)
-    assert cli("verify").status == 0
+    assert cli("report", "verify").status == 0
     cli("data", "retract", 3)
     assert len(on_first_page(db)) == 1
 

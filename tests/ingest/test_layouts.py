@@ -84,3 +84,12 @@ def test_totals_in_any_language(load, word):
 def test_a_sum_under_an_unknown_name_is_named(load):
     assert '"Xyz"' in told(load("exposures", "firm,date,portfolio,ead\na,2023,p,1\nb,2023,p,2\nXyz,2023,p,3\n"))
     assert '"Xyz"' in told(load("counts", "year,segment,n,d\n2019,A,9,1\n2019,B,8,2\n2019,Xyz,17,3\n"))
+
+
+def test_half_years_in_a_column_of_their_own(load):
+    reading = load("counts", "year,half,n,d\n2019,H1,90,1\n2019,H2,90,2\n")
+    assert column(reading, "period_end") == ["2019-06-30", "2019-12-31"]
+
+
+def test_items_are_not_taken_for_rates(refusal):
+    assert "Load it as counts" in refusal("losses", "year,item,value\n2019,obligors,900\n2019,defaults,1\n")

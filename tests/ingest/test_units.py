@@ -69,3 +69,19 @@ def test_sales_far_from_assets(load):
 
 def test_a_business_unit_is_no_unit_of_measure(load):
     assert column(load("edfs", "firm,year,unit,pd\na,2023,PT,0.01\nb,2023,BP,0.02\n"), "edf") == [0.01, 0.02]
+
+
+def test_a_unit_under_the_header_is_read_and_one_under_the_data_is_doubted(load):
+    assert column(load("edfs", "firm,year,pd\n,,%\na,2019,0.05\n"), "edf") == [0.0005]
+    assert column(load("financials", "firm,year,sales\n,,kEUR\na,2019,500\n"), "sales") == [0.5]
+    assert "a note below" in assumed(load("edfs", "firm,year,pd\na,2019,0.05\n\nNote: all values in percent\n"))
+    assert "thousands" in assumed(load("financials", "firm,year,sales\na,2019,500\n\nNote: in thousands\n"))
+
+
+def test_a_currency_alone_does_not_say_millions(load):
+    assert "--amounts-in" in assumed(load("financials", "firm,year,Sales (EUR)\na,2019,16000\n"))
+
+
+def test_currencies_under_a_longer_header(refusal):
+    content = "firm,date,portfolio,ead,ead_currency\na,2023,p,5,USD\nb,2023,p,5,EUR\n"
+    assert "--exchange-rate USD=" in refusal("exposures", content)

@@ -16,7 +16,7 @@ from corrval.ingest.tables.amount_words import (
     powers_named,
     without_amount_words,
 )
-from corrval.ingest.tables.headers import remarks_not_understood, unit_line
+from corrval.ingest.tables.headers import plain_name, remarks_not_understood, unit_line
 from corrval.ingest.tables.table import InputTable
 from corrval.ingest.text import MISSING_MARKS
 
@@ -71,6 +71,7 @@ def multiple_of(table: InputTable, column: GridColumn) -> StatedMultiple:
                 )
             return StatedMultiple(power, reason)
     remarks = remarks_not_understood(column.header, without_amount_words)
+    remarks += [line for line in table.notes.splitlines() if powers_named(line, prose=True)]
     return StatedMultiple(None, "nothing says otherwise", next(iter(remarks), unit_line(table.title)))
 
 
@@ -82,12 +83,17 @@ def rescaled(numbers: Numbers, places: int) -> Floats:
 def currencies_of(table: InputTable, column: GridColumn) -> GridColumn:
     """Each row's currency, which is empty where nothing says. A header that names one outranks a column of them."""
     named = currencies_named(column.header) or currencies_named(column.about, prose=True)
-    if not named and (found := table.named(*_CURRENCY_HEADERS)):
+    if not named and (found := table.named(*_CURRENCY_HEADERS) or list(filter(_holds_currencies, table.columns))):
         text = found[0].as_text()
         codes = ("" if cell.lower() in MISSING_MARKS else currency_code(cell) for cell in text.cells)
         return GridColumn.of_texts(codes, text.codes, text.header)
     named = named or currencies_named(table.title, prose=True)
     return GridColumn.of_texts([named.pop() if len(named) == 1 else ""], np.zeros(len(table.rows), dtype=np.int32))
+
+
+def _holds_currencies(column: GridColumn) -> bool:
+    is_named = any(word in plain_name(column.header) for word in ("currency", "ccy", "wahrung"))
+    return is_named and all(currencies_named(cell) for cell in column.sample(20) if cell)
 
 
 def exchange_rates(table: InputTable, currencies: GridColumn) -> Floats:

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from corrval.ingest.options import DateOrder
@@ -81,6 +82,7 @@ def month_number(name: str) -> int | None:
     return found[0] if len(found) == 1 else None
 
 
+@lru_cache(maxsize=2**15)
 def parse_date(text: str, order: DateOrder) -> When | None:
     if len(text) > 50:
         return None

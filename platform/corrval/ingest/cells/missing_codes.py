@@ -20,11 +20,11 @@ _USUAL_CODE = re.compile(r"-99+(\.9+|\.0)|9{5,}(\.9+|\.0)")
 
 
 def coded_as_missing(table: InputTable, header: str, values: NDArray[np.float64]) -> Mask | None:
-    """By --missing, or as the text above the header says. None where no value is."""
+    """By --missing, or as the text around the table says. None where no value is."""
     given = table.options.missing
     if given == ["none"]:
         return None
-    lines = filter(_SPEAKS_OF_MISSING.search, narrow(table.title).replace("−", "-").splitlines())
+    lines = filter(_SPEAKS_OF_MISSING.search, narrow(f"{table.title}\n{table.notes}").replace("−", "-").splitlines())
     codes = given or [code for line in lines for code in _CODE.findall(line)]
     if not codes:
         _doubt_extremes(table, header, values)
@@ -32,7 +32,7 @@ def coded_as_missing(table: InputTable, header: str, values: NDArray[np.float64]
     coded = np.isin(values, [float(code.replace(",", ".")) for code in codes])
     if not coded.any():
         return None
-    reason = "--missing says" if given else "the text above the header says"
+    reason = "--missing says" if given else "the file says"
     table.log.notice(
         f"{' or '.join(codes)} means no value, as {reason}: {counted(int(coded.sum()), 'cell')} under {quoted(header)}."
     )

@@ -121,7 +121,9 @@ def _doubt_unit(table: InputTable, numbers: Numbers, unit: Unit, *, is_stated: b
         return
     remarks = [] if header.startswith("(the ") else remarks_not_understood(header, without_rate_words)
     remedy = "Give --unit fraction if so; if not, --unit percent, per-mille or bp."
-    if remark := next(iter(remarks), unit_line(table.title)):
+    if note := next(filter(units_named, table.notes.splitlines()), None):
+        log.assume(f"{quoted(header)} holds fractions, though a note below the data says {quoted(note)}. {remedy}")
+    elif remark := next(iter(remarks), unit_line(table.title)):
         log.assume(f"{quoted(header)} holds fractions, since {quoted(remark)} was not understood. {remedy}")
     elif (
         plain_name(header) in _FRACTION_HEADERS
@@ -189,7 +191,8 @@ def _fractions(table: InputTable, numbers: Numbers, unit: Unit, may_be_negative:
     rates = np.where(np.isnan(numbers.values), np.nan, numbers.shifted(PLACES[unit]))
     hints: dict[Unit, str] = {
         "fraction": "is more than 1, and was read as a fraction. If the rates are in percent, give --unit percent.",
-        "percent": "is more than 100%. Correct it; if the rates are in basis points, give --unit bp.",
+        "percent": "is more than 100%. Correct it. If these are counts, load them as counts; "
+        "if they are rates in basis points, give --unit bp.",
         "per-mille": "is more than 1,000 per mille. Correct it.",
         "bp": "is more than 10,000 basis points. Correct it.",
     }

@@ -60,11 +60,11 @@ def _in_millions_of_euros(table: InputTable, role: str, numbers: Numbers) -> Flo
         log.notice(f"{header} is in {power_name(multiple.power)}, and was converted to millions.")
         values = amounts.rescaled(numbers, POWERS["millions"] - multiple.power)
     elif multiple.not_understood:
-        log.assume(
-            f"{header} is in millions, since {quoted(multiple.not_understood)} gives no known multiple. {remedy}"
-        )
+        log.assume(f"{header} is in millions, whatever {quoted(multiple.not_understood)} means. {remedy}")
     elif multiple.power is None and 2 * (values > _LARGEST_LIKELY_MEDIAN).sum() > np.isfinite(values).sum():
         log.assume(f"{header} is in millions, which puts most firms above a trillion. {remedy}")
+    elif multiple.power is None and not currencies.header and any(currencies.cells):
+        log.assume(f"{header} is in millions, though the file names only its currency. {remedy}")
     elif multiple.power is None and table.title.strip():
         log.notice(f"No unit was found in the title, {quoted(table.title.strip())}, so {header} was read as millions.")
     if table.options.exchange_rates:

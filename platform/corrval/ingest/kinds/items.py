@@ -27,7 +27,7 @@ def find_items(table: InputTable, roles: Sequence[Role]) -> tuple[GridColumn, di
             f"--item is for {' and '.join(role.name for role in roles)}, as in --item {roles[0].name}=VALUE."
         )
     for column in table.columns:
-        if len(column.cells) > _MOST_ITEMS and not given:
+        if (len(column.cells) > _MOST_ITEMS or column.cells.dtype != object) and not given:
             continue
         cells = list(column.as_text().cells)
         found = {

@@ -14,6 +14,7 @@ from corrval.ingest.cells.units import read_rates
 from corrval.ingest.cells.values import Floats, Numbers, read_numbers, require_values
 from corrval.ingest.kinds import KindReader
 from corrval.ingest.kinds.counts import DEFAULTS, OBLIGORS
+from corrval.ingest.kinds.items import find_items
 from corrval.ingest.kinds.likely_counts import counts_advice
 from corrval.ingest.kinds.measures import find_measure, names_a_measure, without_measure
 from corrval.ingest.kinds.series import (
@@ -75,6 +76,10 @@ def _read(table: InputTable) -> dict[str, pd.DataFrame]:
     table = series_table(with_rows_named(table, SEGMENT, DATE), DATE)
     table = with_places_as_segments(table, DATE)
     binding = Binding(table, _ROLES)
+    if binding.has(RATE) and (items := find_items(table, (OBLIGORS, DEFAULTS))):
+        table.log.refuse(
+            f"{quoted(items[0].header)} says that its values are obligors and defaults. Load it as counts."
+        )
     sizes = _pool_sizes(binding)
     series, measure = _dates_across(binding) or _dates_down(binding)
     binding.describe()

@@ -67,10 +67,13 @@ def series_table(table: InputTable, date: Role) -> InputTable:
 def with_year_joined(table: InputTable, date: Role) -> InputTable:
     named = {plain_name(column.header): column for column in table.columns}
     year, part = named.get("year"), named.get("month") or named.get("quarter") or named.get("qtr")
+    half = named.get("half") or named.get("halfyear") or named.get("semester")
+    # A column that never changes may be a label, beside dates that are years.
+    part = part or (half if half and len(half.cells) > 1 else None)
     has_date = date.name in table.options.columns or any(date.headers.get(name) in (0, 1) for name in named)
     if year is None or part is None or has_date:
         return table
-    letter = "M" if plain_name(part.header) == "month" else "Q"
+    letter = "H" if part is half else "M" if plain_name(part.header) == "month" else "Q"
 
     def joined(year: str, part: str) -> str:
         if parse_date(part, "ymd"):
@@ -81,7 +84,7 @@ def with_year_joined(table: InputTable, date: Role) -> InputTable:
     years, parts = year.as_text(), part.as_text()
     codes, pairs = pd.factorize(years.codes.astype(np.int64) * len(parts.cells) + parts.codes)
     texts = map(joined, years.cells[pairs // len(parts.cells)], parts.cells[pairs % len(parts.cells)])
-    both = GridColumn.of_texts(texts, codes, "year + month" if letter == "M" else "year + quarter")
+    both = GridColumn.of_texts(texts, codes, {"H": "year + half", "M": "year + month", "Q": "year + quarter"}[letter])
     return replace(table, columns=[both if each is year else each for each in table.columns if each is not part])
 
 

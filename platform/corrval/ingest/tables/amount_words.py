@@ -32,11 +32,11 @@ _POWERS = {
     r"|млрд|十[億亿]|십억",
     8: r"[億亿억]",
     7: r"crores?|cr|千[万萬]",
-    6: r"millions?|millionen|milion[ie]|millones|milh(?:ões|oes)|miljoen(?:en)?|miljoner|millioner|mio|mill|mln|mn|mm"
-    r"|млн|百[万萬]|백만|(?:x ?)?1[,.' ]?000[,.' ]?000",
+    6: r"millions?|millionen|milion[ie]|millones|milh(?:ões|oes)|miljoen(?:en)?|miljoner|millioner|mio|mkr|mill"
+    r"|mln|mn|mm|млн|百[万萬]|백만|(?:x ?)?1[,.' ]?000[,.' ]?000",
     5: r"lakhs?|lacs?",
     4: r"[万萬]|만(?=원)",
-    3: r"thousands?|thous|ths|thsd|tsd|tausend|milliers?|migliaia|miles(?: de)?|milhares|duizend(?:en)?"
+    3: r"thousands?|thous?|tkr|ths|thsd|tsd|tausend|milliers?|migliaia|miles(?: de)?|milhares|duizend(?:en)?"
     r"|tusen|tys|тыс\w*|千|천(?=원)|(?:x ?)?1[,.' ]?000s?|['’]?000s?",
 }
 _LETTERS = {"k": 3, "t": 3, "m": 6, "b": 9}

@@ -62,6 +62,7 @@ def find_table(
     table = _without_blanks(table)
     table = published.as_plain_table(table)
     if not grid.header_is_first:
+        table = published.with_row_of_units(table)
         table = table if all_text or stacks else _without_blanks(chosen_table(table))
         table = _without_blanks(_without_repeated_headers(_without_notes(table, all_text)))
         _check_overflow(table)
@@ -122,7 +123,8 @@ def _without_notes(table: InputTable, all_text: bool) -> InputTable:
     if end < count:
         first = " ".join(filter(None, table.cells_at(end)))
         table.log.notice(f"Skipped as notes: {rows_named(table.rows[end:])}, starting {quoted(first)}.")
-    return table.without(np.arange(count) >= end)
+    notes = "\n".join(" ".join(filter(None, table.cells_at(at))) for at in range(end, count))
+    return replace(table.without(np.arange(count) >= end), notes=notes)
 
 
 def _is_note(cells: list[str], usual_values: int) -> bool:

@@ -7,9 +7,11 @@ import numpy as np
 
 from corrval.errors import some_of
 from corrval.ingest.sources.grid import GridColumn
+from corrval.ingest.tables.amount_words import without_amount_words
 from corrval.ingest.tables.headers import is_labelled
+from corrval.ingest.tables.rate_words import without_rate_words
 from corrval.ingest.tables.table import InputTable
-from corrval.ingest.text import looks_like_period
+from corrval.ingest.text import count_values, looks_like_period
 
 _PACKED_HEADER = re.compile(r"(\w+(?:,\w+)*)\\time(?:_period)?", re.IGNORECASE)
 _FLAGGED = re.compile(r"(:|-?[\d.,]+) ?\(?([a-z]{1,4})\)?")
@@ -36,6 +38,21 @@ def with_descriptions(columns: list[GridColumn], above: list[list[str]]) -> tupl
         for at, column in enumerate(columns)
     ]
     return described, [cells for cells in above if cells not in rows]
+
+
+def with_row_of_units(table: InputTable) -> InputTable:
+    """Units in a row of their own, under the header."""
+    cells = table.cells_at(0) if len(table.rows) > 1 else []
+    units = [cell for cell in cells if cell]
+    if not units or cells[0] or any(without_rate_words(without_amount_words(cell)).strip(" ()[].") for cell in units):
+        return table
+    if count_values(units):
+        return table
+    columns = [
+        replace(column, about=f"in {cell}") if cell else column
+        for column, cell in zip(table.columns, cells, strict=True)
+    ]
+    return replace(table, columns=columns).without(np.arange(len(table.rows)) == 0)
 
 
 def as_plain_table(table: InputTable) -> InputTable:

@@ -31,6 +31,8 @@ class InputTable:
     """The rows in which the header came again."""
     date_origin: date | None = None
     """The day from which the file's format counts dates."""
+    notes: str = ""
+    """The text below the data."""
 
     def naming(self, subject: GridColumn) -> Self:
         return self if subject in self.subjects else replace(self, subjects=(subject, *self.subjects))
