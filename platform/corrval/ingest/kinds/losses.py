@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from corrval.errors import some_of
-from corrval.ingest.cells import amounts
 from corrval.ingest.cells.dates import read_dates
 from corrval.ingest.cells.periods import FREQUENCIES, PERIOD_NAMES, notice_gaps
 from corrval.ingest.cells.units import read_rates
-from corrval.ingest.cells.values import Floats, Numbers, read_numbers, require_values
+from corrval.ingest.cells.values import read_numbers
 from corrval.ingest.kinds import KindReader
 from corrval.ingest.kinds.counts import DEFAULTS, OBLIGORS
+from corrval.ingest.kinds.flows import FLOW, STOCK, flow_over_stock
 from corrval.ingest.kinds.items import find_items
 from corrval.ingest.kinds.likely_counts import counts_advice
 from corrval.ingest.kinds.measures import find_measure, names_a_measure, without_measure
@@ -38,7 +38,6 @@ from corrval.ingest.kinds.totals import TOTAL
 from corrval.ingest.log import Log, counted, quoted, rows_named
 from corrval.ingest.options import Measure
 from corrval.ingest.sources.grid import GridColumn
-from corrval.ingest.tables.amount_words import power_name
 from corrval.ingest.tables.headers import plain_name, without_unit
 from corrval.ingest.tables.rate_words import units_named
 from corrval.ingest.tables.roles import Binding, Role
@@ -48,15 +47,6 @@ from corrval.kinds import WHOLE_POPULATION
 
 DATE = Role("date", DATE_NAMES, COARSE_DATE_NAMES)
 RATE = Role("rate", "value values obsvalue observation valor valore valeur wert")
-FLOW = Role(
-    "flow",
-    "chargeoffs netchargeoffs writeoffs netwriteoffs losses netlosses lossamount newdefaults defaultedamount",
-    "defaults",
-    is_amount=True,
-)
-STOCK = Role(
-    "stock", "balance outstanding loans totalloans averageloans performingloans exposure", "obligors", is_amount=True
-)
 POOL_SIZE = Role("pool_size", "")
 _MEASURED: dict[Measure, Role] = {
     "default-rate": Role("default_rate", "dr odr observeddefaultrate annualdefaultrate defaultfrequency"),
@@ -148,7 +138,7 @@ def _dates_down(binding: Binding) -> tuple[pd.DataFrame, Measure]:
     dated = dated_rows(binding, date_column(binding, DATE))
     role = _rate_role(binding)
     if role is FLOW:
-        return _flow_over_stock(binding, dated.assign(segment=segment_names(binding)))
+        return flow_over_stock(binding, dated.assign(segment=segment_names(binding)))
     columns = [binding.required(role)] if role else _unnamed_rates(binding)
     implied = [measure for measure, each in _MEASURED.items() if each is role]
     measure = find_measure(table, columns, *implied)
@@ -232,51 +222,6 @@ def _distinct_names(columns: list[GridColumn], log: Log) -> list[str]:
     if twice := [name for name, times in pd.Series(names).value_counts().items() if times > 1]:
         log.refuse(f"more than one column is named {some_of(map(quoted, twice))}. Give each segment its own name.")
     return names
-
-
-def _flow_over_stock(binding: Binding, series: pd.DataFrame) -> tuple[pd.DataFrame, Measure]:
-    table = binding.table
-    flow, stock = read_numbers(table, [binding.required(FLOW), binding.required(STOCK)], "amount")
-    measure = find_measure(table, [flow.column])
-    if table.options.unit:
-        table.log.refuse("--unit is for rates, and a flow over a stock has none. Leave it out.")
-    if table.options.annualised:
-        table.log.refuse("--annualised is for rates; a flow is always that of its own period. Leave it out.")
-    flow = replace(flow, values=_in_unit_of_stock(table, flow, stock))
-    require_values(table, stock, ~flow.missing)
-    positive = stock.values > 0
-    table.cell_problems(
-        stock.column, (stock.values <= 0) & ~flow.missing, "must be above 0. Correct or delete the row."
-    )
-    too_large = positive & (np.abs(flow.values) > stock.values)
-    table.cell_problems(flow.column, too_large, "is larger than the stock. Give both in the same unit.")
-    if measure != "loss-rate":
-        table.cell_problems(flow.column, flow.values < 0, "is negative, which only a net loss can be. Correct it.")
-    rate = np.divide(flow.values, stock.values, out=np.full(len(series), np.nan), where=positive & ~too_large)
-    table.log.understood["unit"] = "flow over stock"
-    return stacked([series.assign(flow=flow.values, stock=stock.values, rate=rate)]), measure
-
-
-def _in_unit_of_stock(table: InputTable, flow: Numbers, stock: Numbers) -> Floats:
-    multiples, money = [], set()
-    for role, numbers in (("flow", flow), ("stock", stock)):
-        multiples.append(amounts.multiple_of(table, numbers.column))
-        currencies = amounts.currencies_of(table, numbers.column)
-        amounts.describe_amount(table, role, multiples[-1], currencies, "the same as the other")
-        money |= set() if currencies.header else set(currencies.cells) - {""}
-    both = f"{quoted(flow.column.header)} and {quoted(stock.column.header)}"
-    if len(money) > 1:
-        table.log.refuse(f"{both} are in {' and '.join(sorted(money))}. Give both in one currency.")
-    of_flow, of_stock = multiples
-    if of_flow.power is not None and of_stock.power is not None:
-        return amounts.rescaled(flow, of_stock.power - of_flow.power)
-    if of_flow != of_stock:
-        known = [power_name(each.power) for each in multiples if each.power is not None]
-        table.log.assume(
-            f"{both} are in the same unit{f', {known[0]}' if known else ''}. Give the unit of the one whose header "
-            "does not say it with --amounts-in units, thousands, millions or billions."
-        )
-    return flow.values
 
 
 def _without_gaps(series: pd.DataFrame, log: Log) -> pd.DataFrame:

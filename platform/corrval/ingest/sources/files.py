@@ -18,6 +18,7 @@ from corrval.ingest.sources.workbooks import workbook_grids
 
 _DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _USUAL_PACKING = 20
+_BEST_PACKING = 1032
 _WORKBOOK_PARTS = {"xl/workbook.xml": "XLSX", "xl/workbook.bin": "XLSB", "content.xml": "ODS"}
 
 
@@ -71,6 +72,11 @@ def _gunzip(data: bytes, log: Log) -> bytes:
         stream = gzip.GzipFile(fileobj=io.BytesIO(data))
         unpacked = _up_to(usual, stream)
         size = len(unpacked)
+        # The last bytes give the size, unless it passes 4 GiB or the file has several members.
+        if size > usual and limits.UNPACKED_BYTES < (
+            declared := int.from_bytes(data[-4:], "little")
+        ) <= _BEST_PACKING * len(data):
+            size = declared
         while size <= limits.UNPACKED_BYTES and (block := stream.read(2**20)):
             size += len(block)
         if len(unpacked) < size <= limits.UNPACKED_BYTES:

@@ -183,8 +183,8 @@ class Binding:
         lacking = [role for role in self._roles.values() if role.name not in headers]
         for column in unused:
             name, *remark = re.split(r"[(\[（]| in ", column.header, maxsplit=1)
-            if remark and (role := next((role for role in lacking if role.rank(name) in (0, 1)), None)):
+            if remark and (like := next((each.name for each in lacking if each.rank(name) in (0, 1)), None)):
                 self.table.log.notice(
                     f"{quoted(column.header)} was not read, since what follows its name was not understood. "
-                    f"If it is the {role.name}, give --column {role.name}={quoted(column.header)}."
+                    f"If it is the {like}, give --column {like}={quoted(column.header)}."
                 )
