@@ -41,7 +41,7 @@ def refused(kind, name, **options):
         ),
         ("exposures", "exposures_currencies.csv", {"where": {"currency": "USD"}}, "ead", [900_000]),
         ("edfs", "fiscal_years.csv", {}, "date", [f"{year}-12-31" for year in range(2006, 2013)]),
-        ("edfs", "fiscal_years.csv", {"year_end_month": 3}, "date", [f"{year}-03-31" for year in range(2006, 2013)]),
+        ("edfs", "fiscal_years.csv", {"fiscal_year_end": 3}, "date", [f"{year}-03-31" for year in range(2006, 2013)]),
         ("exposures", "maturity_2053.csv", {}, "maturity_date", ["2053-06-15", "2028-06-15"]),
         ("firms", "merged_sector.xlsx", {}, "sector", ["Energy"] * 3 + ["Retail"] * 3),
         ("counts", "merged_counts.xlsx", {}, "segment", ["A", "B"] * 3),

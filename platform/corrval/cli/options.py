@@ -63,7 +63,7 @@ _LOAD_OPTIONS = {
     "decimal": _text("--decimal", ".|,", "The decimal mark."),
     "date_order": _text("--date-order", "dmy|mdy|ymd", "The order within dates."),
     "date_origin": _text("--date-origin", "DATE", "The day that numbered dates count from: 1960-01-01 in SAS."),
-    "year_end_month": _text("--year-end-month", "1-12", "The month in which the file's fiscal years end."),
+    "fiscal_year_end": _text("--fiscal-year-end", "1-12", "The month in which the file's fiscal years end."),
     "scale": _text("--scale", "FILE", "Your own rating symbols, each with the agency rating that it stands for."),
     "default_year": _text("--default-year", "next|same", "The year that a panel's default flag is for."),
     "years": _text("--years", "N", "The period that a transition matrix covers, such as 2 or 0.25."),

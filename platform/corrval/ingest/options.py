@@ -60,7 +60,7 @@ class LoadOptions(BaseModel):
     """Headers of columns that are not to be read."""
     date_origin: date | None = None
     """The day that dates written as plain numbers count from."""
-    year_end_month: int | None = Field(default=None, ge=1, le=12)
+    fiscal_year_end: int | None = Field(default=None, ge=1, le=12)
     """The month in which the file's years end."""
     amounts_in: Multiple | None = None
     """For amounts whose header does not say."""

@@ -26,7 +26,7 @@ FIT_SOURCE = "corrval model fit"
 """The source of a fitted model. Its options name the model."""
 _REVERTED = {"feed": "reverted"}
 """The options of a retraction that a job made, because the file went back to its earlier content."""
-_REKEYING = ("date_origin", "year_end_month", "date_order", "missing")
+_REKEYING = ("date_origin", "fiscal_year_end", "date_order", "missing")
 """Options with which the same cells give other rows, and not merely other values."""
 
 

@@ -65,14 +65,14 @@ def _in_later_century(table: InputTable, column: GridColumn, days: Days, early: 
 
 def _with_fiscal_years(table: InputTable, column: GridColumn, parsed: list[When | None]) -> list[When | None]:
     """2005-06 is June 2005, unless the column shows that it is the year from 2005 to 2006."""
-    end_month, texts = table.options.year_end_month, column.cells
+    end_month, texts = table.options.fiscal_year_end, column.cells
     if len(texts) and all(map(split_year, texts)) and any(when and when.months == 1 for when in parsed):
         is_proven = any(when and when.fiscal for when in parsed)
         if is_proven or end_month or (len(texts) >= _NO_COINCIDENCE and not table.options.date_order):
             parsed = [split_year(text) for text in texts]
         elif len(texts) > 1 and not table.options.date_order:
             table.log.assume(
-                f"{quoted(texts[0])} is a month. Give --date-order ymd if so, or --year-end-month N if it is a fiscal "
+                f"{quoted(texts[0])} is a month. Give --date-order ymd if so, or --fiscal-year-end N if it is a fiscal "
                 "year."
             )
     if end_month:
@@ -80,7 +80,7 @@ def _with_fiscal_years(table: InputTable, column: GridColumn, parsed: list[When 
     if fiscal := next(((text, when) for text, when in zip(texts, parsed, strict=True) if when and when.fiscal), None):
         table.log.assume(
             f"fiscal years end in December, so that {quoted(fiscal[0])} ends on {fiscal[1].first_day.year}-12-31. "
-            "Give the month in which they end, as in --year-end-month 3."
+            "Give the month in which they end, as in --fiscal-year-end 3."
         )
     return parsed
 
