@@ -87,9 +87,8 @@ class _Shapes:
         self.column = column
         self.cells = column.cells
         if self.cells.dtype == object:
-            self.cells = np.array(
-                [narrow(cell).encode() if len(cell) < _LONGEST else b"?" for cell in self.cells], dtype="S"
-            )
+            texts = self.cells if "".join(self.cells).isascii() else map(narrow, self.cells)
+            self.cells = np.array([cell.encode() if len(cell) < _LONGEST else b"?" for cell in texts], dtype="S")
         words = -(-self.cells.itemsize // 8)
         masked = self.cells.astype(f"S{8 * words}")
         table = np.frombuffer(bytes.maketrans(b"012345678", b"9" * 9), dtype=np.uint8)
