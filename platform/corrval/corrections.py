@@ -115,7 +115,7 @@ CORRECTIONS = [
         "A series of rates could be green with an interval that ruled nothing out, raise an alarm from a small pool's "
         "chance swings, or be green or overstated although it was a stock of late loans. Such verdicts are now grey.",
         (
-            Reach("findings", _VERDICT[:2], {"test": ("correlation",), "segment_by": ("series",)}),
+            Reach("findings", (*_VERDICT, "p_value"), {"test": ("correlation",), "segment_by": ("series",)}),
             Reach("capital_impacts", _VERDICT[:2], {"segment_by": ("series",)}),
         ),
     ),

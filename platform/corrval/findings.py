@@ -37,6 +37,11 @@ class SegmentFinding(Frozen):
     """The one-sided 90% upper limit of what was tested, as a multiple of the model's value."""
 
     @property
+    def is_in_doubt(self) -> bool:
+        """Grey, although its own test fails at the usual 5%."""
+        return self.verdict == "grey" and self.p_value is not None and self.p_value < 0.05
+
+    @property
     def subject(self) -> tuple[str, str, str, str, str]:
         """Identifies the same finding in another version of the report."""
         return self.study, self.model, self.segment_by, self.segment, self.test

@@ -29,6 +29,7 @@ def deliver(name, counts):
 
 
 def recent_counts(rho=0.1):
+    """Their last year is a crisis, with six times the usual defaults."""
     return samples.counts({"A": rho}, years=25, first=THIS_YEAR - 25)
 
 
@@ -77,7 +78,7 @@ def test_missed_firings_are_caught_up_with_their_own_as_of_dates(db, target, cli
     assert (row["next_firing"], row["last_outcome"], row["worst_verdict"]) == (
         f"{THIS_YEAR + 1}-01-01T00:00:00+00:00",
         "succeeded",
-        "green",
+        "red",
     )
 
 
@@ -146,7 +147,7 @@ def test_a_whole_extract_that_comes_back_replaces_again(sqlite):
 def test_stale_data_is_a_finding(sqlite):
     sqlite.load("counts", samples.counts({"A": 0.1}), dataset="d")  # To 2009.
     job = samples.job(schedule="@yearly", study={"window": 30})
-    assert [finding.test for finding in sqlite.run(job, as_of="2011-06-30").findings] == ["correlation"]
+    assert "freshness" not in [finding.test for finding in sqlite.run(job, as_of="2011-06-30").findings]
     stale = sqlite.run(job, as_of="2012-06-30").findings[-1]
     assert (stale.test, stale.verdict, "2009-12-31" in stale.message) == ("freshness", "amber", True)
     assert sqlite.run(job | {"stale_after_days": 30}, as_of="2010-06-30").findings[-1].test == "freshness"
@@ -158,10 +159,11 @@ def test_the_webhook_hears_of_changed_verdicts_only(sqlite, hook):
     for rho in (0.1, 0.5, 0.55):
         sqlite.load("counts", recent_counts(rho), dataset="d")
         sqlite.run(job)
-    [(event, headers)] = hook.posts
+    [(first, _), (event, headers)] = hook.posts
+    assert [(c["test"], c["before"], c["after"]) for c in first["changes"]] == [("latest-year", None, "red")]
     assert (event["version"], [(c["segment"], c["before"], c["after"]) for c in event["changes"]]) == (
         2,
-        [("A", "green", "red")],
+        [("A", "green", "red"), ("All segments", "green", "red")],
     )
     assert headers["Authorization"] == "Basic dXNlcjpzM2NyZXQ="
     assert b"s3cret" not in Path("one.db").read_bytes()

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from benchmarks.cycle_worlds import conditional_pd, counts_frame, cycle
 from corrval import InputError, quant
 from corrval.ingest import LoadOptions, read
+from corrval.population.series import years_holding
 from tests import samples
 from tests.releases.test_releases import FOLDERS
 from tests.worlds import computed, firm_world, followed_to, joined
@@ -34,6 +35,73 @@ def test_the_book_is_the_common_correlation_of_its_segments_without_their_total(
         [finding] = of(computed({"counts": with_total}, IMPLIED, BACKTEST, model=model), book=True)
         assert (finding.rho, finding.rho_high, finding.model_rho) == pytest.approx((expected.rho, expected.high, model))
         assert finding.direction == direction
+
+
+def test_a_segment_that_happens_to_be_half_of_the_book_stays_in_it():
+    calm = book(rho=0.01, pds=(0.02, 0.02))
+    wild = np.sort(calm.sum(axis=0))
+    wild[:12], wild[-1] = wild[:12] - 30, wild[-1] + 360
+    defaults, obligors = np.vstack([calm, wild]), np.array([[3000], [3000], [6000]])
+    [finding] = of(computed({"counts": counts_frame(defaults, obligors)}, IMPLIED), book=True)
+    assert finding.rho == pytest.approx(quant.common_correlation(defaults, obligors).rho)
+
+
+def test_nothing_is_green_on_a_last_year_with_no_default_recorded():
+    defaults = book(years=40, pds=(0.08, 0.05, 0.004))
+    assert "green" in {each.verdict for each in of(computed({"counts": counts_frame(defaults, 3000)}, IMPLIED))}
+    defaults[:, -1] = 0
+    result = computed({"counts": counts_frame(defaults, 3000)}, IMPLIED, model=0.2)
+    assert "green" not in {each.verdict for each in (*of(result), *of(result, book=True))}
+    assert of(result, "latest-year")[0].verdict == "grey"
+    assert "Check the data: “s0”, “s1” and “s2” had no default at all" in result.headlines[0]
+
+
+def test_pds_are_judged_on_the_years_since_a_break():
+    pds = np.where(np.arange(30) < 24, 0.01, 0.06)
+    defaults = np.random.default_rng(6).binomial(5000, conditional_pd(pds, 0.01, np.zeros(30)))[None]
+    tables, marked = {"counts": counts_frame(defaults, 5000, 0.02)}, {"date": "2004-01-01", "reason": "x"}
+    [finding] = of(computed(tables, BACKTEST, model=0.01, breaks=marked), "pd-level")
+    assert (finding.verdict, finding.direction) == ("red", "understated")
+    assert f"the PDs expected 600 defaults, and {defaults[0, 24:].sum():,} happened" in finding.message
+
+
+def test_an_exclusion_for_counts_leaves_the_firms_and_one_for_firms_reaches_their_pds():
+    world = firm_world(np.random.default_rng(7), years=8)
+    world["observations"] = world.pop("edfs")
+    tables, by_sector = world | {"counts": counts_frame(book(years=20), 3000)}, IMPLIED | {"by": "sector"}
+    study = {"kind": "ul-backtest", "window": 2, "scenarios": 400, "loss_scenarios": 400}
+
+    def with_1995_out_of(segment):
+        exclude = {"years": 1995, "segments": segment, "reason": "x"}
+        return computed(tables, by_sector, study, exclude=exclude, cohorts=followed_to(8)).tables
+
+    for segment, years in (("s0", range(1991, 1999)), ("w", {*range(1991, 1999)} - {1995})):
+        result = with_1995_out_of(segment)
+        kept = [row for row in result["cohorts"] if row["period_end"].year in years]
+        rate = sum(row["defaults"] for row in kept) / sum(row["obligors"] for row in kept)
+        assert result["ul_backtests"][0]["mean_pd"] == pytest.approx(rate)
+        assert {row["year"] for row in result["year_influences"] if row["segment_by"] == "book"} == set(years)
+
+
+def test_the_latest_year_of_covered_firms_is_set_against_their_own_past():
+    random = np.random.default_rng(8)
+    risky, safe = firm_world(random, name="a", years=8, pd_=0.1), firm_world(random, name="b", years=8, pd_=0.004)
+    tables = joined(risky, safe)
+    tables["observations"] = tables.pop("edfs")
+    result = computed(tables, IMPLIED | {"by": ["all", "sector"]}, model={"a": 0.12}, cohorts=followed_to(8))
+    whole, own = result.tables["year_tests"]
+    assert (whole["segment"], own["segment"], whole["pd"]) == ("all", "a", own["pd"])
+
+
+@pytest.mark.parametrize(("year_end", "names"), [("2010-12-31", [2010] * 3), ("2010-07-01", [2010, 2010, 2011])])
+def test_a_day_belongs_to_the_year_that_ends_on_or_after_it(year_end, names):
+    days = np.array(["2010-01-01", "2010-07-01", "2010-07-02"], dtype="datetime64[D]")
+    assert list(years_holding(days, np.datetime64(year_end))) == names
+
+
+def test_a_study_may_have_the_name_of_a_test_that_follows_it():
+    result = computed({"counts": counts_frame(book(years=5), 3000)}, IMPLIED | {"name": "latest-year"})
+    assert len({section.title for section in result.sections}) == 3
 
 
 def test_a_book_of_unlike_correlations_is_right_when_each_is():
@@ -93,8 +161,10 @@ def test_excluding_everything_or_something_absent_is_said():
     tables = {"counts": counts_frame(book(years=3), 3000)}
     with pytest.raises(InputError, match="excludes every year"):
         computed(tables, IMPLIED, exclude={"years": [1980, 1981, 1982], "reason": "x"})
-    [line] = computed(tables, IMPLIED, exclude={"years": 1950, "segments": ["s0", "s9"], "reason": "x"}).headlines
-    assert "No segment is named “s9”. The data have no 1950 there." in line
+    [line] = computed(tables, IMPLIED, exclude={"years": 1950, "segments": "s0", "reason": "x"}).headlines
+    assert "The data have no 1950 there." in line
+    with pytest.raises(InputError, match=r"“s9”, which is no segment of its studies \(those are s0, s1 and s2\)"):
+        computed(tables, IMPLIED, breaks={"date": "1981-01-01", "segments": ["s0", "s9"], "reason": "x"})
 
 
 def test_a_segment_whose_data_ended_long_ago_is_not_green():

@@ -85,14 +85,50 @@ def test_tiny_first_pools_raise_no_alarm():
     assert of(on_rates(sized, model=0.12))[0].rho == pytest.approx(of(on_counts("small_early_pool_counts.csv"))[0].rho)
 
 
-@pytest.mark.parametrize(("size", "digits", "withheld"), [(200, 6, True), (137, 4, True), (10**6, 4, False)])
-def test_rates_on_a_lattice_betray_a_small_pool_even_without_zeros(size, digits, withheld):
-    rates = samples.counts({"A": 0.1}, years=30, obligors=size, pd_=0.15)
-    rates = pd.DataFrame({"year": rates["period"], "default_rate": (rates["defaults"] / size).round(digits)})
-    [finding] = of(on_rates(rates, model=0.01))
-    assert (rates["default_rate"].min() > 0, finding.p_value < 0.01) == (True, True)
-    assert finding.direction == (None if withheld else "understated")
-    assert (f"a pool of about {size} obligors" if withheld else "takes the pool as very large") in finding.message
+def yearly_rates(rho, size, digits):
+    counts = samples.counts({"A": rho}, years=30, obligors=size, pd_=0.15)
+    return pd.DataFrame({"year": counts["period"], "default_rate": (counts["defaults"] / size).round(digits)})
+
+
+@pytest.mark.parametrize(("size", "digits"), [(60, 6), (47, 4)])
+def test_rates_on_a_lattice_betray_a_small_pool_even_without_zeros(size, digits):
+    rates = yearly_rates(0.002, size, digits)
+    [finding] = of(on_rates(rates, model=0.002))
+    assert (rates["default_rate"].min() > 0, finding.p_value < 0.01, finding.direction) == (True, True, None)
+    assert f"a pool of about {size} obligors" in finding.message
+
+
+@pytest.mark.parametrize(
+    ("size", "digits", "words"),
+    [(200, 6, "Chance does not explain it"), (10**6, 3, "Chance does not"), (10**6, 4, "takes the pool as very large")],
+)
+def test_steps_and_rounding_do_not_excuse_a_gap_that_no_such_pool_explains(size, digits, words):
+    rates = yearly_rates(0.1, size, digits)
+    rates.loc[29, "default_rate"] = 0.5
+    result = on_rates(rates, model=0.004)
+    assert [each.verdict for each in result.findings] == ["red", "red"]
+    assert words in of(result)[0].message
+
+
+def test_a_break_after_the_data_changes_nothing():
+    rates, later = yearly_rates(0.1, 10**6, 6), {"date": "2090-01-01", "reason": "Planned"}
+    assert on_rates(rates, breaks=later).findings == on_rates(rates).findings
+
+
+def test_no_reassurance_rests_on_a_persistence_that_the_data_contradict():
+    result = on_counts("cycle_with_pd.csv", model=0.12, persistence=0)
+    assert [each.verdict for each in (*of(result), *of(result, "pd-level"))] == ["grey"] * 3
+
+
+def test_months_that_are_in_no_estimate_are_named_on_the_first_page():
+    [line, *_] = on_counts("crisis_this_year.csv", "2026-10-05").headlines
+    counts = pd.read_csv(CASES / "crisis_this_year.csv")
+    left = counts["defaults"][counts.iloc[:, 0].astype(str).str.startswith("2026")].sum()
+    assert f"from 2026-01-01 to 2026-09-30, with {left:,} defaults" in line
+    assert "year_end_month = 9" in line
+    stopped = on_counts("crisis_this_year.csv", "2026-10-05", exclude={"years": 2026, "reason": "Unfinished"})
+    assert "so they are not tested in “A” and “B”" in stopped.headlines[-1]
+    assert "The data have no" not in " ".join(stopped.headlines)
 
 
 def test_a_crisis_in_the_year_that_is_still_running_is_red():
@@ -172,7 +208,8 @@ def test_a_marked_break_in_the_level_is_not_correlation():
         for pd_, seed, first in ((0.01, 1, 1990), (0.06, 2, 2005))
     )
     tables, job = read("counts", pd.concat([before, after])).tables, {"model": 0.02, "persistence": 0}
-    assert of(computed(tables, COUNT_STUDIES[0], **job))[0].verdict == "red"
+    [unmarked] = of(computed(tables, COUNT_STUDIES[0], **job))
+    assert (unmarked.verdict, "before 2005 to" in unmarked.message) == ("red", True)
     result = computed(tables, COUNT_STUDIES[0], breaks={"date": "2005-01-01", "reason": "90 days past due"}, **job)
     halves = [np.pad(own["defaults"].to_numpy(), pad) for own, pad in ((before, (0, 15)), (after, (15, 0)))]
     expected = quant.common_correlation(halves, 50_000 * np.repeat(np.eye(2), 15, axis=1), persistence=0)

@@ -1,7 +1,7 @@
 """What a job may say is wrong with the data: years to leave out, and dates at which the level of defaults shifted."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
@@ -20,9 +20,8 @@ class _Adjustment(BaseModel):
     """None named means all."""
     reason: Annotated[str, Field(min_length=1, max_length=500)]
 
-    def concerns(self, segment: str | None) -> bool:
-        """None stands for a pool that holds every segment."""
-        return segment is None or not self.segments or segment in self.segments
+    def concerns(self, segments: Collection[str]) -> bool:
+        return not self.segments or any(name in segments for name in self.segments)
 
 
 class Exclusion(_Adjustment):
@@ -35,9 +34,9 @@ class Break(_Adjustment):
     """The first day at the new level."""
 
 
-def excluded_years(exclusions: Sequence[Exclusion], segment: str | None) -> list[int]:
-    return sorted({year for each in exclusions if each.concerns(segment) for year in each.years})
+def excluded_years(exclusions: Sequence[Exclusion], segments: Collection[str]) -> list[int]:
+    return sorted({year for each in exclusions if each.concerns(segments) for year in each.years})
 
 
-def break_dates(breaks: Sequence[Break], segment: str | None) -> list[dt.date]:
-    return sorted({each.date for each in breaks if each.concerns(segment)})
+def break_dates(breaks: Sequence[Break], segments: Collection[str]) -> list[dt.date]:
+    return sorted({each.date for each in breaks if each.concerns(segments)})

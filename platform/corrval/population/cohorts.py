@@ -1,6 +1,7 @@
 """Annual cohorts: who was on the books when a year began, and what became of them."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from corrval.errors import InputError
 from corrval.grades import whole_grade
 from corrval.population.book import ONE_YEAR, Book, Snapshot
+from corrval.population.series import year_names
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Cohorts:
     """A firm for each year in which it defaulted without being in the cohort."""
 
 
-def form_cohorts(book: Book, as_of: pd.Timestamp) -> Cohorts:
+def form_cohorts(book: Book, as_of: pd.Timestamp, excluded: Sequence[int] = ()) -> Cohorts:
     rules = book.rules
     earliest, latest = book.span()
     through = min(pd.Timestamp(rules.observed_through or latest), as_of)
@@ -43,16 +45,16 @@ def form_cohorts(book: Book, as_of: pd.Timestamp) -> Cohorts:
             f"{through.date()}. Load more years, or check the as-of date and the job's [cohorts] settings."
         )
     unfinished = sum(day + ONE_YEAR > through for day in days)
-    return Cohorts(_with_pds(years, len(book.edfs) > 0), through, unfinished, +left_out, uncounted)
+    return Cohorts(_with_pds(years, len(book.edfs) > 0, excluded), through, unfinished, +left_out, uncounted)
 
 
-def latest_cohort(book: Book, cohorts: Cohorts) -> Snapshot | None:
+def latest_cohort(book: Book, cohorts: Cohorts, excluded: Sequence[int] = ()) -> Snapshot | None:
     """The firms of twelve months before the last date observed, or the last yearly cohort if the job ends with that."""
     last, day = cohorts.years[-1], cohorts.observed_through - ONE_YEAR
     if day <= last.day or last.day.year == book.rules.last:
         return last
     cohort, _ = _followed(book, book.at(day))
-    return _with_pds([*cohorts.years, cohort], len(book.edfs) > 0)[-1] if len(cohort.firms) else None
+    return _with_pds([*cohorts.years, cohort], len(book.edfs) > 0, excluded)[-1] if len(cohort.firms) else None
 
 
 def _followed(book: Book, cohort: Snapshot) -> tuple[Snapshot, list[str]]:
@@ -70,12 +72,14 @@ def _followed(book: Book, cohort: Snapshot) -> tuple[Snapshot, list[str]]:
     return replace(cohort, firms=firms), list(book.names[first_default >= 0])
 
 
-def _with_pds(years: list[Snapshot], has_edfs: bool) -> list[Snapshot]:
-    """A firm's PD is its EDF. With no EDFs at all, its grade's long-run default rate stands in."""
+def _with_pds(years: list[Snapshot], has_edfs: bool, excluded: Sequence[int]) -> list[Snapshot]:
+    """A firm's PD is its EDF. With no EDFs at all, its grade's default rate in the years that are kept stands in."""
     if has_edfs:
         return [replace(year, firms=year.firms.assign(pd=year.firms["edf"])) for year in years]
     grades = [year.firms["rating"].map(whole_grade, na_action="ignore").astype(object).fillna("") for year in years]
-    outcomes = pd.concat([year.firms["defaulted"] for year in years]).groupby(np.concatenate(grades))
+    names = year_names(np.array([year.day + ONE_YEAR for year in years], dtype="datetime64[D]"))
+    kept = [place for place, name in enumerate(names) if name not in excluded] or range(len(years))
+    outcomes = pd.concat([years[i].firms["defaulted"] for i in kept]).groupby(np.concatenate([grades[i] for i in kept]))
     # Half a default keeps a grade that has had none from being taken as riskless.
     rates = outcomes.sum().clip(lower=0.5) / outcomes.size().where(
         outcomes.size() > outcomes.sum(), outcomes.size() + 0.5

@@ -58,8 +58,8 @@ class Segment:
 
 
 class Population:
-    def __init__(self, inputs: Inputs, rules: CohortRules, models: list[Model]) -> None:
-        self.inputs, self.rules, self.models = inputs, rules, models
+    def __init__(self, inputs: Inputs, rules: CohortRules, models: list[Model], excluded: Sequence[int] = ()) -> None:
+        self.inputs, self.rules, self.models, self._excluded = inputs, rules, models, excluded
         self.book = Book(inputs, rules)
         self.gaps: defaultdict[tuple[str, str], dict[pd.Timestamp, Integers]] = defaultdict(dict)
         """By model and reason: the firms that were left out on each date."""
@@ -74,11 +74,11 @@ class Population:
     def cohorts(self) -> Cohorts:
         if not len(self.book.defaults):
             self.inputs.require("A cohort study with no D among the ratings", "defaults")
-        return form_cohorts(self.book, pd.Timestamp(self.inputs.as_of))
+        return form_cohorts(self.book, pd.Timestamp(self.inputs.as_of), self._excluded)
 
     @cached_property
     def latest_cohort(self) -> Snapshot | None:
-        return latest_cohort(self.book, self.cohorts)
+        return latest_cohort(self.book, self.cohorts, self._excluded)
 
     @property
     def lost_by_withdrawal(self) -> float:

@@ -163,6 +163,15 @@ def year_names(ends: Days) -> Integers:
     return fiscal_years(ends - _HALF_A_MONTH, 12)
 
 
+def years_holding(days: Days, a_year_end: np.datetime64) -> Integers:
+    """The name of the year that each day falls in, where years end on the same day as this one."""
+    opening = pd.Timestamp(a_year_end) + pd.Timedelta(days=1)
+    own = pd.DatetimeIndex(days)
+    passed = (own.month > opening.month) | ((own.month == opening.month) & (own.day >= opening.day))
+    named = int(year_names(np.array([a_year_end], dtype="datetime64[D]"))[0])
+    return np.asarray(own.year - opening.year + passed + named)
+
+
 def jumps_in(start: Days, obligors: Floats, periods_per_year: int) -> tuple[Jump, ...]:
     """Changes that growth does not explain: large, and far beyond the pool's usual change in a period."""
     changes = np.diff(np.log(np.maximum(obligors, 1)))

@@ -53,7 +53,12 @@ def _latest_year(findings: Sequence[SegmentFinding], group: list[SegmentFinding]
         return f"The last twelve months were worse than {model} allows{where}."
     if all(each.p_value is None for each in group):
         return f"The last twelve months could not be tested against {model}."
-    return f"The last twelve months raise no alarm against {model}."
+    if doubted := [segment_name(findings, each) for each in group if each.is_in_doubt]:
+        where = f" in {quoted(doubted)}" if len(group) > 1 else ""
+        return f"The last twelve months look bad for {model}{where}, but the data cannot tell."
+    untested = sum(each.p_value is None for each in group)
+    rest = f"; in {counted(untested, 'segment')} they could not be tested" if untested else ""
+    return f"The last twelve months raise no alarm against {model}{rest}."
 
 
 def _sentence(findings: Sequence[SegmentFinding], group: list[SegmentFinding]) -> str:
@@ -70,7 +75,7 @@ def _sentence(findings: Sequence[SegmentFinding], group: list[SegmentFinding]) -
     flagged = [segment for segment in segments if any(map(is_flagged, segment))]
     undecided = sum(all(each.verdict == "grey" for each in segment) for segment in segments)
     if undecided == len(segments):
-        return f"The data cannot tell whether {claim} is right."
+        return f"The data cannot tell whether {claim} is right{' in any one segment' * (undecided > 1)}."
     rest = f" In {counted(undecided, 'other')} they cannot tell." if undecided else ""
     if flagged:
         return f"{_objection(findings, claim, flagged, len(segments))}.{rest}"
@@ -106,6 +111,7 @@ def _meanings(thresholds: Mapping[str, Any]) -> dict[Verdict, str]:
     return {
         "red": f"The data contradict the model{limit('red', 'adjusted p-value below')}.",
         "amber": f"The data cast doubt on the model{limit('amber', 'adjusted p-value below')}.",
-        "green": f"The data agree with the model, and rule out {thresholds['tolerance']:g} times its value.",
+        "green": f"The data agree with the model and, at 90% confidence, rule out {thresholds['tolerance']:g} times "
+        "its value. Of the latest year: it was an ordinary one.",
         "grey": "The data cannot tell. This is not a pass.",
     }

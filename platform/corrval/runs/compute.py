@@ -59,7 +59,9 @@ def compute(job: Job, as_of: dt.date, frames: Mapping[str, pd.DataFrame], task_m
     order = [settings.name for settings in job.study]
     for follow_up in FOLLOW_UPS if context.groupings_judged else ():
         name = follow_up.name
-        keep(name, follow_up.writes, follow_up.run(context))
+        while name in order:
+            name += "-test"
+        keep(name, follow_up.writes, follow_up.run(name, context))
         titles[name], order = follow_up.title, [name, *order] if follow_up.leads else [*order, name]
     coverage = describe_coverage(context)
     if job.staleness != "never" and (stale := stale_data(context.inputs, job.staleness)):

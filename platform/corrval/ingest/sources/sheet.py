@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 
 @dataclass
-class Sheet:
+class ParsedSheet:
     name: str
     hidden: bool
     rows: list[list[str]] = field(default_factory=list)

@@ -13,13 +13,13 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from corrval.ingest import limits
 from corrval.ingest.sources import xlsx_parts
-from corrval.ingest.sources.sheet import Sheet
+from corrval.ingest.sources.sheet import ParsedSheet
 from corrval.ingest.text import cell_text, tidy
 
 _POINTED = re.compile(r"-?\d*\.\d+")
 
 
-def _sheets(data: bytes, format_: str, wanted: str | None) -> Iterator[Sheet]:
+def _sheets(data: bytes, format_: str, wanted: str | None) -> Iterator[ParsedSheet]:
     """Where one is `wanted`, the others come empty."""
     data, strays = xlsx_parts.without_strays(data) if format_ == "XLSX" else (data, {})
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -27,7 +27,7 @@ def _sheets(data: bytes, format_: str, wanted: str | None) -> Iterator[Sheet]:
     for about in workbook.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
-        sheet = Sheet(about.name, about.visible != SheetVisibleEnum.Visible, strays=strays.get(about.name, []))
+        sheet = ParsedSheet(about.name, about.visible != SheetVisibleEnum.Visible, strays=strays.get(about.name, []))
         if wanted is None or tidy(wanted).casefold() == tidy(about.name).casefold():
             parsed = workbook.get_sheet_by_name(about.name)
             last_row, last_column = parsed.end or (0, 0)
@@ -43,7 +43,7 @@ def _sheets(data: bytes, format_: str, wanted: str | None) -> Iterator[Sheet]:
         yield sheet
 
 
-def _mark(sheet: Sheet, cells: Sequence[Sequence[object]], archive: zipfile.ZipFile) -> None:
+def _mark(sheet: ParsedSheet, cells: Sequence[Sequence[object]], archive: zipfile.ZipFile) -> None:
     sheet.date_origin, rows = xlsx_parts.date_origin(archive), sheet.rows
     for row, column, text in xlsx_parts.marked_cells(archive, sheet.name):
         if text:  # A formula with no result may lie outside the cells that have values.
@@ -58,7 +58,7 @@ def _text_numbers(column: Iterable[object]) -> list[str]:
     return list(filter(_POINTED.fullmatch, {tidy(cell) for cell in column if isinstance(cell, str) and "." in cell}))
 
 
-def _fill_merged(sheet: Sheet, ranges: Iterable[tuple[tuple[int, int], tuple[int, int]]]) -> None:
+def _fill_merged(sheet: ParsedSheet, ranges: Iterable[tuple[tuple[int, int], tuple[int, int]]]) -> None:
     """A cell that is merged downwards holds for each row that has something of its own."""
     rows = sheet.rows
     for (top, column), (bottom, _) in ranges:

@@ -17,7 +17,7 @@ from corrval.errors import some_of
 from corrval.ingest import limits
 from corrval.ingest.log import Log, Rows
 from corrval.ingest.sources.grid import Grid, GridColumn
-from corrval.ingest.sources.sheet import Sheet
+from corrval.ingest.sources.sheet import ParsedSheet
 
 
 def workbook_grids(data: bytes, format_: str, sheet: str | None, log: Log) -> list[Grid]:
@@ -35,10 +35,10 @@ def workbook_grids(data: bytes, format_: str, sheet: str | None, log: Log) -> li
             f"the workbook is damaged, protected by a password, or past the limit of {limits.WORKBOOK_CELLS:,} cells. "
             "Save the sheet that holds the data as CSV, or in a new workbook."
         )
-    return [_grid(Sheet(**fields), format_) for fields in json.loads(child.stdout)]
+    return [_grid(ParsedSheet(**fields), format_) for fields in json.loads(child.stdout)]
 
 
-def _grid(sheet: Sheet, format_: str) -> Grid:
+def _grid(sheet: ParsedSheet, format_: str) -> Grid:
     rows = sheet.rows
 
     def below(header: int) -> tuple[Rows, list[GridColumn]]:

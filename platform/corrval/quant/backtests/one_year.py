@@ -17,7 +17,7 @@ _LARGEST_POOL = 10_000_000
 
 
 @dataclass(frozen=True)
-class YearTest:
+class YearOutcome:
     p_value: float
     """The chance, under the model, of a year at least as bad."""
     upper_limit: float
@@ -39,12 +39,12 @@ class ModeledYear:
     def underlying_rate_at(self, quantile: float) -> float:
         return float(vasicek(self.pd, self._rho).ppf(quantile))
 
-    def test(self, rate: float) -> YearTest:
+    def test(self, rate: float) -> YearOutcome:
         if self.obligors > _LARGEST_POOL:
-            return YearTest(float(vasicek(self.pd, self._rho).sf(min(max(rate, 0), 1))), rate)
+            return YearOutcome(float(vasicek(self.pd, self._rho).sf(min(max(rate, 0), 1))), rate)
         defaults = min(max(round(rate * self.obligors), 0), self._size)
         limit = betaincinv(defaults + 1, self._size - defaults, EQUIVALENCE_CONFIDENCE) if defaults < self._size else 1
-        return YearTest(float(finite_pool(self.pd, self._rho, self._size).sf(defaults - 1)), float(limit))
+        return YearOutcome(float(finite_pool(self.pd, self._rho, self._size).sf(defaults - 1)), float(limit))
 
     @property
     def _size(self) -> int:

@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,9 +15,9 @@ from corrval.quant.estimate import CorrelationTest, Estimate
 from corrval.quant.estimators.beta import beta_implied_correlation
 from corrval.quant.estimators.persistence import estimate_from_rates, rate_correlation_test
 from corrval.studies.common.context import derived_seed
-from corrval.studies.common.counts_test import CountsTask, Tested, cycle_counts, judge_counts
-from corrval.studies.common.evidence import correlation_evidence, correlation_showing, ended_too_early
-from corrval.studies.common.influence import year_described
+from corrval.studies.common.counts_test import CountsTask, Tested, cycle_counts, judge_counts, with_doubts, with_jumps
+from corrval.studies.common.evidence import EXCLUDED_LATEST, correlation_evidence, correlation_showing, ended_too_early
+from corrval.studies.common.influence import unrecorded_in_any, year_described
 from corrval.studies.common.settings import Assumptions
 from corrval.studies.common.shared_rows import YearInfluenceRow
 from corrval.studies.common.verdicts import Evidence, YearLeftOut
@@ -44,6 +45,12 @@ class SeriesTask:
     lgd: float
 
 
+class _SmallPool(NamedTuple):
+    sign: str
+    """What betrays it, as a clause."""
+    least_size: float | None = None
+
+
 def judge_series(task: SeriesTask) -> Tested:
     history, assumptions = task.history, task.assumptions
     rho = task.model.segment_rho(history.segment, float(history.default_rates.mean()))
@@ -55,7 +62,7 @@ def judge_series(task: SeriesTask) -> Tested:
 def _as_stock(evidence: Evidence, history: RateHistory) -> Evidence:
     if history.measure != "delinquency-rate":
         return evidence
-    return replace(evidence, withheld={**evidence.withheld, None: _STOCK, "overstated": _STOCK})
+    return evidence.never_reassuring(_STOCK)
 
 
 def _as_counts(task: SeriesTask, rho: float) -> Tested:
@@ -72,7 +79,8 @@ def _as_counts(task: SeriesTask, rho: float) -> Tested:
     if math.isnan(tested.evidence.showing.p_value):
         return tested
     facts = f"{tested.evidence.facts} This is the test of yearly counts, at the pool size given."
-    return replace(tested, evidence=replace(tested.evidence, facts=facts))
+    evidence = with_jumps(replace(tested.evidence, facts=facts), counts, task.breaks)
+    return replace(tested, evidence=with_doubts(evidence, unrecorded_in_any([counts])[counts.segment]))
 
 
 def _as_large_pool(task: SeriesTask, rho: float) -> Tested:
@@ -80,9 +88,8 @@ def _as_large_pool(task: SeriesTask, rho: float) -> Tested:
     estimate, test, evidence = _beta_test(task, history, rho)
     if math.isnan(test.p_value):
         return Tested(evidence, [], 0.0)
-    if sign := _small_pool(history, rho):
-        reason = f"No alarm is given, because {sign}. Chance then swings the rates, and passes for correlation."
-        evidence = replace(evidence, withheld={"understated": f"{reason} {_ASK_FOR_SIZE}"})
+    if small := _small_pool(history, rho):
+        evidence = _allowing_for_chance(task, rho, evidence, small)
     elif estimate.low > rho:
         gap = default_covariance(estimate.pd, estimate.pd, np.array([rho, min(estimate.low, 0.99)]))
         size = _draws_a_year(history) * estimate.pd * (1 - estimate.pd) / (gap[1] - gap[0])
@@ -90,6 +97,22 @@ def _as_large_pool(task: SeriesTask, rho: float) -> Tested:
         evidence = replace(evidence, if_understated=f"{assumed}, chance could explain it. If so, give --pool-size.")
     rows, without = _influences(task, rho, estimate, test)
     return Tested(replace(evidence, without=without), rows, 0.0)
+
+
+def _allowing_for_chance(task: SeriesTask, rho: float, evidence: Evidence, small: _SmallPool) -> Evidence:
+    """An alarm stands only if it also would in the smallest pool that these rates could come from."""
+    seen = evidence.showing
+    if small.least_size and seen.understated and seen.p_value < task.assumptions.thresholds.amber:
+        sized = replace(task.history, pool_size=np.full(len(task.history.start), small.least_size))
+        counted = _as_counts(replace(task, history=sized), rho).evidence.showing
+        if counted.understated and counted.p_value < task.assumptions.thresholds.amber:
+            return replace(
+                evidence,
+                showing=replace(seen, p_value=max(seen.p_value, counted.p_value)),
+                if_understated=f"Chance does not explain it, although {small.sign}.",
+            )
+    reason = f"No alarm is given, because {small.sign}. Chance then swings the rates, and passes for correlation."
+    return replace(evidence, withheld={"understated": f"{reason} {_ASK_FOR_SIZE}"})
 
 
 def _beta_test(task: SeriesTask, history: RateHistory, rho: float) -> tuple[Estimate, CorrelationTest, Evidence]:
@@ -159,43 +182,50 @@ def _draws_a_year(history: RateHistory) -> int:
     return 1 if history.measure == "delinquency-rate" else history.periods_per_year
 
 
-def _small_pool(history: RateHistory, rho: float) -> str:
-    """What betrays a small pool, as a clause. Net losses that also go below zero are no sign of one."""
+def _small_pool(history: RateHistory, rho: float) -> _SmallPool | None:
+    """Net losses that also go below zero are no sign of one."""
     rates, pd = history.default_rates, float(history.default_rates.mean())
     if (zeros := int((rates == 0).sum())) and not (rates < 0).any():
-        return f"{zeros:,} of the {len(rates):,} rates {'is' if zeros == 1 else 'are'} zero, which no large pool has"
+        verb = "is" if zeros == 1 else "are"
+        return _SmallPool(f"{zeros:,} of the {len(rates):,} rates {verb} zero, which no large pool has")
     draws = _draws_a_year(history)
     as_given = rates * history.lgd
     sizes = [size for size in (lattice_size(as_given / draws), (lattice_size(as_given) or math.inf) * draws) if size]
     size = min(sizes) * history.lgd
     if draws * pd * (1 - pd) / size > _NOTABLE_NOISE * default_covariance(pd, pd, rho):
-        return f"the rates move in steps, as those of a pool of about {size:,.0f} obligors would"
-    return ""
+        return _SmallPool(f"the rates move in steps, as those of a pool of about {size:,.0f} obligors would", size)
+    return None
 
 
 def judge_latest_months(task: SeriesTask) -> tuple[list[YearTestRow], Evidence]:
     whole, assumptions, segment = task.whole, task.assumptions, task.whole.segment
     per_year, opening = whole.periods_per_year, whole.end[-1].astype("datetime64[M]") - 11
     last = whole.take(np.flatnonzero(whole.start >= opening))
+    if ended := latest.ended_long_ago(whole.end[-1], task.newest, assumptions.thresholds):
+        return [], Evidence(segment, ended)
     if len(last.start) < per_year:
         return [], Evidence(segment, latest.INCOMPLETE)
-    if not np.isin(last.start, task.history.start).all():
-        return [], Evidence(segment, latest.EXCLUDED)
-    since = np.datetime64(max(task.breaks, default=dt.date.min))
-    earlier = task.history.default_rates[(task.history.start < opening) & (task.history.start >= since)]
+    since = max((day for day in task.breaks if day <= whole.end[-1].item()), default=dt.date.min)
+    earlier = task.history.default_rates[(task.history.start < opening) & (task.history.start >= np.datetime64(since))]
     if len(earlier) < latest.FEWEST_EARLIER_YEARS * per_year:
-        return [], Evidence(segment, latest.TOO_FEW_EARLIER_YEARS)
-    size = math.inf if last.pool_size is None else float(last.pool_size.mean())
-    years, pd = np.full(len(earlier) // per_year, min(size, 1e12)), float(earlier.mean())
-    pd = pd if last.pool_size is None else max(pd, 0.5 / years.sum())
-    rho, rate = task.model.segment_rho(segment, pd), float(last.default_rates.mean())
-    period = last.start[0].item(), last.end[-1].item()
+        return [], Evidence(segment, latest.too_few_earlier_years(since > dt.date.min))
+    if not np.isin(last.start, task.history.start).all():
+        return [], Evidence(segment, EXCLUDED_LATEST)
+    pd, rate = float(earlier.mean()), float(last.default_rates.mean())
+    small = _small_pool(task.history, task.model.segment_rho(segment, pd)) if last.pool_size is None else None
+    size = (small and small.least_size) or math.inf if last.pool_size is None else float(last.pool_size.mean())
+    years = np.full(len(earlier) // per_year, min(size, 1e12))
+    pd = pd if math.isinf(size) else max(pd, 0.5 / years.sum())
+    period, rho = (last.start[0].item(), last.end[-1].item()), task.model.segment_rho(segment, pd)
+    measure = "delinquency rate" if whole.measure == "delinquency-rate" else "default rate"
     rows, evidence = latest.judge_year(
         latest.LastYear(
-            task.model.name, OWN_SERIES, segment, *period, rate, size, pd, rho, years, assumptions.thresholds
+            task.model.name, OWN_SERIES, segment, *period, rate, size, pd, rho, years, assumptions.thresholds, measure
         )
     )
-    if rows and last.pool_size is None and (sign := _small_pool(task.history, rho)):
-        reason = f"No verdict is given, because {sign}. {_ASK_FOR_SIZE}"
+    if rows and small and small.least_size:
+        evidence = replace(evidence, caveats=(f"This allows for chance, because {small.sign}.",))
+    elif rows and small:
+        reason = f"No verdict is given, because {small.sign}. {_ASK_FOR_SIZE}"
         evidence = replace(evidence, withheld={"understated": reason, None: reason})
-    return rows, _as_stock(evidence.never_green(ended_too_early(whole, task.newest, assumptions.thresholds)), whole)
+    return rows, _as_stock(evidence, whole)

@@ -113,6 +113,8 @@ def limitations(
             "The standardised capital shown is at corporate weights, not at those of "
             f"{context.assumptions.asset_class} loans."
         )
+    if context.assumptions.exclude:
+        notes.append("The capital benchmark gives no verdict, and its transition matrices keep the excluded years.")
     dates = column(rows, "date")
     notes.append(
         f"The capital benchmark covers {min(dates)} to {max(dates)}: it needs curves and a transition matrix on each "

@@ -20,8 +20,9 @@ from corrval.population.modeled_years import ModeledYears, modeled_counts, model
 from corrval.population.models import Model
 from corrval.population.population import Population, Segment
 from corrval.population.series import OWN_SEGMENTS, RateHistory, count_histories
-from corrval.studies.common.counts_test import Tested, judge_counts, qualified, segment_task, with_jumps
+from corrval.studies.common.counts_test import Tested, judge_counts, qualified, segment_task, with_doubts, with_jumps
 from corrval.studies.common.displays import titled
+from corrval.studies.common.influence import unrecorded_in_any
 from corrval.studies.common.named_models import resolve_models
 from corrval.studies.common.settings import Assumptions
 
@@ -59,7 +60,9 @@ class StudyContext:
     def population(self, purpose: str) -> Population:
         if self.population_used is None:
             self.inputs.require(purpose, "ratings", "edfs", "observations", "firms", "financials")
-            self.population_used = Population(self.inputs, self.assumptions.cohorts, self.models)
+            self.population_used = Population(
+                self.inputs, self.assumptions.cohorts, self.models, self.excluded(WHOLE_POPULATION, WHOLE_POPULATION)
+            )
         return self.population_used
 
     def groupings(self, by: Sequence[str], purpose: str) -> dict[str, list[Segment]]:
@@ -103,17 +106,12 @@ class StudyContext:
                 )
                 for years, own in zip(modeled, breaks, strict=True)
             ]
-            self._tested[key] = [
-                replace(
-                    done, evidence=with_jumps(qualified(done.evidence, years, newest, assumptions), years.whole, own)
-                )
-                for done, years, own in zip(
-                    self.map(judge_counts, tasks, titled("Tests of correlation", grouping)),
-                    modeled,
-                    breaks,
-                    strict=True,
-                )
-            ]
+            done = self.map(judge_counts, tasks, titled("Tests of correlation", grouping))
+            doubted = unrecorded_in_any([years.whole for years in modeled])
+            self._tested[key] = []
+            for each, years, own in zip(done, modeled, breaks, strict=True):
+                evidence = with_jumps(qualified(each.evidence, years, newest, assumptions), years.whole, own)
+                self._tested[key].append(replace(each, evidence=with_doubts(evidence, doubted[years.whole.segment])))
         return self._tested[key]
 
     def judged(self, model: Model, grouping: str) -> list[Tested]:
@@ -122,11 +120,17 @@ class StudyContext:
         return self.tested(model, grouping)
 
     def breaks(self, grouping: str, segment: str) -> list[dt.date]:
-        return break_dates(self.assumptions.breaks, None if grouping == WHOLE_POPULATION else segment)
+        return break_dates(self.assumptions.breaks, self._held_by(grouping, segment))
 
     def excluded(self, grouping: str, segment: str) -> list[int]:
-        """All firms together hold every segment, so a year that is faulty in any is left out of them."""
-        return excluded_years(self.assumptions.exclude, None if grouping == WHOLE_POPULATION else segment)
+        return excluded_years(self.assumptions.exclude, self._held_by(grouping, segment))
+
+    def _held_by(self, grouping: str, segment: str) -> set[str]:
+        """All firms together hold every segment of firms, so what is faulty in any of those is faulty in them."""
+        if grouping != WHOLE_POPULATION:
+            return {segment}
+        named = {name for each in (*self.assumptions.exclude, *self.assumptions.breaks) for name in each.segments}
+        return named.difference(*(self.inputs[kind]["segment"].cat.categories for kind in ("counts", "losses")))
 
     def newest(self, grouping: str) -> np.datetime64:
         """The end of the last whole year of the counts, or of the firms."""

@@ -21,7 +21,7 @@ from corrval.studies.common.evidence import (
     too_little_covered,
     two_sided,
 )
-from corrval.studies.common.influence import unrecorded_years, year_described
+from corrval.studies.common.influence import level_shift, year_described
 from corrval.studies.common.settings import Assumptions
 from corrval.studies.common.shared_rows import YearInfluenceRow
 from corrval.studies.common.verdicts import Evidence, YearLeftOut
@@ -50,6 +50,8 @@ class Tested:
     influences: list[YearInfluenceRow]
     persistence: float
     """For simulations of the model on these years: the higher of those that suit the model and the estimate."""
+    contradiction: str = ""
+    """Why no test of these years may reassure, where the data reject the stated persistence."""
 
 
 def cycle_counts(history: CountHistory, breaks: list[date], years: Integers | None = None) -> CycleCounts:
@@ -89,7 +91,9 @@ def judge_counts(task: CountsTask) -> Tested:
     test = replace(test, power=simulated_power(statistics, assumptions.thresholds.amber, assumptions.thresholds.power))
     evidence = correlation_evidence(task.segment, fit.estimate, test, len(years), assumptions, pooled=task.pooled)
     rows, without = _influences(task, places, defaults / obligors, test.statistic)
-    caveats = [*unrecorded_years(years, defaults, obligors)]
+    caveats, contradiction = [], ""
+    if len(counts.defaults) == 1:
+        evidence = replace(evidence, if_understated=level_shift(years, defaults, obligors))
     if assumptions.persistence is None and fit.estimate.persistence >= MOST_PERSISTENT:
         caveats.append(
             f"The default rate drifts like a trend: its persistence is at the limit of {MOST_PERSISTENT}, and a still "
@@ -97,11 +101,12 @@ def judge_counts(task: CountsTask) -> Tested:
         )
     if (preferred := counts.contradicted(assumptions.persistence, assumptions.thresholds.amber)) is not None:
         caveats.append(f"{CONTRADICTED}: they point to {preferred:.2f}.")
-        evidence = evidence.never_green("Green is withheld, since it would rest on the stated persistence.")
+        contradiction = "No reassurance is given, since it would rest on a stated persistence that the data reject."
     return Tested(
-        replace(evidence, caveats=tuple(caveats), without=without),
+        replace(evidence, caveats=tuple(caveats), without=without).never_reassuring(contradiction),
         rows,
         max(persistence, fit.persistence_at_test),
+        contradiction,
     )
 
 
@@ -173,6 +178,14 @@ def with_jumps(evidence: Evidence, history: CountHistory, breaks: list[date]) ->
     if math.isnan(evidence.showing.p_value):
         return evidence
     return replace(evidence, caveats=(*evidence.caveats, *jump_caveats(unmarked_jumps(history, breaks))))
+
+
+def with_doubts(evidence: Evidence, doubt: str) -> Evidence:
+    """A green must not rest on a year that looks unrecorded."""
+    if not doubt or math.isnan(evidence.showing.p_value):
+        return evidence
+    evidence = replace(evidence, caveats=(doubt, *evidence.caveats))
+    return evidence.never_green("Green is withheld until the data are checked, or the year is excluded.")
 
 
 def unmarked_jumps(history: CountHistory, breaks: list[date]) -> list[Jump]:

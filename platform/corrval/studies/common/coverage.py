@@ -104,6 +104,13 @@ def _add_counts(coverage: Coverage, counts: pd.DataFrame, histories: list[CountH
             "correlation under test is a one-year one. A year that lacks a period was left out of the estimates. A "
             "year's forecast is its first period's PD, taken as a one-year PD."
         )
+    if (later := counts[counts["period_start"] > pd.Timestamp(last)]).size:
+        newest = later["period_end"].max()
+        coverage.warnings.append(
+            f"The time from {last + 1} to {newest.date()}, with {counted(later['defaults'].sum(), 'default')}, is no "
+            "whole year, so only the test of the latest year sees it. To bring it into every estimate, let years end "
+            f"in {newest:%B} (year_end_month = {newest.month})."
+        )
     partial = [
         h.segment
         for h in histories

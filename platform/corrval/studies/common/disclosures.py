@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator
 
+from corrval.errors import InputError
+from corrval.findings import WHOLE_BOOK
 from corrval.population.adjustments import Break, Exclusion
 from corrval.population.series import History
 from corrval.quant.estimators.cycle import persistence_range
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.counts_test import CONTRADICTED
+from corrval.studies.common.evidence import EXCLUDED_LATEST
+from corrval.studies.common.influence import UNRECORDED
 from corrval.wording import listed, quoted
 
 
@@ -23,20 +27,45 @@ def disclosures(context: StudyContext) -> Iterator[str]:
             "intervals and verdicts on yearly counts hold only if that is right."
             + (f" The data contradict it in {quoted(doubted)}." if doubted else "")
         )
-    names = {history.segment for history in histories}
+    yield from _unrecorded_years(context)
+    _refuse_unknown_segments(context, histories)
+    has_firms = context.population_used is not None and context.population_used.has_cohorts
     for exclusion in assumptions.exclude:
-        own = [h.years_ending_in(assumptions.year_end_month) for h in histories if exclusion.concerns(h.segment)]
-        absent = set(exclusion.years) - {int(year) for years in own for year in years} if histories else set()
+        own = [h.years_ending_in(assumptions.year_end_month) for h in histories if exclusion.concerns([h.segment])]
+        # The year after the last whole one may be running, and then holds the latest twelve months.
+        known = {int(year) for years in own for year in (*years, years[-1] + 1)}
+        absent = set(exclusion.years) - known if histories else set()
         lacking = f" The data have no {listed(list(map(str, sorted(absent))))} there." if absent else ""
         years = listed(list(map(str, exclusion.years)), 12)
-        yield f"Left out of every estimate and verdict: {years}{_scope(exclusion, names)}{lacking}"
+        yield f"Left out of every estimate and verdict: {years}{_scope(exclusion, has_firms)}{lacking}"
+    if stopped := list(dict.fromkeys(f.segment for f in context.findings if EXCLUDED_LATEST in f.message)):
+        yield f"The last twelve months fall in an excluded year, so they are not tested in {quoted(stopped)}."
     for each in assumptions.breaks:
-        yield f"The level of defaults is allowed to shift on {each.date}{_scope(each, names)}"
+        yield f"The level of defaults is allowed to shift on {each.date}{_scope(each, has_firms)}"
 
 
-def _scope(adjustment: Exclusion | Break, names: set[str]) -> str:
-    unknown = [name for name in adjustment.segments if name not in names]
+def _unrecorded_years(context: StudyContext) -> Iterator[str]:
+    doubted = [f.segment for f in context.findings if UNRECORDED in f.message and f.segment_by != WHOLE_BOOK]
+    if doubted:
+        yield (
+            f"Check the data: {quoted(list(dict.fromkeys(doubted)))} had no default at all in a year in which many "
+            "were to be expected. If that year was not recorded, these results are wrong: exclude it in the job."
+        )
+
+
+def _refuse_unknown_segments(context: StudyContext, histories: list[History]) -> None:
+    names = list(dict.fromkeys(history.segment for history in histories))
+    loaded = [name for kind in ("counts", "losses") for name in context.inputs[kind]["segment"].cat.categories]
+    adjustments = (*context.assumptions.exclude, *context.assumptions.breaks)
+    if unknown := [name for each in adjustments for name in each.segments if name not in (*names, *loaded)]:
+        raise InputError(
+            f"The job's [[exclude]] or [[breaks]] name {quoted(unknown)}, which is no segment of its studies"
+            + (f" (those are {listed(names, 12)})" if names else "")
+            + ". Correct the name, or leave `segments` out."
+        )
+
+
+def _scope(adjustment: Exclusion | Break, has_firms: bool) -> str:
     where = f", in {quoted(adjustment.segments)}" if adjustment.segments else ""
-    return f"{where}. The job's reason: “{adjustment.reason}”." + (
-        f" No segment is named {quoted(unknown)}." if unknown else ""
-    )
+    together = " and in any test that pools them with other firms" if where and has_firms else ""
+    return f"{where}{together}. The job's reason: “{adjustment.reason}”."

@@ -164,7 +164,7 @@ def verdict_table(findings: Sequence[SegmentFinding], confidence: float) -> Tabl
         "rho": percent_column("Estimate"),
         "rho_low": percent_column(f"{level(confidence)} low"),
         "rho_high": percent_column(f"{level(confidence)} high"),
-        "upper_multiple": Column(label="At most, times the model", format="decimal", digits=1),
+        "upper_multiple": Column(label="At most, times the model", format="decimal", digits=2),
         **TEST_COLUMNS,
     }
     return table_of(titled("Verdicts", findings[0].segment_by), findings, columns)

@@ -13,6 +13,7 @@ from corrval.studies.common.verdicts import Evidence, Showing
 from corrval.wording import counted, level, percent, times
 
 NOT_COVERED = "the model has no correlation for this segment, or its firms have no usable PDs"
+EXCLUDED_LATEST = "the job excludes a year that the last twelve months fall in"
 _OBSTACLES = {
     Status.NO_DEFAULTS: "there were no defaults, or no net losses",
     Status.ALL_DEFAULTS: "every obligor defaulted",
@@ -24,6 +25,7 @@ _OBSTACLES = {
     Status.NO_SOLUTION: "no correlation gives the losses observed",
 }
 _LONGEST_WAIT = 30
+_WIDER_INTERVAL = " The interval asks for more confidence, and so also takes in a very slow cycle."
 
 
 def obstacle(status: str) -> str:
@@ -73,8 +75,9 @@ def correlation_evidence(
         correlation_showing(estimate, test, thresholds.tolerance),
         test.power,
         figures | {"upper_multiple": multiple},
-        ruled_out(multiple, "the model's correlation", thresholds.tolerance),
-        would_settle(test.p_value, test.statistic_at_tolerance, years, thresholds),
+        ruled_out(multiple, "the model's correlation", thresholds.tolerance)
+        + (_WIDER_INTERVAL if multiple < thresholds.tolerance and estimate.high > 2 * test.upper_limit else ""),
+        would_settle(test.p_value, test.statistic_at_tolerance, years, assumptions),
     )
 
 
@@ -87,12 +90,12 @@ def ruled_out(multiple: float, what: str, tolerance: float) -> str:
     return f"{limit}." if multiple < tolerance else f"{limit}; green needs less than {tolerance:g}."
 
 
-def would_settle(p_value: float, at_tolerance: float, years: int, thresholds: Thresholds) -> str:
+def would_settle(p_value: float, at_tolerance: float, years: int, assumptions: Assumptions) -> str:
     """A statistic grows with the root of the sample, so this is how long until either test would decide."""
     needs = [
         (needed / seen) ** 2
         for needed, seen in (
-            (ndtri(1 - thresholds.amber / 2), -ndtri(p_value / 2)),
+            (ndtri(1 - assumptions.thresholds.amber / 2), -ndtri(p_value / 2)),
             (ndtri(EQUIVALENCE_CONFIDENCE), -at_tolerance),
         )
         if 0 < seen < needed
@@ -100,9 +103,8 @@ def would_settle(p_value: float, at_tolerance: float, years: int, thresholds: Th
     more = math.ceil(years * (min(needs, default=1000) - 1))
     if more <= _LONGEST_WAIT:
         return f"If the estimate holds, roughly {counted(max(more, 1), 'more year')} would settle it."
-    return (
-        "More years alone would take decades to settle it: pool segments, or state the cycle's persistence in the job."
-    )
+    remedy = " Outside evidence on the cycle's persistence, stated in the job, would help."
+    return "More years alone would take decades to settle it." + (remedy if assumptions.persistence is None else "")
 
 
 def too_little_covered(tested: float, whole: float, unit: str, thresholds: Thresholds) -> str:
@@ -114,9 +116,13 @@ def too_little_covered(tested: float, whole: float, unit: str, thresholds: Thres
     )
 
 
+def years_between(earlier: np.datetime64, later: np.datetime64) -> float:
+    return float((later.astype("datetime64[M]") - earlier.astype("datetime64[M]")).astype(int) / 12)
+
+
 def ended_too_early(history: History, newest: np.datetime64, thresholds: Thresholds) -> str:
     """Against the dataset's newest data. Whether those are themselves too old is for `stale_after_days` to say."""
-    behind = (newest.astype("datetime64[M]") - history.end[-1].astype("datetime64[M]")).astype(int) / 12
+    behind = years_between(history.end[-1], newest)
     if behind <= thresholds.recency_years:
         return ""
     return (

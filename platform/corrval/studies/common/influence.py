@@ -1,37 +1,74 @@
 """How much each year weighs in a verdict."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
+from scipy.special import ndtri
 
 from corrval.exhibits import Column, Table
 from corrval.findings import SegmentFinding
-from corrval.quant.estimate import Floats
+from corrval.population.series import CountHistory
+from corrval.quant.estimate import Floats, Integers
 from corrval.studies.common.displays import SEGMENT, percent_column, table_of, titled
 from corrval.studies.common.shared_rows import YearInfluenceRow
 from corrval.wording import counted, listed, percent
 
+UNRECORDED = "Check the data: no default is recorded"
 _SUSPICIOUS_EXPECTED_DEFAULTS = 20
+_FEWEST_YEARS_AT_A_LEVEL = 3
+_SHARE_OF_A_STEP = 0.6
 
 
 def year_described(rates: Floats, place: int) -> str:
-    usual = percent(float(np.median(np.delete(rates, place))))
+    """Empty for a year like the others: a verdict may turn on it, but there is nothing in it to look into."""
+    others = np.delete(rates, place)
+    if others.min() < rates[place] < others.max() and 0.5 < rates[place] / max(np.median(others), 1e-300) < 2:
+        return ""
     own = "it has no defaults" if rates[place] == 0 else f"its default rate was {percent(rates[place])}"
-    return f"{own}, against a median of {usual} in the other years"
+    return f"{own}, against a median of {percent(float(np.median(others)))} in the other years"
 
 
-def unrecorded_years(years: Sequence[int], defaults: Floats, obligors: Floats) -> Iterator[str]:
+def unrecorded_in_any(histories: Sequence[CountHistory]) -> dict[str, str]:
+    """For each segment, a doubt or nothing. A year that is empty in all of them may be too thin to doubt in one."""
+    figures = pd.concat(pd.DataFrame({"defaults": h.defaults, "obligors": h.obligors}, h.years) for h in histories)
+    summed = figures.groupby(level=0).sum()
+    years, doubt = _unrecorded(summed.index.to_numpy(), summed["defaults"].to_numpy(), summed["obligors"].to_numpy())
+    return {
+        history.segment: _unrecorded(history.years, history.defaults, history.obligors)[1]
+        or (doubt.replace("is recorded", "is recorded in any segment") if np.isin(years, history.years).any() else "")
+        for history in histories
+    }
+
+
+def _unrecorded(years: Integers, defaults: Floats, obligors: Floats) -> tuple[Integers, str]:
     """A year whose defaults were never recorded looks like a very good one, and so like correlation."""
     if (defaults > 0).sum() < 2:
-        return
+        return years[:0], ""
     expected = obligors * np.quantile((defaults / obligors)[defaults > 0], 0.1)
     empty = (defaults == 0) & (expected >= _SUSPICIOUS_EXPECTED_DEFAULTS) & ((defaults == 0).mean() < 0.5)
-    if empty.any():
-        yield (
-            f"Check the data: no default is recorded in {listed([str(year) for year in np.array(years)[empty]])}, "
-            f"where even a good year's rate would give {counted(expected[empty].sum(), 'default')}."
-        )
+    if not empty.any():
+        return years[:0], ""
+    return years[empty], (
+        f"{UNRECORDED} in {listed([str(year) for year in years[empty]])}, where even a good year's rate would give "
+        f"{counted(expected[empty].sum(), 'default')}."
+    )
+
+
+def level_shift(years: Sequence[int], defaults: Floats, obligors: Floats) -> str:
+    """A sentence, where one lasting step explains most of the swings that an alarm rests on."""
+    probits = ndtri((defaults + 0.5) / (obligors + 1))
+    splits = range(_FEWEST_YEARS_AT_A_LEVEL, len(years) - _FEWEST_YEARS_AT_A_LEVEL + 1)
+    left = {at: at * probits[:at].var() + (len(years) - at) * probits[at:].var() for at in splits}
+    at = min(left, key=left.__getitem__, default=0)
+    if not at or left[at] >= (1 - _SHARE_OF_A_STEP) * len(years) * probits.var():
+        return ""
+    before, after = (percent(defaults[part].sum() / obligors[part].sum()) for part in (slice(at), slice(at, None)))
+    return (
+        f"Most of the swing is one step, from {before} before {years[at]} to {after} since. If the population or the "
+        "default definition changed then, mark the date under [[breaks]] in the job."
+    )
 
 
 def influence_tables(rows: Sequence[YearInfluenceRow], findings: Sequence[SegmentFinding]) -> list[Table]:

@@ -45,6 +45,7 @@ class FollowUp:
     name: str
     title: str
     writes: tuple[type[ResultRow], ...]
-    run: Callable[[StudyContext], StudyResult]
+    run: Callable[[str, StudyContext], StudyResult]
+    """It is given its name, which changes where one of the job's studies has taken it."""
     leads: bool = False
     """Its section comes before the studies'."""

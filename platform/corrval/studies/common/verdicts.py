@@ -32,7 +32,7 @@ class YearLeftOut:
     shift: float
     """How far leaving the year out moves the test's statistic."""
     described: str
-    """What the year was like, as a clause."""
+    """What the year was like, as a clause. Empty where it was like the others."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,10 @@ class Evidence:
 
     def never_green(self, reason: str) -> "Evidence":
         return replace(self, withheld={None: reason, **self.withheld}) if reason else self
+
+    def never_reassuring(self, reason: str) -> "Evidence":
+        """Neither green nor overstated, which both point to less capital."""
+        return replace(self, withheld={**self.withheld, None: reason, "overstated": reason}) if reason else self
 
 
 @dataclass(frozen=True)
@@ -146,7 +150,7 @@ def _sentences(question: Question, item: Evidence, verdict: Verdict, thresholds:
     if verdict == "green":
         return [question.if_green, item.facts, item.ruled_out]
     if showing.p_value < thresholds.amber:
-        by_chance = "Alone, this gap would count; among several segments it can be chance. More years would settle it."
+        by_chance = "Alone, this gap would count; among several segments it can be chance."
         reason = item.withheld.get(_direction(showing))
         return ["The data cannot tell.", item.facts, *([reason] if reason else [item.ruled_out, by_chance])]
     if None in item.withheld:
@@ -176,12 +180,14 @@ def _decisive_years(
         return ""
     year, verdict, direction = decisive[0]
     stands_out = len(decisive) <= _MOST_DECISIVE_YEARS or year.shift > 2 * decisive[1][0].shift
-    if not stands_out:
-        return f"This verdict is a close call: it changes without any one of {counted(len(decisive), 'year')}."
+    if not (stands_out and year.described):
+        which = year.year if len(decisive) == 1 else f"any one of {counted(len(decisive), 'year')}"
+        return f"This verdict is a close call: it changes without {which}."
     estimate = "there is no estimate" if math.isnan(year.rho) else f"the estimate is {percent(year.rho)}"
     becomes = f"{verdict} ({direction})" if direction else verdict if verdict == "grey" else "no alarm"
     rest = [str(each.year) for each, _, _ in decisive[1:]]
-    too = f" It also changes without {listed(rest).replace(' and ', ' or ')}." if rest else ""
+    more = listed(rest).replace(" and ", " or ") if 0 < len(rest) < _MOST_DECISIVE_YEARS else "several other years"
+    too = f" It also changes without {more}." if rest else ""
     advice = " Exclude a year in the job only if its data are faulty: a real crisis is evidence." if outcome[1] else ""
     return (
         f"{year.year} decides this verdict: {year.described}, and without it {estimate} and the verdict "

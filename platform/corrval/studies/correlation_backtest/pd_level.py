@@ -1,5 +1,6 @@
 """Whether a segment's forecast PDs were at the right level."""
 
+import datetime as dt
 import math
 from dataclasses import replace
 from functools import partial
@@ -25,21 +26,32 @@ def pd_question(of_correlation: Question) -> Question:
     )
 
 
-def pd_evidence(years: ModeledYears, correlation: Tested, assumptions: Assumptions, seed: int) -> Evidence:
-    """A correlation that is too low would narrow the interval, and so blame the PDs for its own fault."""
-    history, thresholds, seen = years.history, assumptions.thresholds, correlation.evidence
+def pd_evidence(
+    years: ModeledYears, correlation: Tested, breaks: list[dt.date], assumptions: Assumptions, seed: int
+) -> Evidence:
+    """A correlation that is too low would narrow the interval, and so blame the PDs for its own fault.
+
+    Only the years since the last break count: errors on its two sides could cancel, and the earlier are history.
+    """
+    since = max((day for day in breaks if day <= years.history.end[-1].item()), default=dt.date.min)
+    kept = np.flatnonzero(years.history.start >= np.datetime64(since))
+    if not len(kept):
+        return Evidence(years.history.segment, f"no whole year has passed since the break on {since}")
+    history, thresholds, seen = years.history.take(kept), assumptions.thresholds, correlation.evidence
+    opening = "The" if len(kept) == len(years.pools) else f"Since the break on {since}, the"
     rho, proviso = float(np.nan_to_num(years.rho)), ""
     if seen.showing.understated and seen.showing.p_value < thresholds.amber:
         rho, proviso = max(seen.figures["rho"], rho), ", at the correlation seen"
     places = history.years - history.years[0]
     obligors, defaults, pds = np.zeros(places[-1] + 1), np.zeros(places[-1] + 1), np.full(places[-1] + 1, 0.5)
     obligors[places], defaults[places] = history.obligors, history.defaults
-    pds[places] = np.clip(mean_pds(years.pools), _TINY_PD, 1 - _TINY_PD)
+    pds[places] = np.clip(mean_pds(years.pools)[kept], _TINY_PD, 1 - _TINY_PD)
     forecasts = Forecasts(obligors, pds, rho, assumptions.persistence)
     test = forecasts.test(defaults, assumptions.confidence, thresholds.tolerance)
     doubled = partial(forecasts.simulated_statistics, 2, test.persistence, seed=seed)
     facts = (
-        f"The PDs expected {counted(float(obligors @ pds), 'default')}, and {defaults.sum():,.0f} happened. Allowing "
+        f"{opening} PDs expected {counted(float(obligors @ pds), 'default')}, and "
+        f"{defaults.sum():,.0f} happened. Allowing "
         f"for the cycle{proviso}, the true PDs are {test.low:.2f} to {test.high:.2f} times the forecasts "
         f"({level(assumptions.confidence)} interval)."
     )
@@ -52,9 +64,9 @@ def pd_evidence(years: ModeledYears, correlation: Tested, assumptions: Assumptio
         simulated_power(doubled, thresholds.amber, thresholds.power),
         {"pd": history.pd(), "upper_multiple": test.upper_limit},
         ruled_out(test.upper_limit, "the forecast PDs", thresholds.tolerance),
-        would_settle(p_value, test.statistic_at_tolerance, len(places), thresholds),
+        would_settle(p_value, test.statistic_at_tolerance, len(places), assumptions),
         if_understated=(
             "The file's PDs were taken as one-year PDs. If each is for its month or quarter, load one-year PDs instead."
         )
         * per_period,
-    )
+    ).never_reassuring(correlation.contradiction)

@@ -1,5 +1,6 @@
 """Modeled against realized default correlation (Zhang, Zhu and Lee 2008, sections 4.3 and 4.4)."""
 
+import datetime as dt
 import math
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -49,6 +50,7 @@ class _BacktestTask:
     model: str
     years: ModeledYears
     tested: Tested
+    breaks: list[dt.date]
     settings: CorrelationBacktestSettings
     assumptions: Assumptions
     seed: int
@@ -79,6 +81,7 @@ def run(settings: CorrelationBacktestSettings, context: StudyContext) -> StudyRe
                     model.name,
                     years,
                     own,
+                    context.breaks(grouping, years.whole.segment),
                     settings,
                     assumptions,
                     derived_seed(assumptions.seed, grouping, years.whole.segment),
@@ -129,7 +132,9 @@ def _backtest_segment(task: _BacktestTask) -> _Backtested:
     windows[0] = _with_test(task, windows[0])
     if task.years.has_forecasts:
         years = _year_rows(task, pools, simulated_years(pools, scenarios, [task.seed, 3]))
-        return _Backtested(windows, years, pd_evidence(task.years, task.tested, task.assumptions, task.seed))
+        return _Backtested(
+            windows, years, pd_evidence(task.years, task.tested, task.breaks, task.assumptions, task.seed)
+        )
     return _Backtested(windows, [] if matched is None or histories is None else _year_rows(task, matched, histories))
 
 

@@ -28,6 +28,8 @@ def summary(findings: Sequence[SegmentFinding]) -> str:
     tests = sum(finding.p_value is not None for finding in findings)
     if not tests:
         return "The last twelve months could not be tested."
+    if unjudged := displays.distinct(finding.segment for finding in findings if finding.is_in_doubt):
+        return f"The last twelve months look bad in {quoted(unjudged)}, but the data cannot tell."
     return f"The last twelve months raise no alarm, in {counted(tests, 'test')}."
 
 

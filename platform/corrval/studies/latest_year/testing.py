@@ -4,17 +4,18 @@ import datetime as dt
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from corrval.quant.backtests.one_year import ModeledYear, with_uncertain_pd
 from corrval.quant.estimate import Floats
-from corrval.studies.common.evidence import NOT_COVERED
+from corrval.studies.common.evidence import NOT_COVERED, years_between
 from corrval.studies.common.settings import Thresholds
 from corrval.studies.common.verdicts import Evidence, Question, Showing
 from corrval.studies.latest_year.rows import YearTestRow
-from corrval.wording import percent
+from corrval.wording import counted, percent
 
 FEWEST_EARLIER_YEARS = 3
-TOO_FEW_EARLIER_YEARS = f"there is no forecast PD, and fewer than {FEWEST_EARLIER_YEARS} earlier years to take one from"
-EXCLUDED = "the job excludes a year that the last twelve months fall in"
+_TOO_GOOD_TO_TRUST = 0.01
 INCOMPLETE = "the last twelve months lack a period, or have no obligors"
 
 
@@ -33,6 +34,20 @@ class LastYear:
     earlier: Floats | None
     """Where the PD is no forecast: the size of each earlier year that it is the mean of."""
     thresholds: Thresholds
+    measure: str = "default rate"
+
+
+def too_few_earlier_years(after_a_break: bool) -> str:
+    since = " since the break" if after_a_break else ""
+    return f"there is no forecast PD, and fewer than {FEWEST_EARLIER_YEARS} earlier years{since} to take one from"
+
+
+def ended_long_ago(last: np.datetime64, newest: np.datetime64, thresholds: Thresholds) -> str:
+    """Where a segment's last twelve months are not the latest: that, as a clause."""
+    behind = years_between(last, newest)
+    if behind <= thresholds.recency_years:
+        return ""
+    return f"this segment ends on {last}, {counted(behind, 'year')} before the dataset's newest data"
 
 
 def question(study: str, model: str, segment_by: str) -> Question:
@@ -54,8 +69,8 @@ def judge_year(year: LastYear) -> tuple[list[YearTestRow], Evidence]:
         return [], Evidence(year.segment, "the PD is 0% or 100%")
     rho, source = year.rho, "the forecast PD"
     if year.earlier is not None:
-        counted = year.earlier.sum() if math.isfinite(year.obligors) else math.inf
-        rho, source = with_uncertain_pd(year.pd, rho, year.earlier, counted), "the earlier years' PD"
+        size = year.earlier.sum() if math.isfinite(year.obligors) else math.inf
+        rho, source = with_uncertain_pd(year.pd, rho, year.earlier, size), "the earlier years' PD"
     modeled = ModeledYear(year.pd, rho, year.obligors)
     test, (q95, q99, q999) = modeled.test(year.rate), map(modeled.rate_at, (0.95, 0.99, 0.999))
     row = YearTestRow(
@@ -75,11 +90,11 @@ def judge_year(year: LastYear) -> tuple[list[YearTestRow], Evidence]:
         p_value=test.p_value,
     )
     facts = (
-        f"In the twelve months to {year.end} the default rate was {percent(year.rate)}. At {source} of "
-        f"{percent(year.pd)}, the model passes {percent(q95)} in one year of 20, and {percent(q999)} in one of 1,000."
+        f"In the twelve months to {year.end} the {year.measure} was {percent(year.rate)}. At {source} of "
+        f"{percent(year.pd)}, the model exceeds {percent(q95)} in one year of 20, and {percent(q999)} in one of 1,000."
     )
     within = test.upper_limit < modeled.underlying_rate_at(1 - year.thresholds.amber)
-    return [row], Evidence(
+    evidence = Evidence(
         year.segment,
         facts,
         Showing(test.p_value, understated=True, equivalent=within),
@@ -89,3 +104,8 @@ def judge_year(year: LastYear) -> tuple[list[YearTestRow], Evidence]:
         else f"In a pool of this size the underlying rate may have been up to {percent(test.upper_limit)}.",
         would_settle="Only a larger pool could show that the year was an ordinary one.",
     )
+    if year.rate == 0 and 1 - modeled.test(1 / min(year.obligors, 1e9)).p_value < _TOO_GOOD_TO_TRUST:
+        evidence = evidence.never_green(
+            "The model all but rules out a year with no default: check that it is recorded."
+        )
+    return [row], evidence

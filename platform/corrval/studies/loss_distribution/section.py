@@ -31,7 +31,7 @@ def headlines(rows: Sequence[CapitalImpactRow], quantile: float, confidence: flo
         elif ratios := [row.capital_estimate / row.capital_model for row in own if row.capital_model > 0]:
             lines.append(
                 f"{lead}: at the estimated correlations, {level(quantile)} capital would be {min(ratios):.1f} to "
-                f"{max(ratios):.1f} times the model's; the data do not show any of these gaps to be more than chance."
+                f"{max(ratios):.1f} times the model's; no single segment's gap is shown to be more than chance."
             )
     return lines
 

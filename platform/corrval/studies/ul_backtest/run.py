@@ -114,15 +114,21 @@ def run(settings: UlBacktestSettings, context: StudyContext) -> StudyResult:
     rankings: list[UlRankCorrelationRow] = []
     losses: list[LossBacktestRow] = []
     findings: list[SegmentFinding] = []
+    last = (population.cohorts.years[-1].day + ONE_YEAR).date()
+    since = max((day for day in context.breaks(WHOLE_POPULATION, WHOLE_POPULATION) if day <= last), default=dt.date.min)
     for model in context.models:
         years = _years(population, model, context.assumptions.lgd or _PAPER_LGD)
         excluded = context.excluded(WHOLE_POPULATION, WHOLE_POPULATION)
-        outcomes = _backtest_windows(settings, context, model, [year for year in years if year.number not in excluded])
+        kept = [year for year in years if year.number not in excluded and _period(year.cohort, year.cohort)[0] >= since]
+        outcomes = _backtest_windows(settings, context, model, kept)
+        contradiction = context.tested(model, WHOLE_POPULATION)[0].contradiction
         evidence = []
         for family, own in outcomes.items():
             windows += [row for outcome in own for row in outcome.rows]
             rankings += [row for outcome in own for row in outcome.ranking]
-            evidence.append(_evidence(family, own, settings, context).never_green(_unseen(context, model, family)))
+            seen = _evidence(family, own, settings, context).never_green(_unseen(context, model, family))
+            caveats = (f"Only the years since the break on {since} count.",) if since > dt.date.min else ()
+            evidence.append(replace(seen, caveats=caveats).never_reassuring(contradiction))
         question = Question(settings.name, model.name, "portfolio", "unexpected-loss", "unexpected loss")
         findings += judge(question, evidence, context.assumptions.thresholds)
         tasks = [

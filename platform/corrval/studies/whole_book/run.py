@@ -5,6 +5,7 @@ Firms are taken as one pool, against the variance that the model gives it with a
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,31 +14,42 @@ from corrval.findings import WHOLE_BOOK
 from corrval.kinds import WHOLE_POPULATION
 from corrval.population.modeled_years import ModeledYears
 from corrval.population.models import Model
-from corrval.population.series import OWN_SEGMENTS
+from corrval.population.series import OWN_SEGMENTS, OWN_SERIES, CountHistory
 from corrval.quant.estimators.cycle import CycleCounts, correlation, variance
 from corrval.studies.common.context import StudyContext, derived_seed
-from corrval.studies.common.counts_test import CountsTask, Tested, cycle_counts, judge_counts, unmarked_jumps
+from corrval.studies.common.counts_test import (
+    CountsTask,
+    Tested,
+    cycle_counts,
+    judge_counts,
+    unmarked_jumps,
+    with_doubts,
+)
 from corrval.studies.common.evidence import NOT_COVERED, ended_too_early, too_little_covered
+from corrval.studies.common.influence import unrecorded_in_any
 from corrval.studies.common.shared_rows import YearInfluenceRow
 from corrval.studies.common.study import FollowUp, StudyResult
 from corrval.studies.common.verdicts import Evidence, Question, judge
 from corrval.studies.whole_book import section as sections
 from corrval.wording import counted, percent, quoted
 
-NAME = "whole-book"
 ALL_SEGMENTS, ALL_FIRMS = "All segments", "All firms"
 
 
-def run(context: StudyContext) -> StudyResult:
+def run(study: str, context: StudyContext) -> StudyResult:
     books = {ALL_SEGMENTS if by == OWN_SEGMENTS else ALL_FIRMS: by == OWN_SEGMENTS for by in context.groupings_judged}
     findings, rows, headlines = [], [], []
     for model in context.models:
         for name, of_counts in sorted(books.items()):
             modeled = context.modeled(model, OWN_SEGMENTS if of_counts else WHOLE_POPULATION)
-            modeled = _without_totals(modeled)
+            totals = [years for years in modeled if _is_total(years.whole, modeled)]
+            modeled = [years for years in modeled if len(totals) != 1 or years is not totals[0]]
             tested = _of_counts(context, model, modeled) if of_counts else context.tested(model, WHOLE_POPULATION)[0]
             evidence = replace(tested.evidence, segment=name)
-            findings += judge(Question(NAME, model.name, WHOLE_BOOK), [evidence], context.assumptions.thresholds)
+            evidence = replace(
+                evidence, caveats=(*evidence.caveats, *_beside_segments(context, model, evidence, totals))
+            )
+            findings += judge(Question(study, model.name, WHOLE_BOOK), [evidence], context.assumptions.thresholds)
             rows += [replace(row, segment_by=WHOLE_BOOK, segment=name) for row in tested.influences]
             headlines += _coverage(model, modeled, "obligor-years" if of_counts else "firm-years")
     return StudyResult(
@@ -45,17 +57,35 @@ def run(context: StudyContext) -> StudyResult:
     )
 
 
-def _without_totals(modeled: list[ModeledYears]) -> list[ModeledYears]:
-    """A segment that is the sum of the others would count every obligor twice."""
+def _is_total(history: CountHistory, modeled: list[ModeledYears]) -> bool:
+    """A segment that is the sum of the others in every year would count each obligor twice."""
+    every = [years.whole for years in modeled]
+    if len(every) < 3 or any(
+        each.defaults[np.isin(each.years, history.years)].sum() > history.defaults.sum() for each in every
+    ):
+        return False
+    places = [np.isin(each.years, history.years) for each in every]
+    years = np.concatenate([each.years[own] for each, own in zip(every, places, strict=True)]) - history.years[0]
     defaults, obligors = (
-        np.array([getattr(years.whole, name).sum() for years in modeled]) for name in ("defaults", "obligors")
+        np.bincount(years, np.concatenate([getattr(each, name)[own] for each, own in zip(every, places, strict=True)]))
+        for name in ("defaults", "obligors")
     )
-    is_total = np.isclose(2 * defaults, defaults.sum(), rtol=0.002) & np.isclose(
-        2 * obligors, obligors.sum(), rtol=0.02
+    own = history.years - history.years[0]
+    # Years that were compounded from quarters get sizes that do not quite add up.
+    return np.array_equal(2 * history.defaults, defaults[own]) and np.allclose(
+        2 * history.obligors, obligors[own], 0.02
     )
-    return (
-        [years for years, total in zip(modeled, is_total, strict=True) if not total] if is_total.sum() == 1 else modeled
-    )
+
+
+def _beside_segments(context: StudyContext, model: Model, book: Evidence, totals: list[ModeledYears]) -> Iterator[str]:
+    if len(totals) == 1:
+        yield f"“{totals[0].whole.segment}” is the sum of the other segments, and is left out of this test."
+    own = [
+        f for f in context.findings if (f.model, f.test) == (model.name, "correlation") and f.segment_by != OWN_SERIES
+    ]
+    alarmed = book.showing.understated and book.showing.p_value < context.assumptions.thresholds.amber
+    if not alarmed and (flagged := list(dict.fromkeys(f.segment for f in own if f.direction == "understated"))):
+        yield f"This does not clear {quoted(flagged)}: a segment's own swings can be lost in the book's total."
 
 
 def _of_counts(context: StudyContext, model: Model, modeled: list[ModeledYears]) -> Tested:
@@ -88,6 +118,7 @@ def _of_counts(context: StudyContext, model: Model, modeled: list[ModeledYears])
         y.whole.segment for y in covered if unmarked_jumps(y.whole, context.breaks(OWN_SEGMENTS, y.whole.segment))
     ]:
         caveats.append(f"The number of obligors jumps in {quoted(jumped)}: see the findings on them.")
+    doubts = unrecorded_in_any([years.whole for years in covered])
     last = max((years.tested for years in covered), key=lambda history: history.end[-1])
     whole = sum(years.whole.obligors.sum() for years in modeled)
     evidence = evidence.never_green(too_little_covered(obligors.sum(), whole, "obligor-years", assumptions.thresholds))
@@ -95,7 +126,8 @@ def _of_counts(context: StudyContext, model: Model, modeled: list[ModeledYears])
     apart = "The model has one factor for all segments; segments that move apart give the book less than their own."
     if evidence.showing.p_value < assumptions.thresholds.amber and not evidence.showing.understated:
         caveats.insert(0, apart)
-    return replace(tested, evidence=replace(evidence, caveats=tuple(caveats)))
+    doubt = next((f"{text.removesuffix('.')} (see “{name}”)." for name, text in doubts.items() if text), "")
+    return replace(tested, evidence=with_doubts(replace(evidence, caveats=tuple(caveats)), doubt))
 
 
 def _coverage(model: Model, modeled: list[ModeledYears], unit: str) -> list[str]:
@@ -112,4 +144,4 @@ def _coverage(model: Model, modeled: list[ModeledYears], unit: str) -> list[str]
     ]
 
 
-FOLLOW_UP = FollowUp(NAME, "The whole book", (YearInfluenceRow,), run, leads=True)
+FOLLOW_UP = FollowUp("whole-book", "The whole book", (YearInfluenceRow,), run, leads=True)
