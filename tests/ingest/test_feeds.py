@@ -74,3 +74,24 @@ def test_a_gzip_that_merely_packs_well_is_read_whole(load):
 def test_an_old_instalment_that_comes_again_takes_back_no_later_one(deliver, caplog):
     assert [deliver(content) for content in (GOOD, "year,n,d\n2021,100,7\n", GOOD)][-1] == [1, 2, 7]
     assert "corrval data retract 2" in caplog.text
+
+
+def test_a_feed_that_comes_back_with_another_option(deliver):
+    deliver(GOOD)
+    deliver(BAD)
+    assert [deliver(GOOD, frequency="annual") for _ in range(2)] == [[1, 2]] * 2
+
+
+def test_an_instalment_between_the_files_dates_stays_and_is_doubted_once(deliver, sqlite):
+    first, second = "year,n,d\n2018,100,1\n2020,100,3\n", "year,n,d\n2019,100,2\n"
+    assert [deliver(content) for content in (first, second, first, first)][-1] == [1, 2, 3]
+    *_, doubt = notices = sqlite.sql("select notices from data_versions order by id")["notices"]
+    assert (len(notices), "Assumed: data version 2 is sound" in doubt, "data retract 3" in doubt) == (3, True, True)
+
+
+def test_a_job_that_drops_its_filter_gets_the_whole_file_back(deliver):
+    assert [deliver(GOOD, **load) for load in ({}, {"where": {"d": "1"}, "frequency": "annual"}, {})] == [
+        [1, 2],
+        [1],
+        [1, 2],
+    ]

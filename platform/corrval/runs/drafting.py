@@ -102,8 +102,11 @@ def _assumptions(parts: Sequence[LoadedPart], superseded: Sequence[LoadedPart], 
             for text in open_assumptions(part, parts):
                 files.setdefault(text.removeprefix(ASSUMED), {})[part.source] = None
     lines = [f"{ASSUMED}in {listed(list(names), 3)}, {text}" for text, names in files.items()]
-    if more := lines[_ASSUMPTIONS_SHOWN:]:
-        lines[_ASSUMPTIONS_SHOWN:] = [f"The report's list of sources gives {counted(len(more), 'more assumption')}."]
+    # The newest doubts are those that no reader has seen yet.
+    if more := list(files.values())[:-_ASSUMPTIONS_SHOWN]:
+        names = listed(list(dict.fromkeys(name for each in more for name in each)), 3)
+        rest = f"The report's list of sources gives {counted(len(more), 'more assumption')}, in {names}."
+        return [*lines[-_ASSUMPTIONS_SHOWN:], rest]
     return lines
 
 

@@ -11,8 +11,10 @@ from corrval.runs.files import file_sha256
 from corrval.runs.job import Job
 from corrval.runs.job_parts import Load
 from corrval.runs.loading import read_sources, recorded_options
+from corrval.store.assumptions import same_selection
 from corrval.store.connection import Store
-from corrval.store.loads import Delivery, LoadedFile, loaded_files, store_loads
+from corrval.store.feeds import LoadedFile, loaded_files, superseding
+from corrval.store.loads import Delivery, note_doubt, store_loads
 
 log = logging.getLogger("corrval")
 
@@ -25,45 +27,61 @@ def load_job_files(store: Store, job: Job) -> None:
     known = loaded_files(store, job.dataset)
     deliveries: list[Delivery] = []
     reverted: list[LoadedFile] = []
+    doubted: list[LoadedFile] = []
     for load in job.load:
         kind = "observations" if load.kind == "panel" else load.kind
         options = recorded_options(load.options())
         files = matching_files(job, load)
         for file in files[-1:] if load.replace else files:
             sha256 = file_sha256(file)
-            alike = [each for each in known if (each.kind, each.options) == (kind, options) and not each.reverted]
-            earlier = [each for each in alike if each.sha256 == sha256]
+            alike = [
+                each
+                for each in known
+                if each.part.kind == kind and same_selection(each.options, options) and not each.reverted
+            ]
+            same = [each for each in alike if each.sha256 == sha256]
+            with_rows = [each for each in same if each.part.row_count]
+            earlier = [each for each in same if each.options == options and with_rows]
             # A whole extract that comes back after another must replace that one in its turn.
             if not earlier or (load.replace and all(each.replaced for each in earlier)):
                 (delivery,) = read_sources(load.kind, [file], load.options(), replace=load.replace)
                 deliveries.append(replace(delivery, understood={**delivery.understood, "feed": _feed(file)}))
-            elif standing := [each for each in earlier if each.stands]:
-                reverted += _loaded_in_between(file, standing[-1], alike)
+            if standing := [each for each in with_rows if each.stands]:
+                withdrawn, kept = _loaded_in_between(store, file, standing[-1], alike)
+                reverted += withdrawn
+                doubted += kept
     for result in store_loads(store, job.dataset, deliveries, reverted) if deliveries or reverted else ():
         if result.changed:
             log.info("Loaded %s as data version %s.", result.source, result.data_version)
             for notice in result.notices:
                 log.warning("%s", notice)
+    for each in doubted:
+        doubt = (
+            f"data version {each.data_version} is sound, though the file has since gone back to an earlier content. "
+            f"If it is not, run: corrval data retract {each.data_version}."
+        )
+        note_doubt(store, job.dataset, each, doubt)
 
 
 def _feed(file: Path) -> str:
     return str(file.absolute()).encode(errors="backslashreplace").decode()
 
 
-def _loaded_in_between(file: Path, own: LoadedFile, known: list[LoadedFile]) -> list[LoadedFile]:
-    """What a job loaded from this path before the file went back to its earlier content.
+def _loaded_in_between(
+    store: Store, file: Path, own: LoadedFile, known: list[LoadedFile]
+) -> tuple[list[LoadedFile], list[LoadedFile]]:
+    """What a job loaded from this path before the file went back: the loads to retract, and those to doubt.
 
-    A load of that name from elsewhere may be a correction made by hand, and one of other dates may be a sound
-    instalment: those are only named.
+    One that shares no key with the file may be a sound instalment. A load of that name from elsewhere may be a
+    correction made by hand, and is only named.
     """
     later = [
-        each for each in known if each.stands and each.data_version > own.data_version and each.source == file.name
-    ]
-    withdrawn = [
         each
-        for each in later
-        if each.feed == _feed(file) and each.span[0] <= own.span[1] and own.span[0] <= each.span[1]
+        for each in known
+        if each.stands and each.part.row_count and each.data_version > own.data_version and each.source == file.name
     ]
+    fed = [each for each in later if each.feed == _feed(file)]
+    withdrawn = superseding(store, own, fed)
     for each in later:
         if each in withdrawn:
             log.warning(
@@ -81,7 +99,7 @@ def _loaded_in_between(file: Path, own: LoadedFile, known: list[LoadedFile]) -> 
                 each.data_version,
                 each.data_version,
             )
-    return withdrawn
+    return withdrawn, [each for each in fed if each not in withdrawn]
 
 
 def matching_files(job: Job, load: Load) -> list[Path]:

@@ -1,12 +1,14 @@
 """What loads assumed, and which of that still bears on the rows that stand."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from sqlalchemy import Connection
 
 from corrval.kinds import KINDS
-from corrval.store.bulk import concatenate, read_rows
+from corrval.store.bulk import read_rows
+from corrval.store.overlap import repeated_in
 from corrval.store.versions import LoadedPart
 from corrval.wording import ASSUMED
 
@@ -17,23 +19,46 @@ def assumptions_in(notices: Sequence[str]) -> list[str]:
     return [notice for notice in notices if notice.startswith(ASSUMED)]
 
 
-def reads_same_cells(part: LoadedPart, sha256: str, options: Mapping[str, Any]) -> bool:
-    """Whether these bytes and options are the part's own table, read again."""
-    before, now = ({"table": 1, **each} for each in (part.options, options))
-    return part.sha256 == sha256 and all(before.get(name) == now.get(name) for name in _SELECTING)
+def same_selection(before: Mapping[str, Any], now: Mapping[str, Any], *, but: str = "") -> bool:
+    """Whether two sets of options pick the same table, rows and roles from a file."""
+    before, now = {"table": 1, **before}, {"table": 1, **now}
+    # --measure also picks one of several columns.
+    measures = {before.get("measure"), now.get("measure")} - {None}
+    return len(measures) < 2 and all(before.get(name) == now.get(name) for name in _SELECTING if name != but)
 
 
-def open_assumptions(part: LoadedPart, parts: Sequence[LoadedPart]) -> list[str]:
-    """Those that no later load of the same rows has settled. Such a load stores no rows."""
-    settling = [
+def settling_notice(part: LoadedPart) -> str:
+    return f"It settles what data version {part.data_version} assumed. The rows are the same, and are not stored again."
+
+
+def raising_notice(part: LoadedPart) -> str:
+    return (
+        f"It records what data version {part.data_version} assumed without saying so. The rows are the same, and are "
+        "not stored again."
+    )
+
+
+def _with_sequels(part: LoadedPart, parts: Sequence[LoadedPart]) -> list[LoadedPart]:
+    """The part, and the later loads of the same rows, which store none and only change its assumptions."""
+    links = {settling_notice(part), raising_notice(part)}
+    return [part] + [
         later
         for later in parts
         if later.data_version > part.data_version
-        and later.kind == part.kind
-        and later.row_count == 0
-        and reads_same_cells(part, later.sha256, later.options)
+        and (later.kind, later.sha256, later.row_count) == (part.kind, part.sha256, 0)
+        and (later.options == part.options or links & set(later.notices))
     ]
-    return [text for text in assumptions_in(part.notices) if all(text in later.notices for later in settling)]
+
+
+def raised_assumptions(part: LoadedPart, parts: Sequence[LoadedPart]) -> list[str]:
+    return list(dict.fromkeys(text for each in _with_sequels(part, parts) for text in assumptions_in(each.notices)))
+
+
+def open_assumptions(part: LoadedPart, parts: Sequence[LoadedPart]) -> list[str]:
+    """Those that every load of the same rows has made since one first did."""
+    loads = _with_sequels(part, parts)
+    settled = {text for load, following in pairwise(loads) for text in load.notices if text not in following.notices}
+    return [text for text in raised_assumptions(part, parts) if text not in settled]
 
 
 def superseded_parts(connection: Connection, parts: Sequence[LoadedPart]) -> list[LoadedPart]:
@@ -58,6 +83,4 @@ def _is_superseded(connection: Connection, part: LoadedPart, parts: Sequence[Loa
     if not later:
         return False
     own = read_rows(connection, kind, part.data_version)
-    rows = concatenate(kind, [*(read_rows(connection, kind, each.data_version, span) for each in later), own])
-    keys = list(kind.supersedes_on)
-    return bool(rows.duplicated(keys).iloc[-len(own) :].all())
+    return bool(repeated_in(kind, own, [read_rows(connection, kind, each.data_version, span) for each in later]).all())

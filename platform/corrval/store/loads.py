@@ -3,80 +3,42 @@
 import datetime as dt
 import itertools
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 from sqlalchemy import Connection, column, func, insert, select, table
 
 from corrval.errors import InputError
 from corrval.kinds import KINDS, Kind
-from corrval.store.assumptions import assumptions_in, open_assumptions, reads_same_cells
+from corrval.store.assumptions import (
+    assumptions_in,
+    open_assumptions,
+    raised_assumptions,
+    raising_notice,
+    settling_notice,
+)
 from corrval.store.bulk import concatenate, read_rows, write_rows
 from corrval.store.connection import Store
+from corrval.store.deliveries import Delivery as Delivery
+from corrval.store.deliveries import LoadResult as LoadResult
+from corrval.store.deliveries import RowCounts as RowCounts
 from corrval.store.digest import canonical_json, frame_digest
+from corrval.store.exposure_units import exposure_unit_doubts
+from corrval.store.feeds import LoadedFile
 from corrval.store.identity import current_user, now
+from corrval.store.rereading import Rereading, plan_rereading
 from corrval.store.scale_check import scale_notices
 from corrval.store.schema.records import DataPart, DataVersion
 from corrval.store.versions import LoadedPart, active_parts, loaded_parts, retracted_versions, standing_rows
-from corrval.wording import counted, listed
+from corrval.wording import ASSUMED, counted, listed
 
 FIT_SOURCE = "corrval model fit"
 """The source of a fitted model. Its options name the model."""
 _REVERTED = {"feed": "reverted"}
 """The options of a retraction that a job made, because the file went back to its earlier content."""
-_REKEYING = ("date_origin", "fiscal_year_end", "date_order", "missing")
-"""Options with which the same cells give other rows, and not merely other values."""
-
-
-@dataclass(frozen=True)
-class Delivery:
-    """Checked rows from one source, with what the record keeps about it."""
-
-    source: str
-    sha256: str
-    tables: Mapping[str, pd.DataFrame]
-    options: Mapping[str, Any] = field(default_factory=dict)
-    understood: Mapping[str, str] = field(default_factory=dict)
-    notices: Sequence[str] = ()
-    replaces: bool = False
-    synthetic: bool = False
-
-
-@dataclass(frozen=True)
-class RowCounts:
-    total: int
-    new: int
-    corrected: int
-
-
-@dataclass(frozen=True)
-class LoadResult:
-    source: str
-    data_version: int | None
-    """None in a dry run. For a file that was loaded before, the version that it made then."""
-    changed: bool
-    rows: Mapping[str, RowCounts]
-    understood: Mapping[str, str]
-    notices: Sequence[str]
-
-
-@dataclass(frozen=True)
-class LoadedFile:
-    kind: str
-    sha256: str
-    options: Mapping[str, Any]
-    replaced: bool
-    """Set aside by a later load, and not by a retraction."""
-    data_version: int
-    source: str
-    feed: str | None
-    """The path from which a job loaded it."""
-    span: tuple[dt.date, dt.date]
-    stands: bool
-    reverted: bool
-    """Retracted by a job, and not by a user."""
+_REREAD = {"file": "read again"}
+"""Those of one that another reading of the same file made. A user's own retraction has none."""
 
 
 def store_loads(
@@ -90,7 +52,7 @@ def store_loads(
                 _new_version(connection, dataset, Delivery(file.source, file.sha256, {}, _REVERTED), file.data_version)
         if repeated := _repeated_replacement(connection, dataset, deliveries, digests):
             return repeated
-        return [_store(connection, dataset, *pair) for pair in zip(deliveries, digests, strict=True)]
+        return [_store(connection, dataset, *pair, deliveries) for pair in zip(deliveries, digests, strict=True)]
 
 
 def store_fit(store: Store, dataset: str, delivery: Delivery) -> tuple[LoadResult, list[int]]:
@@ -108,7 +70,7 @@ def store_fit(store: Store, dataset: str, delivery: Delivery) -> tuple[LoadResul
         earlier = [version for version in fits if version not in retracted]
         for version in earlier:
             _new_version(connection, dataset, Delivery(FIT_SOURCE, fits[version], {}), version)
-        return _store(connection, dataset, delivery, digests), earlier
+        return _store(connection, dataset, delivery, digests, ()), earlier
 
 
 def fitted_model(part: LoadedPart) -> str | None:
@@ -136,35 +98,23 @@ def preview_loads(store: Store | None, dataset: str, deliveries: Sequence[Delive
     with store.read() as connection:
         if len(deliveries) > 1 and deliveries[0].replaces:
             return _repeated_replacement(connection, dataset, deliveries, digests) or list(map(_all_new, deliveries))
-        return [_assess(connection, dataset, *pair) for pair in zip(deliveries, digests, strict=True)]
+        return [_plan(connection, dataset, *pair, deliveries)[0] for pair in zip(deliveries, digests, strict=True)]
 
 
-def loaded_files(store: Store, dataset: str) -> list[LoadedFile]:
-    with store.read() as connection:
-        standing, retracted = (
-            {part.data_version for part in active_parts(connection, dataset)},
-            retracted_versions(connection),
-        )
-        parts = loaded_parts(connection, dataset)
-        query = select(DataVersion.id, DataVersion.understood, DataVersion.options, DataVersion.retracts)
-        versions = connection.execute(query.where(DataVersion.dataset == dataset)).all()
-    feeds = {version.id: json.loads(version.understood).get("feed") for version in versions}
-    reverted = {version.retracts for version in versions if json.loads(version.options) == _REVERTED}
-    return [
-        LoadedFile(
-            part.kind,
-            part.sha256,
-            part.options,
-            replaced=part.data_version not in standing | retracted,
-            data_version=part.data_version,
-            source=part.source,
-            feed=feeds.get(part.data_version),
-            span=(part.first_date or dt.date.min, part.last_date or dt.date.max),
-            stands=part.data_version in standing,
-            reverted=part.data_version in reverted,
-        )
-        for part in parts
-    ]
+def note_doubt(store: Store, dataset: str, file: LoadedFile, doubt: str) -> None:
+    """Adds an assumption to a standing load, once, as a version with no rows. Retracting that one withdraws it."""
+    with store.write() as connection:
+        parts = [part for part in loaded_parts(connection, dataset) if part.sha256 == file.sha256]
+        if any(notice.startswith(ASSUMED + doubt) for part in parts for notice in part.notices):
+            return
+        own = _by_version(parts)[file.data_version]
+        notices = [
+            *open_assumptions(own[0], active_parts(connection, dataset)),
+            f"{ASSUMED}{doubt} If it is, run: corrval data retract {_next_version(connection)}",
+        ]
+        note = Delivery(file.source, file.sha256, _no_rows(own[0].kinds_loaded), file.options, notices=notices)
+        note = replace(note, synthetic=own[0].synthetic)
+        _write(connection, dataset, note, _digests(note), _all_new(note).rows)
 
 
 def was_loaded(store: Store, sha256: str) -> bool:
@@ -237,7 +187,7 @@ def _repeated_replacement(
     versions = _by_version([part for part in active_parts(connection, dataset) if part.kind in deliveries[0].tables])
     if len(versions) != len(deliveries) or not all(map(_is_same_file, versions.values(), deliveries, digests)):
         return []
-    if any(_settles(twins, twins, delivery) for twins, delivery in zip(versions.values(), deliveries, strict=True)):
+    if any(_change_of_doubts(twins, twins, each) for twins, each in zip(versions.values(), deliveries, strict=True)):
         return []
     return [
         _assess(connection, dataset, replace(d, replaces=False), own)
@@ -245,18 +195,43 @@ def _repeated_replacement(
     ]
 
 
-def _store(connection: Connection, dataset: str, delivery: Delivery, digests: dict[str, str]) -> LoadResult:
+def _plan(
+    connection: Connection, dataset: str, delivery: Delivery, digests: dict[str, str], batch: Sequence[Delivery]
+) -> tuple[LoadResult, Rereading]:
     result = _assess(connection, dataset, delivery, digests)
+    if delivery.replaces or delivery.source == FIT_SOURCE:
+        return result, Rereading()
+    stores_rows = result.changed and any(counts.total for counts in result.rows.values())
+    rereading = plan_rereading(connection, active_parts(connection, dataset), delivery, batch, stores_rows=stores_rows)
+    return replace(result, notices=[*result.notices, *rereading.notices]), rereading
+
+
+def _store(
+    connection: Connection, dataset: str, delivery: Delivery, digests: dict[str, str], batch: Sequence[Delivery]
+) -> LoadResult:
+    result, rereading = _plan(connection, dataset, delivery, digests, batch)
     if not result.changed:
         return result
     if not any(counts.total for counts in result.rows.values()):
-        # It only settles an assumption. Storing the rows again would undo later corrections of them.
-        delivery = replace(delivery, tables={kind: KINDS[kind].empty() for kind in delivery.tables})
+        # Only its assumptions change. Storing the rows again would undo later corrections of them.
+        delivery = replace(delivery, tables=_no_rows(delivery.tables))
         digests = _digests(delivery)
-    delivery, result = _in_place_of_misreading(connection, dataset, delivery, result)
-    version = _new_version(connection, dataset, replace(delivery, notices=result.notices))
+    for part in rereading.retracted:
+        _new_version(connection, dataset, Delivery(part.source, part.sha256, {}, _REREAD), part.data_version)
+    delivery = replace(delivery, notices=result.notices, replaces=delivery.replaces or rereading.replaces)
+    return replace(result, data_version=_write(connection, dataset, delivery, digests, result.rows))
+
+
+def _no_rows(kinds: Iterable[str]) -> dict[str, pd.DataFrame]:
+    return {kind: KINDS[kind].empty() for kind in kinds}
+
+
+def _write(
+    connection: Connection, dataset: str, delivery: Delivery, digests: dict[str, str], rows: Mapping[str, RowCounts]
+) -> int:
+    version = _new_version(connection, dataset, delivery)
     for name, frame in delivery.tables.items():
-        kind, counts = KINDS[name], result.rows[name]
+        kind, counts = KINDS[name], rows[name]
         first_date, last_date = _span(kind, frame) or (None, None)
         connection.execute(
             insert(DataPart).values(
@@ -272,50 +247,31 @@ def _store(connection: Connection, dataset: str, delivery: Delivery, digests: di
             )
         )
         write_rows(connection, kind, version, frame)
-    return replace(result, data_version=version)
+    return version
 
 
-def _in_place_of_misreading(
-    connection: Connection, dataset: str, delivery: Delivery, result: LoadResult
-) -> tuple[Delivery, LoadResult]:
-    """Read again with other dates, a file does not correct its earlier rows, which would stay beside the new ones."""
-    if delivery.replaces or not any(counts.total for counts in result.rows.values()):
-        return delivery, result
-    parts = [part for part in active_parts(connection, dataset) if part.kind in delivery.tables]
-    misread = {
-        part.data_version: part
-        for part in parts
-        if reads_same_cells(part, delivery.sha256, delivery.options)
-        and part.options.get("ignore") == delivery.options.get("ignore")
-        and any(part.options.get(name) != delivery.options.get(name) for name in _REKEYING)
-    }
-    if not misread:
-        return delivery, result
-    replaced = any(part.replaces for part in misread.values())
-    if replaced and any(part.data_version not in misread for part in parts):
-        raise InputError(
-            f"{delivery.source} was read differently as data version {min(misread)}, whose rows would stay beside "
-            "these. Load it with --replace, and then load the later files again."
-        )
-    for version in () if replaced else misread:
-        _new_version(connection, dataset, Delivery(delivery.source, delivery.sha256, {}), version)
-    notice = (
-        f"It takes the place of data version {listed(list(map(str, misread)))}, which read the same file differently."
-    )
-    return replace(delivery, replaces=replaced), replace(result, notices=[*result.notices, notice])
+def _change_of_doubts(twins: Sequence[LoadedPart], parts: Sequence[LoadedPart], delivery: Delivery) -> str:
+    """What a delivery of the same rows does to their assumptions, if anything."""
+    first = twins[0]
+    has_other_options = first.options != delivery.options
+    if has_other_options and set(open_assumptions(first, parts)) - set(assumptions_in(delivery.notices)):
+        return settling_notice(first)
+    # The very same load again never makes a version.
+    if (has_other_options or delivery.replaces) and _has_new_doubts(first, parts, delivery):
+        return raising_notice(first)
+    return ""
 
 
-def _settles(twins: Sequence[LoadedPart], parts: Sequence[LoadedPart], delivery: Delivery) -> bool:
-    settled = set(open_assumptions(twins[0], parts)) - set(assumptions_in(delivery.notices))
-    return (
-        bool(settled)
-        and twins[0].options != delivery.options
-        and reads_same_cells(twins[0], delivery.sha256, delivery.options)
-    )
+def _has_new_doubts(twin: LoadedPart, parts: Sequence[LoadedPart], delivery: Delivery) -> bool:
+    """With an option less, a doubt is one that the option settled; otherwise an earlier release did not raise it."""
+    keeps_options = all(delivery.options.get(name) == value for name, value in twin.options.items())
+    new = set(assumptions_in(delivery.notices)) - set(raised_assumptions(twin, parts))
+    return bool(twin.row_count and keeps_options and new)
 
 
 def _assess(connection: Connection, dataset: str, delivery: Delivery, digests: dict[str, str]) -> LoadResult:
     parts = [part for part in active_parts(connection, dataset) if part.kind in delivery.tables]
+    delivery = replace(delivery, notices=[*delivery.notices, *exposure_unit_doubts(connection, delivery, parts)])
     rows, notices = {}, list(delivery.notices)
     for kind, frame in delivery.tables.items():
         own = [part for part in parts if part.kind == kind]
@@ -324,14 +280,18 @@ def _assess(connection: Connection, dataset: str, delivery: Delivery, digests: d
     for version, twins in _by_version(parts).items():
         if not _is_same_file(twins, delivery, digests) or (delivery.replaces and len(twins) < len(parts)):
             continue
-        if _settles(twins, parts, delivery):
+        if change := _change_of_doubts(twins, parts, delivery):
             if delivery.replaces:
                 break
-            notices.append(
-                f"It settles what data version {version} assumed. The rows are the same, and are not stored again."
-            )
+            notices.append(change)
             nothing = dict.fromkeys(rows, RowCounts(0, 0, 0))
             return LoadResult(delivery.source, None, True, nothing, delivery.understood, notices)
+        if _has_new_doubts(twins[0], parts, delivery):
+            notices.append(
+                f"Data version {version} was stored without what is assumed here, so reports do not show it. Settle it "
+                "with the option that it names; or load the file with --replace, which sets aside all other loads of "
+                "this kind."
+            )
         if unread := _unread_columns(twins, delivery):
             notices.append(
                 f"An earlier release loaded this file without its {listed(unread)}. To store that too, load it with "
@@ -385,8 +345,12 @@ def _span(kind: Kind, frame: pd.DataFrame) -> tuple[dt.date, dt.date] | None:
     return frame[leading].iloc[0].date(), frame[leading].iloc[-1].date()
 
 
+def _next_version(connection: Connection) -> int:
+    return (connection.scalar(select(func.max(DataVersion.id))) or 0) + 1
+
+
 def _new_version(connection: Connection, dataset: str, delivery: Delivery, retracts: int | None = None) -> int:
-    version = (connection.scalar(select(func.max(DataVersion.id))) or 0) + 1
+    version = _next_version(connection)
     connection.execute(
         insert(DataVersion).values(
             id=version,
