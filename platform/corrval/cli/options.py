@@ -49,7 +49,9 @@ _LOAD_OPTIONS = {
     "measure": _text("--measure", "default-rate|loss-rate|delinquency-rate", "What a series of rates measures."),
     "per_period": Annotated[bool | None, typer.Option("--per-period", help="Rates are not annual yet.")],
     "annualised": Annotated[bool | None, typer.Option("--annualised", help="Rates are annual already.")],
-    "amounts_in": _text("--amounts-in", "units|thousands|millions|billions", "For amounts whose header does not say."),
+    "amounts_in": _text(
+        "--amounts-in", "units|thousands|millions|billions", "For amounts or counts whose header does not say."
+    ),
     "exchange_rates": _pairs("--exchange-rate", "CURRENCY=EUROS", "What one unit of a currency is worth."),
     "missing": _pairs("--missing", "NUMBER|none", "A number that stands for no value."),
     "ignore": _pairs("--ignore", "HEADER", "Leave out this column."),

@@ -67,7 +67,7 @@ class LoadOptions(BaseModel):
     exchange_rates: dict[str, Annotated[float, Field(gt=0, allow_inf_nan=False)]] = Field(default_factory=dict)
     """Currency -> what one unit of it is worth in euros (--exchange-rate)."""
     missing: Texts = Field(default_factory=list)
-    """Numbers that stand for no value, or "none"."""
+    """Numbers that stand for no value; "none" says that no other does."""
     items: dict[str, str] = Field(default_factory=dict)
     """Role -> what marks its rows, where one column of values holds several items (--item)."""
     table: int | None = Field(default=None, ge=1)
@@ -76,7 +76,7 @@ class LoadOptions(BaseModel):
     @field_validator("missing")
     @classmethod
     def _numbers_or_none(cls, given: list[str]) -> list[str]:
-        if given != ["none"] and not all(re.fullmatch(r"[-+]?\d+([.,]\d+)?", code) for code in given):
+        if not all(re.fullmatch(r"[-+]?\d+([.,]\d+)?|none", code) for code in given):
             raise InputError("--missing takes a number, such as -999; or none, if every number is a real value")
         return given
 

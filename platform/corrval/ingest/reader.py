@@ -63,7 +63,7 @@ _ONLY_FOR = dict.fromkeys(("measure", "per_period", "frequency"), ("counts", "lo
     "pool_size": ("losses",),
     "annualised": ("losses",),
     "items": ("counts",),
-    "amounts_in": ("financials", "panel", "exposures", "losses"),
+    "amounts_in": ("financials", "panel", "exposures", "losses", "counts"),
     "exchange_rates": ("financials", "panel", "exposures"),
     "years": ("transitions",),
     "default_year": ("panel",),

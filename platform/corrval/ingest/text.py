@@ -14,7 +14,8 @@ UNCALCULATED = "=uncalculated_formula"
 
 _NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | {0x3000: 32, 0xFE6A: ord("%"), 0x66A: ord("%")}
 _PERIOD = re.compile(
-    r"(FY ?)?(19|20)\d\d(\W?[QMHS]\d\d?|[-/]?\d\d([-/]?\d\d)?|[年년].{0,8}| ?\[YR\w+\])?"
+    r"([QH]\d|\d[QH])\W?FY\W?\d{2,4}|FY\W?\d\d\W?[QH]\d|(FY ?)?(19|20)\d\d(\W?[QMHS]\d\d?"
+    r"|[-/]?\d\d([-/]?\d\d)?|[年년].{0,8}| ?\[YR\w+\])?"
     r"|([QH]\d|\d[QH]|FY)\W?\d{2,4}|\d\d\W?Q\d|\d\d?[./]\d\d?[./]\d{4}|[a-z]{3}[- ](19|20)?\d\d",
     re.IGNORECASE,
 )
@@ -22,7 +23,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | dict.fr
     map(ord, "\xa0\u202f\u2009"), " "
 )
 _VALUE = re.compile(
-    r"[-+−(]?[.,]?\d[-\d.,'’/: ]*(e[-+]?\d+)?\)? ?(%|‰|‱|bps?)?"
+    r"[-+−(]?%?[.,]?\d[-\d.,'’/: ]*(e[-+]?\d+)?\)? ?(%|‰|‱|bps?)?"
     r"|\d{4}-\d\d-\d\dT\S+|\d{4}\W?[QM]\d\d?|(Q\d|\dQ|FY)\W?\d{2,4}"
     r"|(\d{1,4}\W{0,2})?(j[aäu]n|fe[bv]|m[aä][ryi]|apr|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\W{0,2}(\d\d?\W{1,2})?\d{2,4}",
     re.IGNORECASE,

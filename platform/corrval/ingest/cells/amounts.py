@@ -1,23 +1,30 @@
 """The multiple and the currency of a column of money, as its header, the title or the options say."""
 
-from typing import NamedTuple
+import re
+from typing import NamedTuple, get_args
 
 import numpy as np
 
 from corrval.errors import some_of
 from corrval.ingest.cells.values import Floats, Numbers
 from corrval.ingest.log import quoted
+from corrval.ingest.options import Multiple
 from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.amount_words import (
     POWERS,
     currencies_named,
     currency_code,
+    is_ambiguous,
+    is_only_a_letter,
+    is_only_units,
+    multiples_stated,
     power_name,
     powers_named,
     without_amount_words,
 )
 from corrval.ingest.tables.headers import plain_name, remarks_not_understood, unit_line
 from corrval.ingest.tables.table import InputTable
+from corrval.ingest.tables.unit_statements import clauses
 from corrval.ingest.text import MISSING_MARKS
 
 EURO = "EUR"
@@ -38,6 +45,13 @@ _CURRENCY_HEADERS = (
     "通貨",
 )
 _UNIT_HEADERS = ("unit", "units", "scale", "einheit")
+_MULTIPLIER_ROW = re.compile(r"^multiplier ?: 1(0*)$", re.IGNORECASE | re.MULTILINE)
+_MIL = '"mil" is a thousand in some languages and a million in others'
+_ALL_AMOUNTS = re.compile(
+    r"\b(?:amounts?|figures|values|data|numbers|all|financials?|statements?|beträge|angaben|werte|montants|importi"
+    r"|valori|importes|cifras|valores|table \w+)\b",
+    re.IGNORECASE,
+)
 
 
 class StatedMultiple(NamedTuple):
@@ -49,30 +63,91 @@ class StatedMultiple(NamedTuple):
 
 def multiple_of(table: InputTable, column: GridColumn) -> StatedMultiple:
     given = table.options.amounts_in
-    in_cells = {
-        power for each in table.named(*_UNIT_HEADERS) for cell in each.sample(1000) for power in powers_named(cell)
-    }
-    for powers, reason in (
-        (powers_named(column.header) or powers_named(column.about, prose=True), "the header says so"),
-        ({POWERS[given]} if given else set(), "--amounts-in"),
-        (in_cells, "the column of units says so"),
-        (powers_named(table.title, prose=True), "the title says so"),
-    ):
-        if len(powers) > 1:
-            table.log.refuse(
-                f"{quoted(column.header)} could be in {' or '.join(map(power_name, sorted(powers)))}. "
-                "Put the right one in its header; if rows differ, load them apart with --where."
-            )
-        if powers:
-            (power,) = powers
-            if given and POWERS[given] != power:
-                table.log.notice(
-                    f"{quoted(column.header)} was read in {power_name(power)}, as it says, not as --amounts-in says."
-                )
-            return StatedMultiple(power, reason)
-    remarks = remarks_not_understood(column.header, without_amount_words)
-    remarks += [line for line in table.notes.splitlines() if powers_named(line, prose=True)]
-    return StatedMultiple(None, "nothing says otherwise", next(iter(remarks), unit_line(table.title)))
+    in_header = _powers_in_header(column)
+    doubt = _doubt_of_header(table, column, in_header)
+    if given and (doubt or column.shown_power or not in_header):
+        return StatedMultiple(POWERS[given], "--amounts-in")
+    powers, reason = in_header, "the header says so"
+    if not powers and (units := _column_of_units(table)):
+        (powers, doubt), reason = _powers_in_cells(table, units), "the column of units says so"
+    if not powers:
+        (powers, doubt), reason = _powers_in_title(table, column), "the title says so"
+    if len(powers) > 1:
+        table.log.refuse(
+            f"{quoted(column.header)} could be in {' or '.join(map(power_name, sorted(powers)))}. "
+            "Put the right one in its header; if rows differ, load them apart with --where."
+        )
+    if not powers:
+        remarks = remarks_not_understood(column.header, without_amount_words)
+        texts = [*table.notes.splitlines(), *table.title.splitlines()]
+        texts += [cell for each in table.named(*_UNIT_HEADERS) for cell in each.sample(1000)]
+        remarks += [text for text in texts if powers_named(text, prose=True)]
+        return StatedMultiple(None, "nothing says otherwise", next(iter(remarks), unit_line(table.title)))
+    (power,) = powers
+    if column.shown_power and power >= column.shown_power:
+        doubt = f"the workbook only shows its cells in {power_name(power)}"
+        power, reason = power - column.shown_power, "the cells' format says so"
+    if doubt:
+        name = power_name(power)
+        remedy = f"Give --amounts-in {name} if so, or the multiple that it has."
+        remedy = remedy if name in get_args(Multiple) else "Put the multiple in its header, or give --amounts-in."
+        table.log.assume(f"{quoted(column.header)} is in {name}: {doubt}. {remedy}")
+    elif given and POWERS[given] != power:
+        table.log.notice(
+            f"{quoted(column.header)} was read in {power_name(power)}, as it says, not as --amounts-in says."
+        )
+    return StatedMultiple(power, reason)
+
+
+def _powers_in_header(column: GridColumn) -> set[int]:
+    if row := _MULTIPLIER_ROW.search(column.about):
+        return powers_named(column.header) or {len(row[1])}
+    return powers_named(column.header) or powers_named(column.about, prose=True)
+
+
+def _doubt_of_header(table: InputTable, column: GridColumn, powers: set[int]) -> str:
+    if is_ambiguous(column.header):
+        return _MIL
+    if is_only_a_letter(column.header):
+        around = f"{table.title}\n{table.notes}"
+        for clause in clauses(around):
+            if re.match(r"[KMTB] ?[=:]", clause, re.IGNORECASE) and powers_named(clause, prose=True) - powers:
+                return f"its letter was read as usual, though the file says {quoted(clause)}"
+    return ""
+
+
+def _column_of_units(table: InputTable) -> GridColumn | None:
+    """Not one of business units, such as M&A, or of sizes, such as K and L."""
+    for column in table.named(*_UNIT_HEADERS):
+        cells = list(filter(None, column.sample(1000)))
+        if cells and all(map(is_only_units, cells)):
+            return column.as_text()
+    return None
+
+
+def _powers_in_cells(table: InputTable, units: GridColumn) -> tuple[set[int], str]:
+    cells = list(filter(None, units.cells))
+    named = [powers_named(cell) for cell in cells]
+    if not any(named):
+        return set(), ""
+    if all(len(cell) == 1 for cell in cells):
+        doubt = f"{quoted(cells[0])} under {quoted(units.header)} was taken for its multiple"
+        return (named[0], doubt) if len(cells) == 1 else (set(), "")
+    doubt = _MIL if any(map(is_ambiguous, cells)) else ""
+    if len(cells) < len(units.cells):
+        doubt = f"{quoted(units.header)} says so, though not in every row"
+    # Beside "EUR thousands", a plain "EUR" is in units.
+    return {power for powers in named for power in powers or {0}}, doubt
+
+
+def _powers_in_title(table: InputTable, column: GridColumn) -> tuple[set[int], str]:
+    statements = multiples_stated(table.title)
+    words = set(re.findall(r"[^\W\d_]{3,}", column.header.lower())) - {"total", "net"}
+    own = [each for each in statements if words & set(re.findall(r"\w+", each.subject.lower()))]
+    sure = own or [each for each in statements if not each.subject or _ALL_AMOUNTS.search(each.subject)]
+    if sure or not statements:
+        return {each.power for each in sure}, _MIL if any(is_ambiguous(each.clause) for each in sure) else ""
+    return {each.power for each in statements}, f"the title's {quoted(statements[0].clause)} was taken to hold for it"
 
 
 def rescaled(numbers: Numbers, places: int) -> Floats:
@@ -87,6 +162,10 @@ def currencies_of(table: InputTable, column: GridColumn) -> GridColumn:
         text = found[0].as_text()
         codes = ("" if cell.lower() in MISSING_MARKS else currency_code(cell) for cell in text.cells)
         return GridColumn.of_texts(codes, text.codes, text.header)
+    if not named and (units := _column_of_units(table)) and any(map(currencies_named, units.cells)):
+        return GridColumn.of_texts(
+            (min(currencies_named(cell), default="") for cell in units.cells), units.codes, units.header
+        )
     named = named or currencies_named(table.title, prose=True)
     return GridColumn.of_texts([named.pop() if len(named) == 1 else ""], np.zeros(len(table.rows), dtype=np.int32))
 

@@ -28,7 +28,7 @@ _MONTH_NAMES = (
 )
 _TIME = re.compile(
     r"(?:(?<=\d)(?:[t :]|, )|(?<=[日일]) ?)(?P<hour>\d\d?)[:h時时](?P<minute>\d\d)分?(?::(?P<second>\d\d)(?:[.,]\d+)?)?"
-    r" ?(?P<half>[ap]m)? ?(?:z|utc|gmt|[cew]?[ce]s?t|[-+]\d\d(?::?\d\d)?)?$"
+    r" ?(?P<half>[ap]m)? ?(?:z|utc|gmt|[cew]?[ce]s?t|(?P<ahead>[-+]\d\d)(?::?(?P<more>\d\d))?)?$"
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _Y, _YY, _M, _D, _NAME = r"(?P<y>\d{4})", r"(?P<y>\d{4}|\d\d)", r"(?P<m>\d\d?)", r"(?P<d>\d\d?)", r"(?P<m>[^\W\d]{3,})"
@@ -41,6 +41,12 @@ _FORMS = [
         rf"{_Y}(?:[.,]0|[年년]| ?\[yr\d{{4}}\])?",
         rf"(?P<fiscal>fy|gj){_GAP}{_YY}",
         rf"{_Y} ?(?P<fiscal>fy|年度)",
+        rf"(?P<fiscal>fy|gj){_GAP}{_YY}{_GAP}q(?P<q>[1-4])",
+        rf"(?P<fiscal>fy|gj){_GAP}{_YY}{_GAP}h(?P<h>[12])",
+        rf"(?=q\d|\dq)q?(?P<q>[1-4])q?{_GAP}(?P<fiscal>fy|gj){_GAP}{_YY}",
+        rf"(?=h\d|\dh)h?(?P<h>[12])h?{_GAP}(?P<fiscal>fy|gj){_GAP}{_YY}",
+        rf"{_Y}(?P<fiscal>年度) ?第?(?P<q>[1-4])四半期",
+        rf"{_Y}(?P<fiscal>年度) ?(?P<h>[上下])半?期",
         rf"{_Y}[年년] ?{_M}[月월](?:末| ?{_D}[日일号])?",
         rf"{_Y}[年년]? ?第?(?P<q>[1-4])(?:季度?|四半期|/4분기|분기)",
         rf"{_Y}[年년]? ?(?P<h>[上下상하])(?:半年|半期|반기)",
@@ -112,13 +118,15 @@ def split_year(text: str) -> When | None:
 
 
 def seconds_into_day(text: str) -> float:
-    """NaN where the text tells no time."""
+    """In UTC where the text gives an offset; NaN where it tells no time."""
     if (serial := SERIAL.fullmatch(text)) and serial[1]:
         return 86400 * float(serial[1].replace(",", "."))
     if not (time := _TIME.search(_plain(text))):
         return float("nan")
     hour = int(time["hour"]) % 12 + 12 * (time["half"] == "pm") if time["half"] else int(time["hour"])
-    return 3600 * hour + 60 * int(time["minute"]) + int(time["second"] or 0)
+    ahead = time["ahead"] or "+0"
+    offset = 60 * int(ahead) + int(ahead[0] + (time["more"] or "0"))
+    return 3600 * hour + 60 * (int(time["minute"]) - offset) + int(time["second"] or 0)
 
 
 def _when(parts: dict[str, str]) -> When | None:

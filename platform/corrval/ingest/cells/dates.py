@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import get_args
 
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corrval.ingest.cells.date_forms import CENTURY_PIVOT, THREE_NUMBERS, When, parse_date, split_year
+from corrval.ingest.cells.date_spellings import respelled
 from corrval.ingest.cells.day_numbers import with_day_numbers
 from corrval.ingest.log import quoted
 from corrval.ingest.options import DateOrder
@@ -20,6 +21,10 @@ Days = NDArray[np.datetime64]
 
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _NO_COINCIDENCE = 3
+_LONGEST_OVERDUE = 20 * 365
+_FISCAL = re.compile(r"fiscal|(?<![a-z])(?:fy|fyear|gj)(?![a-z])|financial[ _]year|geschäftsjahr|年度", re.IGNORECASE)
+_OPTIONAL_DATE = re.compile(r"matur|expir|entry|exit|end", re.IGNORECASE)
+_NULL_DATES = {date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1)}
 
 
 @dataclass(frozen=True)
@@ -32,10 +37,11 @@ class Dates:
 
 def read_dates(table: InputTable, column: GridColumn, *, after: Days | None = None) -> Dates:
     """Dates that lie `after` others, as maturities do, take their century from those."""
-    column = column.as_text()
+    written = column.as_text()
+    column = replace(written, cells=np.array(respelled(table, written), dtype=object))
     order = table.options.date_order or _order(table, column)
     parsed = with_day_numbers(table, column, [parse_date(text, order) for text in column.cells])
-    parsed = _with_fiscal_years(table, column, parsed)
+    parsed = _with_fiscal_years(table, column, parsed, is_series=after is None)
     days = np.array([when and when.first_day for when in parsed], dtype="datetime64[D]")[column.codes]
     example = "such as 2009-12-31, 2009-12, 2009Q4 or 2009"
     if any(map(_needs_order, column.cells)):
@@ -44,14 +50,29 @@ def read_dates(table: InputTable, column: GridColumn, *, after: Days | None = No
     if any(short := [bool(when and when.short_year) for when in parsed]):
         table.log.notice(f"Two-digit years were read as {1900 + CENTURY_PIVOT} to {1999 + CENTURY_PIVOT}.")
         if after is not None:
-            days = _in_later_century(table, column, days, np.array(short)[column.codes] & (days < after - 30 * 365))
+            days = _in_later_century(
+                table, column, days, np.array(short)[column.codes] & (days < after - _LONGEST_OVERDUE)
+            )
     undated, remedy = np.isnat(days), "Correct it, or delete the row."
     if 2 * undated.sum() > len(days) and column.header and not column.header.startswith(("(the ", "the ", "--set")):
-        remedy = f"If the column holds no dates, leave it out with --ignore {quoted(column.header)}."
+        remedy = "Write the dates in one of these forms, or name another column with --column."
+        if after is not None or _OPTIONAL_DATE.search(column.header):
+            remedy = f"If the column holds no dates, leave it out with --ignore {quoted(column.header)}."
         if all(re.fullmatch(r"-?[\d.]+", text) for text in column.sample()):
             remedy += " If it counts days from one fixed day, such as 1960-01-01 in SAS, give that as --date-origin."
-    table.cell_problems(column, undated, f"is not a date {example}. {remedy}")
-    return Dates(column, days, np.array([when.months if when else 0 for when in parsed], dtype=np.int8)[column.codes])
+    table.cell_problems(written, undated, f"is not a date {example}. {remedy}")
+    _doubt_null_dates(table, column, parsed)
+    return Dates(written, days, np.array([when.months if when else 0 for when in parsed], dtype=np.int8)[column.codes])
+
+
+def _doubt_null_dates(table: InputTable, column: GridColumn, parsed: list[When | None]) -> None:
+    nulls = {when.first_day for when in parsed if when and not when.months} & _NULL_DATES
+    is_alone = bool(nulls) and not any(when and 1900 < when.first_day.year < 1920 for when in parsed)
+    if is_alone and "none" not in table.options.missing:
+        table.log.assume(
+            f"{min(nulls)} under {quoted(column.header)} is a real date, though databases write it for none. Give "
+            "--missing none if so; if not, empty those cells or delete their rows."
+        )
 
 
 def _in_later_century(table: InputTable, column: GridColumn, days: Days, early: NDArray[np.bool_]) -> Days:
@@ -63,12 +84,14 @@ def _in_later_century(table: InputTable, column: GridColumn, days: Days, early: 
     return np.where(early, later, days)
 
 
-def _with_fiscal_years(table: InputTable, column: GridColumn, parsed: list[When | None]) -> list[When | None]:
+def _with_fiscal_years(
+    table: InputTable, column: GridColumn, parsed: list[When | None], *, is_series: bool
+) -> list[When | None]:
     """2005-06 is June 2005, unless the column shows that it is the year from 2005 to 2006."""
     end_month, texts = table.options.fiscal_year_end, column.cells
     if len(texts) and all(map(split_year, texts)) and any(when and when.months == 1 for when in parsed):
         is_proven = any(when and when.fiscal for when in parsed)
-        if is_proven or end_month or (len(texts) >= _NO_COINCIDENCE and not table.options.date_order):
+        if is_proven or end_month or (is_series and len(texts) >= _NO_COINCIDENCE and not table.options.date_order):
             parsed = [split_year(text) for text in texts]
         elif len(texts) > 1 and not table.options.date_order:
             table.log.assume(
@@ -76,20 +99,29 @@ def _with_fiscal_years(table: InputTable, column: GridColumn, parsed: list[When 
                 "year."
             )
     if end_month:
-        return [_ending_in(end_month, when, text) for when, text in zip(parsed, texts, strict=True)]
-    if fiscal := next(((text, when) for text, when in zip(texts, parsed, strict=True) if when and when.fiscal), None):
-        table.log.assume(
-            f"fiscal years end in December, so that {quoted(fiscal[0])} ends on {fiscal[1].first_day.year}-12-31. "
-            "Give the month in which they end, as in --fiscal-year-end 3."
-        )
+        if end_month != 12 and any(when and when.months == 1 for when in parsed):
+            table.log.notice(f"--fiscal-year-end does not move the months under {quoted(column.header)}.")
+        rows = zip(parsed, texts, strict=True)
+        return [_ending_in(end_month, when, by_start="年度" in text + column.header) for when, text in rows]
+    is_fiscal = bool(_FISCAL.search(f"{column.header}\n{column.about}\n{table.title}"))
+    for text, when in zip(texts, parsed, strict=True):
+        if when and (when.fiscal or (is_fiscal and when.months > 1)):
+            year = when.first_day.year
+            table.log.assume(
+                f"fiscal years end in December, so that {quoted(text)} "
+                f"{f'ends on {year}-12-31' if when.months == 12 else f'starts on {when.first_day}'}. "
+                "Give the month in which they end, as in --fiscal-year-end 3."
+            )
+            break
     return parsed
 
 
-def _ending_in(month: int, when: When | None, text: str) -> When | None:
-    if when is None or when.months != 12 or month == 12:
+def _ending_in(month: int, when: When | None, *, by_start: bool) -> When | None:
+    """A year, half-year or quarter of the year that ends in that month. Japan names such a year after its start."""
+    if when is None or when.months <= 1 or month == 12:
         return when
-    # Japan names a fiscal year after its start.
-    return when._replace(first_day=date(when.first_day.year - ("年度" not in text), month + 1, 1))
+    years, start = divmod(when.first_day.month - 1 + month, 12)
+    return when._replace(first_day=date(when.first_day.year + years - (not by_start), start + 1, 1))
 
 
 def _needs_order(text: str) -> bool:

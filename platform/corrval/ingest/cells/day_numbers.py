@@ -11,6 +11,7 @@ from corrval.ingest.tables.table import InputTable
 _NUMBER = re.compile(r"(-?\d{1,13})([.,]\d+)?")
 _SAS_ORIGIN = date(1960, 1, 1)
 _USUAL_YEARS = range(1900, 2101)
+_MOST_MONTHS = 1000
 _LIKELY_FROM = 1970
 """Read as Excel's, the day numbers of SAS and Unix fall before this year."""
 
@@ -22,6 +23,7 @@ def with_day_numbers(table: InputTable, column: GridColumn, parsed: list[When | 
     are_serial = [SERIAL.fullmatch(text) is not None for text in texts]
     if (given or origin == _SAS_ORIGIN) and _are_counted(list(texts), parsed):
         parsed = [_counted_from(origin, text) for text in texts]
+        _doubt_small_numbers(table, column, origin)
     elif any(are_serial):
         rows = zip(texts, parsed, are_serial, strict=True)
         parsed = [_counted_from(origin, text) if is_serial else when for text, when, is_serial in rows]
@@ -39,6 +41,19 @@ def with_day_numbers(table: InputTable, column: GridColumn, parsed: list[When | 
             "Unix."
         )
     return parsed
+
+
+def _doubt_small_numbers(table: InputTable, column: GridColumn, origin: date) -> None:
+    """Counts of months or quarters, as in Stata; or years among day numbers."""
+    numbers = sorted(int(re.split(r"[.,]", text)[0]) for text in column.cells)
+    small = [number for number in numbers if number < 10_000]
+    are_years = bool(small) and len(small) < len(numbers) and all(number in _USUAL_YEARS for number in small)
+    if small and (are_years or (numbers[0] > 0 and numbers[-1] < _MOST_MONTHS)):
+        table.log.assume(
+            f"{small[0]} under {quoted(column.header)} counts days, and so is {origin + timedelta(small[0])}. If it is "
+            f"{'a year' if are_years else 'a count of months or quarters'}, or to settle this, "
+            "write the column as dates."
+        )
 
 
 def _are_counted(texts: list[str], parsed: list[When | None]) -> bool:

@@ -10,33 +10,55 @@ from corrval.ingest.tables.table import InputTable
 from corrval.ingest.text import narrow
 
 _SPEAKS_OF_MISSING = re.compile(
-    r"missing|not available|unavailable|no data|\bn/?a\b|fehlend|keine angabe"
+    r"missing|not available|unavailable|no data|\bn/?a ?[=:]|[=:] ?n/?a\b|fehlend|keine angabe"
     r"|manquant|mancant|faltante|ausente|ontbrekend"
     r"|缺失|欠損|欠測|결측",
     re.IGNORECASE,
 )
 _CODE = re.compile(r"(?<![\w.,-])(-\d+(?:[.,]\d+)?|9{3,}(?:[.,]9+)?)(?![\w%]|[.,]\d)")
+_CLAUSE_END = re.compile(r"[;\n]|\. ")
+_QUANTITY = re.compile(r"\b(?:from|to|between|than|under|over|above|below|top|least|most) $", re.IGNORECASE)
 _USUAL_CODE = re.compile(r"-99+(\.9+|\.0)|9{5,}(\.9+|\.0)")
 
 
 def coded_as_missing(table: InputTable, header: str, values: NDArray[np.float64]) -> Mask | None:
     """By --missing, or as the text around the table says. None where no value is."""
-    given = table.options.missing
-    if given == ["none"]:
-        return None
-    lines = filter(_SPEAKS_OF_MISSING.search, narrow(f"{table.title}\n{table.notes}").replace("−", "-").splitlines())
-    codes = given or [code for line in lines for code in _CODE.findall(line)]
-    if not codes:
-        _doubt_extremes(table, header, values)
-        return None
-    coded = np.isin(values, [float(code.replace(",", ".")) for code in codes])
-    if not coded.any():
-        return None
-    reason = "--missing says" if given else "the file says"
-    table.log.notice(
-        f"{' or '.join(codes)} means no value, as {reason}: {counted(int(coded.sum()), 'cell')} under {quoted(header)}."
-    )
+    given = [code for code in table.options.missing if code != "none"]
+    is_complete = "none" in table.options.missing
+    declared = [] if is_complete else [code for code in _declared(table) if code not in given]
+    coded = None
+    for codes, reason in ((given, "--missing says"), (declared, "the file says")):
+        found = np.isin(values, list(map(_number, codes))) if codes else None
+        if found is None or not found.any():
+            continue
+        coded = found if coded is None else coded | found
+        table.log.notice(
+            f"{' or '.join(codes)} means no value, as {reason}: "
+            f"{counted(int(found.sum()), 'cell')} under {quoted(header)}."
+        )
+    for code in declared:
+        if "99" not in code and (values == _number(code)).any():
+            table.log.assume(
+                f"{code} stands for no value, as the file seems to say. Give --missing={code} if so, or --missing none "
+                "if it is real."
+            )
+    if not is_complete:
+        _doubt_extremes(table, header, values if coded is None else values[~coded])
     return coded
+
+
+def _number(code: str) -> float:
+    return float(code.replace(",", "."))
+
+
+def _declared(table: InputTable) -> list[str]:
+    clauses = _CLAUSE_END.split(narrow(f"{table.title}\n{table.notes}").replace("−", "-"))
+    return [
+        code[0]
+        for clause in filter(_SPEAKS_OF_MISSING.search, clauses)
+        for code in _CODE.finditer(clause)
+        if not _QUANTITY.search(clause[: code.start()]) or code[0].startswith("-99")
+    ]
 
 
 def _doubt_extremes(table: InputTable, header: str, values: NDArray[np.float64]) -> None:

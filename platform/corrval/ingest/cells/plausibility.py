@@ -31,7 +31,12 @@ def check_turnover(table: InputTable, sales: Floats, assets: Floats) -> None:
     both = (sales > 0) & (assets > 0)
     ratio = float(np.median(sales[both] / assets[both])) if both.any() else 1
     if not 1 / _FARTHEST_TURNOVER < ratio < _FARTHEST_TURNOVER:
-        table.log.notice(
-            f"Sales are typically {ratio:.3g} times assets, as if the two were in different units. "
-            'If they are, put each unit in its header, as in "sales (thousands)".'
-        )
+        found = f"sales are typically {ratio:.3g} times assets, as if the two were in different units"
+        remedy = 'put each unit in its header, as in "sales (thousands)"'
+        if table.options.amounts_in:
+            table.log.notice(f"Check the amounts: {found}. If they are, {remedy}.")
+        else:
+            table.log.assume(
+                f"the amounts were read rightly, though {found}. Give --amounts-in for the one whose header does not "
+                f"say, or {remedy}."
+            )

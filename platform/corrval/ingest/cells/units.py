@@ -1,5 +1,6 @@
 """Rates as fractions, whether they were written as fractions, percent or basis points."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,8 +11,10 @@ from corrval.ingest.log import quoted
 from corrval.ingest.options import Unit
 from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.headers import plain_name, remarks_not_understood, unit_line
-from corrval.ingest.tables.rate_words import units_coded, units_named, without_rate_words
+from corrval.ingest.tables.rate_words import units_named, without_rate_words
 from corrval.ingest.tables.table import InputTable
+from corrval.ingest.tables.unit_statements import Force, mentions, says_fractions, units_stated
+from corrval.ingest.text import looks_like_period
 
 _FRACTION_HEADERS = {"edf", "pd", "defaultrate", "lossrate"}
 _UNIT_HEADERS = (
@@ -25,6 +28,8 @@ _UNIT_HEADERS = (
     "seriesname",
 )
 _LARGEST_USUAL_FRACTION = 0.25
+_SDMX_PERCENT = re.compile(r"PC(_\w+|PA)?|PT")
+_PER_MANY = re.compile(r"per (?:1(?:[,. ]?0){5,}|million|hundred thousand)", re.IGNORECASE)
 
 
 def read_rates(
@@ -51,7 +56,7 @@ def read_rates(
         _check_hidden_format(table, parsed)
     _check_all_are_rates(table, parsed, [unit for unit, _ in units])
     for numbers, (unit, reason) in zip(parsed, units, strict=True):
-        _doubt_unit(table, numbers, unit, is_stated=not reason.startswith(("as ", "no value")))
+        _doubt_unit(table, numbers, unit, is_stated=not reason.startswith(("as ", "no value", "values")))
     return [_fractions(table, numbers, unit, may_be_negative) for numbers, (unit, _) in zip(parsed, units, strict=True)]
 
 
@@ -71,7 +76,8 @@ def stated_unit(table: InputTable, numbers: Numbers) -> tuple[Unit, str] | None:
     given, header = table.options.unit, numbers.column.header
     in_header = units_named(header) or units_named(numbers.column.about)
     in_column = [] if in_header else _units_in_column(table)
-    written = in_header or in_column or units_named(table.title)
+    is_open = not (given or in_header or in_column or numbers.percent_sign.any())
+    written = in_header or in_column or (_units_in_title(table, numbers) if is_open else units_stated(table.title))
     if numbers.percent_sign.any():
         sign = "%" if numbers.sign == "percent" else numbers.sign
         if given not in (None, numbers.sign):
@@ -85,6 +91,11 @@ def stated_unit(table: InputTable, numbers: Numbers) -> tuple[Unit, str] | None:
         if written and given not in written:
             table.log.notice(f"The file says {written[0]}, but its rates were read as --unit {given} says.")
         return given, "--unit"
+    if per_many := _PER_MANY.search(header):
+        table.log.refuse(
+            f"{quoted(header)} is {per_many[0]}, which is no unit that can be read. Write the rates as fractions, and "
+            "give --unit fraction."
+        )
     if len(written) > 1:
         first, second = (unit.replace("bp", "basis points") for unit in written[:2])
         table.log.refuse(f"it speaks of both {first} and {second}. Give --unit {written[0]} or --unit {written[1]}.")
@@ -95,10 +106,49 @@ def stated_unit(table: InputTable, numbers: Numbers) -> tuple[Unit, str] | None:
     return None
 
 
+def _units_in_title(table: InputTable, numbers: Numbers) -> list[Unit]:
+    """A word in passing counts only where the values cannot be fractions."""
+    header, found = numbers.column.header, []
+    if units_named(table.title):
+        found = mentions(table.title, header, table.named)
+    if not found or not (largest := _largest([numbers])):
+        return []
+    force = max(each.force for each in found)
+    best = [each for each in found if each.force == force]
+    unit, clause = best[0].unit, quoted(best[0].clause)
+    remedy = "if so, or the unit that it has."
+    is_contested = says_fractions(table.title)
+    if largest <= 1 and force == Force.PASSING:
+        if not is_contested:
+            table.log.assume(
+                f"the title's {clause} is not the unit of {_subject(header)}, which holds fractions. "
+                f"Give --unit fraction {remedy}"
+            )
+        return []
+    if unit == "percent" and force != Force.PASSING:
+        is_usual_fraction = plain_name(header) in {*_FRACTION_HEADERS, "lgd", "coupon"}
+        is_doubtful = largest <= 1 and (is_contested or (force == Force.LIKELY and is_usual_fraction))
+    else:
+        is_doubtful = force != Force.STATED or (is_contested and largest <= 1)
+    if is_doubtful:
+        table.log.assume(f"the title's {clause} gives the unit of {_subject(header)}. Give --unit {unit} {remedy}")
+    return list(dict.fromkeys(each.unit for each in best))
+
+
+def _subject(header: str) -> str:
+    """So that a doubt is told once, and not for each date across the top."""
+    return "the table" if looks_like_period(header) or header.startswith("(the ") else quoted(header)
+
+
+def _is_sdmx(table: InputTable) -> bool:
+    return bool(table.named("obsvalue", "freq", "geo"))
+
+
 def _units_in_column(table: InputTable) -> list[Unit]:
     for column in table.named(*_UNIT_HEADERS):
-        units = {
-            cell: units_coded(cell, is_sdmx=bool(table.named("obsvalue", "freq", "geo")))
+        # Only statistics offices mean percent by PC or PT.
+        units: dict[str, list[Unit]] = {
+            cell: ["percent"] if _is_sdmx(table) and _SDMX_PERCENT.fullmatch(cell) else _units_in_cell(cell)
             for cell in column.sample(1000)
             if cell
         }
@@ -115,22 +165,50 @@ def _units_in_column(table: InputTable) -> list[Unit]:
     return []
 
 
+def _units_in_cell(cell: str) -> list[Unit]:
+    return list(dict.fromkeys(each.unit for each in mentions(cell) if each.force != Force.PASSING))
+
+
+def _codes_not_understood(table: InputTable) -> list[str]:
+    """A statistics office's own units and multipliers."""
+    units = table.named("unit", "unitmeasure") if _is_sdmx(table) and not _units_in_column(table) else []
+    return [
+        f"{column.header} {cell}"
+        for column in units + table.named("unitmult")
+        for cell in column.sample(20)
+        if cell not in ("", "0")
+    ]
+
+
 def _doubt_unit(table: InputTable, numbers: Numbers, unit: Unit, *, is_stated: bool) -> None:
     header, log = numbers.column.header, table.log
-    if table.options.unit or is_stated or not _largest([numbers]):
+    if table.options.unit or numbers.percent_sign.any() or not _largest([numbers]):
         return
-    remarks = [] if header.startswith("(the ") else remarks_not_understood(header, without_rate_words)
-    remedy = "Give --unit fraction if so; if not, --unit percent, per-mille or bp."
-    if note := next(filter(units_named, table.notes.splitlines()), None):
-        log.assume(f"{quoted(header)} holds fractions, though a note below the data says {quoted(note)}. {remedy}")
-    elif remark := next(iter(remarks), unit_line(table.title)):
-        log.assume(f"{quoted(header)} holds fractions, since {quoted(remark)} was not understood. {remedy}")
+    remarks = (
+        [] if header.startswith("(the ") or units_named(header) else remarks_not_understood(header, without_rate_words)
+    )
+    if is_stated:
+        # Beside a stated unit, mere words such as "(retail)" are part of the name.
+        remarks = [remark for remark in remarks if re.search(r"10{2}|0[,. ]000|[^\w\s!-~]", remark)]
+    else:
+        remarks += _PER_MANY.findall(table.title)
+        remarks += [line for line in [unit_line(table.title)] if line and not says_fractions(line)]
+    remarks += _codes_not_understood(table)
+    holds = f"{_subject(header)} {'holds fractions' if unit == 'fraction' else f'is in {unit}'}"
+    remedy = f"Give --unit {unit} if so; if not, the unit that it has: fraction, percent, per-mille or bp."
+    notes = [] if units_named(header) else table.notes.splitlines()
+    if note := next((line for line in notes if set(units_named(line)) - {unit}), None):
+        log.assume(f"{holds}, though a note below the data says {quoted(note)}. {remedy}")
+    elif remarks:
+        log.assume(f"{holds}, since {quoted(remarks[0])} was not understood. {remedy}")
+    elif is_stated or unit != "fraction":
+        return
     elif (
         plain_name(header) in _FRACTION_HEADERS
         and _LARGEST_USUAL_FRACTION < (usual := np.nanmedian(numbers.values)) <= 1
     ):
         log.assume(f"{quoted(header)} holds fractions, so that its typical {usual:g} is {usual:.0%}. {remedy}")
-    elif table.title.strip():
+    elif table.title.strip() and not units_named(table.title):
         log.notice(
             f"No unit was found in the title, {quoted(table.title.strip())}, so {quoted(header)} was read as {unit}s."
         )

@@ -36,7 +36,7 @@ PLACES: dict[Unit, int] = {"fraction": 0, "percent": 2, "per-mille": 3, "bp": 4}
 def _grammar(mark: str, group: str) -> re.Pattern[str]:
     whole = rf"\d+|9\d{{0,2}}(?P<group>[{group} '’])(\d\d(?P=group))*\d{{3}}((?P=group)\d{{3}})*"
     number = rf"(({whole})([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d{{1,3}})?"
-    return re.compile(rf"([-+−–]?|(?P<open>\()){number}( ?(%|‰|‱|bps?))?(?(open)\))", re.ASCII)
+    return re.compile(rf"([-+−–]?|(?P<open>\())(?P<lead>%)?{number}(?(lead)|( ?(%|‰|‱|bps?))?)(?(open)\))", re.ASCII)
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}

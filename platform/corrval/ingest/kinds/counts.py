@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from corrval.ingest.cells.count_multiples import check_no_multiplier_column, in_units
 from corrval.ingest.cells.periods import notice_gaps
 from corrval.ingest.cells.plausibility import check_pds
 from corrval.ingest.cells.units import read_rates
@@ -83,6 +84,7 @@ def _read(table: InputTable) -> dict[str, pd.DataFrame]:
     if table.options.per_period or table.options.measure not in (None, "default-rate"):
         table.log.refuse("--measure and --per-period are for rates, not counts. Leave them out, or load it as losses.")
     table = with_places_as_segments(series_table(table, PERIOD), PERIOD)
+    check_no_multiplier_column(table)
     are_named = {"obligors", "defaults"} & {*table.options.columns, *table.options.constants}
     if table.options.items or not (are_named or _has_count_columns(table)):
         table = with_items_as_columns(table, (OBLIGORS, DEFAULTS), PERIOD, (PERIOD_END, SEGMENT, PD))
@@ -97,7 +99,7 @@ def _read(table: InputTable) -> dict[str, pd.DataFrame]:
     notice_gaps(series, length, table.log)
     pds, obligors, defaults = (series[name].to_numpy() for name in ("pd", "obligors", "defaults"))
     check_pds(table, pds, obligors * length / 12, defaults)
-    _notice_sums(series, table.log)
+    _doubt_sums(series, table)
     return {"counts": series}
 
 
@@ -142,6 +144,7 @@ def _wide_parts(binding: Binding) -> list[_Part]:
 
 def _series(table: InputTable, dated: pd.DataFrame, parts: list[_Part]) -> pd.DataFrame:
     counts = read_numbers(table, [column for part in parts for column in (part.obligors, part.defaults)], "count")
+    counts = [in_units(table, numbers) for numbers in counts]
     forecasts = [part.pd for part in parts if part.pd]
     pds = dict(zip(forecasts, read_rates(table, forecasts), strict=True)) if forecasts else {}
     frames = []
@@ -196,17 +199,18 @@ def _without_totals(series: pd.DataFrame, log: Log) -> pd.DataFrame:
     return series[~doubled]
 
 
-def _notice_sums(series: pd.DataFrame, log: Log) -> None:
+def _doubt_sums(series: pd.DataFrame, table: InputTable) -> None:
     """A total under a name that is not known."""
     if series["segment"].nunique() < 3:
         return
     counts = series[["obligors", "defaults"]]
     is_half = (2 * counts == counts.groupby(series["period_start"]).transform("sum")).all(axis=1)
     for name, always in is_half.groupby(series["segment"], observed=True).all().items():
-        if always:
-            log.notice(
-                f"{quoted(name)} is the sum of the other segments in every period, and was kept. If it is their total, "
-                "pick the others with --where, or each obligor counts twice."
+        if always and not table.was_picked(str(name)):
+            table.log.assume(
+                f"{quoted(name)} is a segment of its own, though it is the sum of the other segments in every period. "
+                "If it is their total, each obligor counts twice: load the file again with --where for each of the "
+                "others, or with --ignore for its columns. If it is not, name it in --where as well."
             )
 
 

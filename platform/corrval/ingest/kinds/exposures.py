@@ -1,9 +1,12 @@
 """What each portfolio has lent to each firm at a date."""
 
+import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from corrval.errors import some_of
 from corrval.ingest.cells import amounts
@@ -22,8 +25,9 @@ from corrval.ingest.kinds.firm_rows import (
     require_date,
     whose,
 )
-from corrval.ingest.kinds.totals import TOTAL
-from corrval.ingest.log import Log, quoted, rows_named
+from corrval.ingest.kinds.totals import ALSO_A_NAME, SUBTOTAL, SURE_TOTAL, TOTAL
+from corrval.ingest.log import Log, Mask, quoted, rows_named
+from corrval.ingest.tables.amount_words import currencies_named
 from corrval.ingest.tables.roles import Binding, Role, spellings
 from corrval.ingest.tables.table import InputTable
 from corrval.kinds import UNNAMED
@@ -45,6 +49,7 @@ _ROLES = (_PORTFOLIO, FIRM, DATE, _FACILITY, _EAD, _LGD, _COUPON, _MATURITY)
 # No book has a typical LGD of 1% or less, or a typical coupon of 0.2% or less.
 _FRACTIONS_UP_TO = {_LGD: 1.0, _COUPON: 0.2}
 _FEWEST_PARTS = 2
+_MAY_BE_TOTAL = re.compile(f"{TOTAL.pattern}|{SUBTOTAL.pattern}", re.IGNORECASE)
 _BORROWER = ["portfolio", "firm", "date"]
 
 
@@ -85,7 +90,18 @@ def _in_one_currency(table: InputTable, ead: Numbers, portfolios: "pd.Series[str
         table.log.notice(f"{quoted(multiple.not_understood)} gives no known multiple. Exposures are stored as written.")
     if table.options.exchange_rates:
         return ead.values * amounts.exchange_rates(table, currencies)
-    if len(names := list(filter(None, currencies.cells))) > 1:
+    names = list(filter(None, currencies.cells))
+    if names and names != [amounts.EURO] and (blank := currencies.blank()).any():
+        table.log.assume(
+            f"exposures with no currency ({rows_named(table.rows[blank])}) count like those in {some_of(names)}. "
+            f"Give --ignore {quoted(currencies.header)} if so; if not, fill in their currency."
+        )
+    if len(names) > 1 and len(in_title := currencies_named(table.title, prose=True)) == 1:
+        table.log.assume(
+            f"all exposures are in {min(in_title)}, as the title says, though {quoted(currencies.header)} holds "
+            f"{some_of(names, 12)}. Give --ignore {quoted(currencies.header)} if so; if not, --exchange-rate for each."
+        )
+    elif len(names) > 1:
         options = amounts.rate_options([name for name in names if name != amounts.EURO])
         if (
             pd.Series(currencies.codes).mask(currencies.blank()).groupby(portfolios, observed=True).nunique() > 1
@@ -105,23 +121,38 @@ def _without_totals(table: InputTable) -> InputTable:
     """A row that is called a total, and is the sum of its portfolio or of its date. Any other may be a firm."""
     binding = Binding(table, _ROLES)
     firms, eads, dates, portfolios = (binding.candidates(role)[:1] for role in (FIRM, _EAD, DATE, _PORTFOLIO))
-    if not (firms and eads and (named := firms[0].where(TOTAL.fullmatch)).any()):
+    if not (firms and eads and (worded := firms[0].where(_MAY_BE_TOTAL.fullmatch)).any()):
         return table
     values = read_numbers(replace(table, log=Log(table.log.name)), eads, "amount")[0].values
-    parts, total = pd.Series(values).mask(named), np.zeros(len(values), dtype=bool)
-    for keys in (dates + portfolios, dates):
-        groups = parts.groupby([column.as_text().codes for column in keys] or [np.zeros(len(values), dtype=np.int32)])
-        total |= named & np.isclose(values, groups.transform("sum"), rtol=1e-3)
+    named, sure, namelike = (firms[0].where(form.fullmatch) for form in (TOTAL, SURE_TOTAL, ALSO_A_NAME))
+    by_date = [np.zeros(len(values), dtype=np.int32), *(column.as_text().codes for column in dates)]
+    by_portfolio = by_date + [column.as_text().codes for column in portfolios]
+    # A subtotal closes the run of rows since the one before it.
+    total = worded & ~namelike & _is_sum(values, worded, [*by_portfolio, np.cumsum(worded) - worded], _FEWEST_PARTS)
+    for keys in (by_portfolio, by_date):
+        is_last = ~pd.MultiIndex.from_arrays(keys).duplicated(keep="last")
+        no_part = named | total
+        total |= sure & _is_sum(values, no_part, keys, 1)
+        total |= named & (is_last | ~namelike) & _is_sum(values, no_part, keys, _FEWEST_PARTS)
     if total.any():
         table.log.notice(
             f"Left out as the total of other rows, so that nothing counts twice: {rows_named(table.rows[total])}."
         )
     if (doubtful := named & ~total).any():
         table.log.notice(
-            f"{quoted(firms[0].text_at(int(doubtful.argmax())))} is not the sum of the other rows, and was kept as a "
+            f"{quoted(firms[0].text_at(int(doubtful.argmax())))} does not close a list that it is "
+            "the sum of, and was kept as a "
             f"firm: {rows_named(table.rows[doubtful])}. If it is a total, delete it."
         )
     return table.without(total, "total")
+
+
+def _is_sum(values: Floats, no_part: Mask, keys: list[NDArray[Any]], fewest: int) -> Mask:
+    groups = pd.Series(values).mask(no_part).groupby(keys)
+    found: Mask = np.isclose(values, groups.transform("sum"), rtol=1e-3) & (
+        groups.transform("count").to_numpy() >= fewest
+    )
+    return found
 
 
 def _notice_sums(frame: pd.DataFrame, log: Log) -> None:

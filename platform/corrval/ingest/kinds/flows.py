@@ -56,7 +56,7 @@ def _in_unit_of_stock(table: InputTable, flow: Numbers, stock: Numbers) -> Float
     for role, numbers in (("flow", flow), ("stock", stock)):
         multiples.append(amounts.multiple_of(table, numbers.column))
         currencies = amounts.currencies_of(table, numbers.column)
-        amounts.describe_amount(table, role, multiples[-1], currencies, "the same as the other")
+        amounts.describe_amount(table, role, multiples[-1], currencies, "the other's multiple")
         money |= set() if currencies.header else set(currencies.cells) - {""}
     both = f"{quoted(flow.column.header)} and {quoted(stock.column.header)}"
     if len(money) > 1:

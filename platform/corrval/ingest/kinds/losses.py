@@ -12,7 +12,7 @@ from corrval.ingest.cells.periods import FREQUENCIES, PERIOD_NAMES, notice_gaps
 from corrval.ingest.cells.units import read_rates
 from corrval.ingest.cells.values import read_numbers
 from corrval.ingest.kinds import KindReader
-from corrval.ingest.kinds.counts import DEFAULTS, OBLIGORS
+from corrval.ingest.kinds.counts import DEFAULTS, OBLIGORS, holds_counts
 from corrval.ingest.kinds.flows import FLOW, STOCK, flow_over_stock
 from corrval.ingest.kinds.items import find_items
 from corrval.ingest.kinds.likely_counts import counts_advice
@@ -34,6 +34,7 @@ from corrval.ingest.kinds.series import (
     with_places_as_segments,
     with_rows_named,
 )
+from corrval.ingest.kinds.series_labels import check_units_of_rows, doubt_memo_series
 from corrval.ingest.kinds.totals import TOTAL
 from corrval.ingest.log import Log, counted, quoted, rows_named
 from corrval.ingest.options import Measure
@@ -54,9 +55,15 @@ _MEASURED: dict[Measure, Role] = {
     "delinquency-rate": Role("delinquency_rate", "delinquency arrearsrate"),
 }
 _SAYS_ANNUAL = re.compile(
-    r"annuali[sz]|annual[ _]?(default[ _]?|loss[ _]?)?rate|per (annum|year)|\bp\.a\b|年率|年化", re.IGNORECASE
+    r"(?<![a-z])annuali[sz](?:ed|iert|ée?s?)(?![a-z])|annual[ _]?(default[ _]?|loss[ _]?)?rate"
+    r"|(?:%|cent|rates?|bps?|points)[ ,(]*(?:per (?:annum|year)|p\.a\b)|年率|年化",
+    re.IGNORECASE,
 )
-_SAYS_NOT_ANNUAL = re.compile(r"(not|non|un)[ -]?annuali[sz]", re.IGNORECASE)
+_CASTS_DOUBT = re.compile(
+    r"(?<![a-z])(?:no|not|non|never|without|before|be|get|if|multipl\w+|divid\w+|times|de|un|nicht|kein\w*|pas)"
+    r"(?![a-z])|n['’]t|[未非不前]|ない|せず",
+    re.IGNORECASE,
+)
 _ROLES = (DATE, PERIOD_END, SEGMENT, *_MEASURED.values(), RATE, FLOW, STOCK, POOL_SIZE)
 
 
@@ -89,13 +96,24 @@ def _read(table: InputTable) -> dict[str, pd.DataFrame]:
     describe_series(series, table.log)
     notice_gaps(series, length, table.log)
     _notice_oddities(series, table.log)
+    doubt_memo_series(table, list(series["segment"].unique()))
     return {"losses": series.assign(measure=measure, pool_size=series["row"].map(sizes))}
 
 
 def _take_as_annual(binding: Binding, length: int) -> None:
     table, log, unused = binding.table, binding.table.log, set(binding.free())
-    text = " ".join([table.title, *(f"{each.header} {each.about}" for each in table.columns if each not in unused)])
-    if table.options.annualised or (_SAYS_ANNUAL.search(text) and not _SAYS_NOT_ANNUAL.search(text)):
+    texts = [
+        table.title,
+        table.notes,
+        *(f"{each.header}\n{each.about}" for each in table.columns if each not in unused),
+    ]
+    lines = [
+        line.lower().replace("not seasonally", "")
+        for line in "\n".join(texts).splitlines()
+        if _SAYS_ANNUAL.search(line) or "annuali" in line.lower()
+    ]
+    says_so = bool(lines) and all(_SAYS_ANNUAL.search(line) and not _CASTS_DOUBT.search(line) for line in lines)
+    if table.options.annualised or says_so:
         log.understood["annualised"] = f"already ({'--annualised' if table.options.annualised else 'the file says so'})"
         return
     log.understood["annualised"] = "already, as given; if not, give --per-period"
@@ -129,6 +147,7 @@ def _dates_across(binding: Binding) -> tuple[pd.DataFrame, Measure] | None:
     dates = dates_frame(read_dates(replace(table, rows=np.full(len(columns), table.header_row)), headers))
     measure = find_measure(table, [])
     rates = read_rates(table, columns, may_be_negative=measure == "loss-rate")
+    check_units_of_rows(table, [segments] if isinstance(segments, str) else list(segments.categories))
     rows = pd.DataFrame({"row": table.rows, "segment": segments})
     return stacked([dates.merge(rows, how="cross").assign(rate=np.concatenate(rates))]), measure
 
@@ -182,6 +201,8 @@ def _unnamed_rates(binding: Binding) -> list[GridColumn]:
     advice = (
         ""
         if table.options.unit or units_named(" ".join([table.title, *(each.header for each in columns)]))
+        else " Its headers name obligors and defaults: load it as counts, with no --column."
+        if holds_counts(table)
         else counts_advice(columns)
     )
     if not columns or no_rates or (len(columns) > 1 and binding.has(SEGMENT)):

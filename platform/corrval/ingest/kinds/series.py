@@ -70,6 +70,11 @@ def with_year_joined(table: InputTable, date: Role) -> InputTable:
     half = named.get("half") or named.get("halfyear") or named.get("semester")
     # A column that never changes may be a label, beside dates that are years.
     part = part or (half if half and len(half.cells) > 1 else None)
+    is_split = part is not None and part is not named.get("month") and len(part.cells) > 1
+    fiscal = None if year or not is_split else named.get("fiscalyear") or named.get("fy")
+    year = year or (
+        fiscal if not {*map(plain_name, table.options.where)} & {"quarter", "qtr", "fiscalyear", "fy"} else None
+    )
     has_date = date.name in table.options.columns or any(date.headers.get(name) in (0, 1) for name in named)
     if year is None or part is None or has_date:
         return table
@@ -81,11 +86,27 @@ def with_year_joined(table: InputTable, date: Role) -> InputTable:
         number = month_number(part) if letter == "M" and part.isalpha() else None
         return f"{year} {letter}{number or part.upper().removeprefix(letter)}"
 
-    years, parts = year.as_text(), part.as_text()
+    parts = part.as_text()
+    years = _filled_down(year.as_text(), parts)
     codes, pairs = pd.factorize(years.codes.astype(np.int64) * len(parts.cells) + parts.codes)
     texts = map(joined, years.cells[pairs // len(parts.cells)], parts.cells[pairs % len(parts.cells)])
-    both = GridColumn.of_texts(texts, codes, {"H": "year + half", "M": "year + month", "Q": "year + quarter"}[letter])
+    name = {"H": "year + half", "M": "year + month", "Q": "year + quarter"}[letter]
+    both = GridColumn.of_texts(texts, codes, name)
+    both = replace(both, about="fiscal") if fiscal else both
     return replace(table, columns=[both if each is year else each for each in table.columns if each is not part])
+
+
+def _filled_down(years: GridColumn, parts: GridColumn) -> GridColumn:
+    """A year that is only written in its first row holds for as long as the quarters or months go up."""
+    blank = years.blank()
+    if not blank.any() or blank[0]:
+        return years
+    places = [
+        int(digits[0]) if (digits := re.findall(r"\d\d?", text)) else month_number(text) or 0 for text in parts.cells
+    ]
+    if not (np.diff(np.array(places)[parts.codes]) > 0)[blank[1:]].all():
+        return years
+    return replace(years, codes=years.codes[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))])
 
 
 def date_column(binding: Binding, role: Role) -> GridColumn:
@@ -120,6 +141,8 @@ def with_places_as_segments(table: InputTable, date: Role) -> InputTable:
         return table
     dates = [column for column in table.columns if date.rank(column.header) in (0, 1)] or table.named("year", "time")
     places = [column for column in table.named(*_PLACE_NAMES) if len(column.cells) > 1]
+    # A key that never comes again only numbers the rows.
+    places = [each for each in places if each not in table.named("key") or len(each.as_text().cells) < len(table.rows)]
     if places and dates and len(dates[0].as_text().cells) < len(table.rows):
         return table.with_options(columns=table.options.columns | {"segment": places[0].header})
     return table

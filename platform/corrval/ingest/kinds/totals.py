@@ -16,6 +16,13 @@ _OTHER = (
 SURE_TOTAL = re.compile(_USUAL, re.IGNORECASE)
 """Such a row that does not add up is a fault. Any other of these words may just be a name."""
 TOTAL = re.compile(rf"(?:{_USUAL}|{_OTHER}) ?[:：]?", re.IGNORECASE)
+ALSO_A_NAME = re.compile(r"soma|suma|summa|somme|ensemble|spolu|kokku|razem|zusammen", re.IGNORECASE)
+SUBTOTAL = re.compile(
+    r"(?:sub-?totale?|zwischensumme|sous-total|teilsumme)\b.*|.+[ _-](?:(?:sub-?)?total|summe|gesamt|ergebnis)"
+    r"|.+(?:[合小][计計]|集計|汇总)",
+    re.IGNORECASE,
+)
+"""As pivot tables name them."""
 SUMMARY = re.compile(
     r"(grand |weighted |long.term )?(totals?|totale|sum|summe|gesamt|all|overall|average|avg|mean|median|min(imum)?"
     rf"|max(imum)?|standard deviation|std|st\.? ?dev|durchschnitt|mittelwert|moyenne"

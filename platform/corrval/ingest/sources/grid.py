@@ -21,11 +21,13 @@ class GridColumn:
     """For each row, its place in `cells`."""
     header: str = ""
     about: str = ""
-    """What labelled rows above the header say of this column."""
+    """What labelled rows above the header say of this column, or its cells' format."""
     merged_rows: tuple[int, ...] = ()
     """The rows that repeat a merged cell above them."""
     text_numbers: frozenset[str] | None = None
     """In a workbook, the numbers with a point that it holds as text. In 48.000 that may mark thousands."""
+    shown_power: int = 0
+    """In a workbook, 6 where the format shows 1500000000 as 1,500."""
 
     @classmethod
     def of_texts(cls, texts: Iterable[str], codes: NDArray[Any] | None = None, header: str = "") -> Self:

@@ -45,6 +45,7 @@ def _sheets(data: bytes, format_: str, wanted: str | None) -> Iterator[Sheet]:
 
 def _mark(sheet: Sheet, cells: Sequence[Sequence[object]], archive: zipfile.ZipFile) -> None:
     sheet.date_origin, rows = xlsx_parts.date_origin(archive), sheet.rows
+    sheet.formats = list(xlsx_parts.formats_by_column(archive, sheet.name))
     for row, column, text in xlsx_parts.marked_cells(archive, sheet.name):
         if text:  # A formula with no result may lie outside the cells that have values.
             rows += [[] for _ in range(row + 1 - len(rows))]

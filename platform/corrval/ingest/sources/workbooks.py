@@ -47,6 +47,10 @@ def _grid(sheet: Sheet, format_: str) -> Grid:
             columns[at] = replace(columns[at], merged_rows=(*columns[at].merged_rows, *merged))
         for at, texts in enumerate(sheet.text_numbers):
             columns[at] = replace(columns[at], text_numbers=frozenset(texts))
+        for at, sign, power in sheet.formats:
+            if at < len(columns):
+                about = f"{columns[at].about}\nin {sign}" if sign else columns[at].about
+                columns[at] = replace(columns[at], about=about, shown_power=power or columns[at].shown_power)
         return np.arange(header + 2, len(rows) + 1, dtype=np.int32), columns
 
     return Grid(

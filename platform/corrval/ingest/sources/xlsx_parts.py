@@ -12,6 +12,7 @@ from corrval.ingest.text import UNCALCULATED
 _BUILT_IN_PERCENT_FORMATS = {"9", "10"}
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>.*?</c>', re.DOTALL)
+_STYLED_NUMBER = re.compile(rb'<c r="([A-Z]+)\d+" s="(\d+)"(?: t="n")?>(?!</c>)')
 _ROOMY_CELLS = 2_000_000
 _FAR = 500
 _MOST_STRAYS = 20
@@ -119,3 +120,26 @@ def _sheet_path(archive: zipfile.ZipFile, name: str) -> str:
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
     return target[1:] if target.startswith("/") else f"xl/{target}"
+
+
+def formats_by_column(archive: zipfile.ZipFile, sheet: str) -> Iterator[tuple[int, str, int]]:
+    """Formats that only show a unit: a column's place, the sign after its numbers, and the power of ten they hide."""
+    if "xl/styles.xml" not in archive.namelist():
+        return
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
+    shown = [_shown_unit(codes.get(style.get("numFmtId"), "")) for style in styles.iterfind("{*}cellXfs/{*}xf")]
+    if not any(map(any, shown)):
+        return
+    found = {cell.groups() for cell in _STYLED_NUMBER.finditer(archive.read(_sheet_path(archive, sheet)))}
+    for letters, style in sorted(found):
+        if int(style) < len(shown) and any(shown[int(style)]):
+            yield column_index(letters.decode()), *shown[int(style)]
+
+
+def _shown_unit(code: str) -> tuple[str, int]:
+    positive = code.split(";")[0]
+    literals = "".join(quoted or escaped for quoted, escaped in re.findall(r'"([^"]*)"|\\(.)', positive))
+    sign = re.fullmatch(r"%|‰|bps?", literals.strip())
+    commas = re.search(r"[0#](,+)(?![,0#])", re.sub(r'"[^"]*"|\\.', "", positive))
+    return sign[0] if sign else "", 3 * len(commas[1]) if commas else 0

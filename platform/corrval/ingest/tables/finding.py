@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,12 +16,13 @@ from corrval.ingest.tables import published
 from corrval.ingest.tables.headers import find_header, first_data_row, joined_with_row_above
 from corrval.ingest.tables.stacked import chosen_table
 from corrval.ingest.tables.table import InputTable
-from corrval.ingest.text import count_values, tidy
+from corrval.ingest.text import UNCALCULATED, count_values, tidy
 
 _NOTE = re.compile(
     r"[#*©†]|\(\d+ rows?\b|(sources?|notes?|fonte|quelle)\s*:|(generated|exported|created|printed|last updated)\b",
     re.IGNORECASE,
 )
+_MOST_CLOSING_ROWS = 2
 
 
 def find_table(
@@ -64,7 +66,8 @@ def find_table(
     if not grid.header_is_first:
         table = published.with_row_of_units(table)
         table = table if all_text or stacks else _without_blanks(chosen_table(table))
-        table = _without_blanks(_without_repeated_headers(_without_notes(table, all_text)))
+        table = _without_closing_formulas(_without_notes(table, all_text))
+        table = _without_blanks(_without_repeated_headers(table))
         _check_overflow(table)
     if not len(table.rows):
         log.refuse("there are no rows of data under the header. Export the data again, or check --separator.")
@@ -127,6 +130,22 @@ def _without_notes(table: InputTable, all_text: bool) -> InputTable:
     return replace(table.without(np.arange(count) >= end), notes=notes)
 
 
+def _without_closing_formulas(table: InputTable) -> InputTable:
+    """Last rows of nothing but uncalculated formulas and a label sum up the data, unless that is formulas too."""
+    count = end = len(table.rows)
+    while end > max(1, count - _MOST_CLOSING_ROWS) and _is_formulas_only(table.cells_at(end - 1)):
+        end -= 1
+    if end == count or _is_formulas_only(table.cells_at(end - 1)):
+        return table
+    table.log.notice(f"Skipped as formulas under the data that were never calculated: {rows_named(table.rows[end:])}.")
+    return table.without(np.arange(count) >= end)
+
+
+def _is_formulas_only(cells: list[str]) -> bool:
+    others = [cell for cell in cells if cell not in ("", UNCALCULATED)]
+    return UNCALCULATED in cells and len(others) <= 1 and not count_values(others)
+
+
 def _is_note(cells: list[str], usual_values: int) -> bool:
     values = count_values(cells)
     filled = list(filter(None, cells))
@@ -149,10 +168,14 @@ def _without_repeated_headers(table: InputTable) -> InputTable:
     repeated = np.ones(len(table.rows), dtype=bool)
     for column in sorted(table.columns, key=lambda column: column.cells.dtype != object):
         if column.header and repeated.any():
-            repeated[repeated] = column.take(repeated).where(column.header.__eq__)
+            repeated[repeated] = column.take(repeated).where(partial(_is_same_name, column.header))
     if repeated.any():
         table.log.notice(f"The header is repeated in {rows_named(table.rows[repeated])}, which was skipped.")
     return replace(table.without(repeated), repeated_headers=tuple(table.rows[repeated].tolist()))
+
+
+def _is_same_name(header: str, cell: str) -> bool:
+    return len(cell) == len(header) and cell.casefold() == header.casefold()
 
 
 def _check_overflow(table: InputTable) -> None:

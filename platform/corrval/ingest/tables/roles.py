@@ -21,6 +21,8 @@ from corrval.ingest.text import UNCALCULATED, tidy
 
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d\d", re.IGNORECASE)
+_ROUND_NUMBER = re.compile(r"\d(\.\d{1,2})?e\+\d\d")
+"""How R writes 100000, which loses nothing."""
 _EXCEL_DIGITS = 15
 
 
@@ -153,9 +155,13 @@ class Binding:
         return pd.Categorical.from_codes(text.codes, pd.Index(text.cells, dtype=object))
 
     def _check_spreadsheet_damage(self, names: GridColumn) -> None:
-        if damaged := {
-            name for name in names.cells if ("+" in name and _ROUNDED.fullmatch(name)) or name == UNCALCULATED
-        }:
+        damaged = {name for name in names.cells if ("+" in name and _ROUNDED.fullmatch(name)) or name == UNCALCULATED}
+        if harmless := set(filter(_ROUND_NUMBER.fullmatch, damaged)):
+            self.table.log.notice(
+                f"{quoted(min(harmless))} under {quoted(names.header)} was kept as written. If other files write that "
+                "identifier in full, export it again as text."
+            )
+        if damaged := damaged - harmless:
             self.table.cell_problems(
                 names,
                 names.where(damaged.__contains__),

@@ -7,10 +7,12 @@ import numpy as np
 
 from corrval.ingest import limits
 from corrval.ingest.log import quoted
+from corrval.ingest.tables.amount_words import multiples_stated
 from corrval.ingest.tables.headers import is_row_of_periods
 from corrval.ingest.tables.rate_words import units_named
 from corrval.ingest.tables.table import InputTable
-from corrval.ingest.text import count_values, is_word
+from corrval.ingest.tables.unit_statements import says_fractions
+from corrval.ingest.text import count_values, is_word, looks_like_value
 
 _TITLE_ROWS = 6
 
@@ -28,7 +30,7 @@ def chosen_table(table: InputTable) -> InputTable:
         table.log.assume(
             f"only the first of {len(openings) + 1} tables is wanted. The second starts in row "
             f"{table.rows[second.start]}{f' with {quoted(second.title)}' if second.title else ''}. "
-            "Give --table 1 if so, or the number of another; --replace sets aside the rows of this one."
+            "Give --table 1 if so. Another number adds that table; to have it instead, retract this load first."
         )
     number = number or 1
     if number > len(openings) + 1:
@@ -41,10 +43,20 @@ def chosen_table(table: InputTable) -> InputTable:
         opening = openings[number - 2]
         unwanted |= positions <= opening.header
         # The text at the top may speak for all tables, unless this one has a unit of its own.
-        title = opening.title if units_named(opening.title) else f"{table.title}\n{opening.title}"
+        title = opening.title if _names_a_unit(opening.title) else f"{table.title}\n{opening.title}"
+        is_open = not (table.options.unit or table.options.amounts_in or _names_a_unit(opening.title))
+        if is_open and _names_a_unit(table.title):
+            table.log.assume(
+                f"the unit in the first table's title, {quoted(table.title.strip())}, holds for table {number} too. "
+                "Give that table's unit with --unit, or with --amounts-in."
+            )
         columns = [replace(column, header=column.text_at(opening.header)) for column in table.columns]
         table = replace(table, columns=columns, title=title, header_row=int(table.rows[opening.header]))
     return table.without(unwanted)
+
+
+def _names_a_unit(title: str) -> bool:
+    return bool(units_named(title) or says_fractions(title) or multiples_stated(title))
 
 
 def _openings(table: InputTable) -> list[_Opening]:
@@ -67,12 +79,18 @@ def _opening_at(table: InputTable, start: int, headers: list[str]) -> _Opening |
     for at in range(start, min(start + _TITLE_ROWS, len(table.rows) - 1)):
         cells = table.cells_at(at)
         filled = list(filter(None, cells))
+        below = table.cells_at(at + 1)
+        is_repeat = list(map(str.casefold, cells)) == list(map(str.casefold, headers))
+        # A faulty row of data has gaps above the next row's values, where a header has at most an empty corner.
+        names_all = all(name for name, cell in zip(cells[1:], below[1:], strict=True) if looks_like_value(cell))
         is_header = (
-            cells == headers or all(map(is_word, filled)) or (is_row_of_periods(headers) and is_row_of_periods(cells))
+            is_repeat
+            or (names_all and all(map(is_word, filled)))
+            or (is_row_of_periods(headers) and is_row_of_periods(cells))
         )
-        if len(filled) > 1 and is_header and count_values(table.cells_at(at + 1)) > 1:
+        if len(filled) > 1 and is_header and count_values(below) > 1:
             # The same header under no new title only starts another page.
-            is_new = cells != headers or any(title not in table.title for title in titles)
+            is_new = not is_repeat or any(title not in table.title for title in titles)
             return _Opening(start, at, "\n".join(titles)) if is_new else None
         if not all(map(is_word, filled)):
             return None

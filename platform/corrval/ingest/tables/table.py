@@ -80,6 +80,10 @@ class InputTable:
             columns.setdefault(plain_name(column.header), []).append(column)
         return columns
 
+    def was_picked(self, name: str) -> bool:
+        """By --where."""
+        return any(name in ([given] if isinstance(given, str) else given) for given in self.options.where.values())
+
     def with_options(self, **changes: object) -> Self:
         return replace(self, options=self.options.model_copy(update=changes))
 

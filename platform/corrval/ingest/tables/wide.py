@@ -43,6 +43,8 @@ def made_long(
     places = np.tile(np.arange(width, dtype=np.int32), len(table.rows))
     headers = GridColumn.of_texts(names, places, "(the headers)")
     cells = _interleaved(wide, f"(the cells, in {unit})" if unit else "(the cells)")
+    if len({column.about for column in wide}) == 1:
+        cells = replace(cells, about=wide[0].about)
     kept = [replace(column, codes=column.codes.repeat(width)) for column in table.columns if column not in gone]
     roles = table.options.columns | {header_role: headers.header, cell_role: cells.header}
     table.log.understood["layout"] = f"wide, a column for each {header_role}"
