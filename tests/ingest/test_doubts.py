@@ -83,7 +83,7 @@ def test_what_contradicts_a_stated_unit(load, refusal):
         ("", "sales (Rs. 000 crore)", 15_000_000, False),
         ("", "sales (mil. Kč)", 1500, True),
         ("", "sales (R$ mil)", 1.5, True),
-        ("M = thousands; MM = millions", "sales (M$)", 1500, True),
+        ("Call report, M = thousands, MM = millions", "sales (M$)", 1500, True),
     ],
 )
 def test_a_multiple_is_stated_or_doubted(load, title, header, millions, is_doubted):

@@ -24,7 +24,6 @@ from corrval.ingest.tables.amount_words import (
 )
 from corrval.ingest.tables.headers import plain_name, remarks_not_understood, unit_line
 from corrval.ingest.tables.table import InputTable
-from corrval.ingest.tables.unit_statements import clauses
 from corrval.ingest.text import MISSING_MARKS
 
 EURO = "EUR"
@@ -46,6 +45,7 @@ _CURRENCY_HEADERS = (
 )
 _UNIT_HEADERS = ("unit", "units", "scale", "einheit")
 _MULTIPLIER_ROW = re.compile(r"^multiplier ?: 1(0*)$", re.IGNORECASE | re.MULTILINE)
+_LEGEND = re.compile(r"\b[KMTB] ?[=:] ?\w+", re.IGNORECASE)
 _MIL = '"mil" is a thousand in some languages and a million in others'
 _ALL_AMOUNTS = re.compile(
     r"\b(?:amounts?|figures|values|data|numbers|all|financials?|statements?|beträge|angaben|werte|montants|importi"
@@ -109,10 +109,9 @@ def _doubt_of_header(table: InputTable, column: GridColumn, powers: set[int]) ->
     if is_ambiguous(column.header):
         return _MIL
     if is_only_a_letter(column.header):
-        around = f"{table.title}\n{table.notes}"
-        for clause in clauses(around):
-            if re.match(r"[KMTB] ?[=:]", clause, re.IGNORECASE) and powers_named(clause, prose=True) - powers:
-                return f"its letter was read as usual, though the file says {quoted(clause)}"
+        for legend in _LEGEND.findall(f"{table.title}\n{table.notes}"):
+            if powers_named(legend, prose=True) - powers:
+                return f"its letter was read as usual, though the file says {quoted(legend)}"
     return ""
 
 
