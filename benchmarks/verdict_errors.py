@@ -39,10 +39,10 @@ def segments(random, persistence, years, with_forecasts):
     return [finding for finding in findings if finding.segment_by != "book"]
 
 
-def bank(random, persistence, years, model):
-    """Eight grades and 5,000 obligors under one factor, with a true ρ of 0.12."""
-    obligors = np.rint(5000 * GRADE_SHARES).astype(int)[:, None]
-    defaults = random.binomial(obligors, conditional_pd(GRADE_PDS[:, None], 0.12, cycle(random, years, persistence)))
+def bank(random, persistence, years, model=0.12, truth=0.12, size=5000):
+    """Eight grades under one factor."""
+    obligors = np.rint(size * GRADE_SHARES).astype(int)[:, None]
+    defaults = random.binomial(obligors, conditional_pd(GRADE_PDS[:, None], truth, cycle(random, years, persistence)))
     with (
         mock.patch("corrval.studies.common.context.judge_counts", untested),
         mock.patch.object(backtest, "_backtest_segment", return_value=backtest._Backtested()),
@@ -102,8 +102,10 @@ CASES = (
     ("Counts with forecasts", partial(segments, with_forecasts=True), SERIES_A_RUN, 20, (*CYCLES, 0.85)),
     ("Counts with forecasts", partial(segments, with_forecasts=True), SERIES_A_RUN, 10, (0.7,)),
     ("Counts without", partial(segments, with_forecasts=False), SERIES_A_RUN, 10, (0.0, 0.7)),
-    ("A bank of eight grades", partial(bank, model=0.12), 1, 15, CYCLES),
-    ("The same, model 0.06", partial(bank, model=0.06), 1, 15, (0.5,)),
+    ("A bank of 5,000 in eight grades", partial(bank), 1, 15, CYCLES),
+    ("The same, true ρ 0.24", partial(bank, truth=0.24), 1, 15, (0.5,)),
+    ("A bank of 500", partial(bank, size=500), 1, 15, (0.0, 0.7)),
+    ("The bank of 5,000, model 0.06", partial(bank, model=0.06), 1, 15, (0.5,)),
     ("Yearly rates of 200", partial(small_pools, periods_per_year=1, size_given=False), SERIES_A_RUN, 20, (0.0, 0.7)),
     ("The same, size given", partial(small_pools, periods_per_year=1, size_given=True), SERIES_A_RUN, 20, (0.0, 0.7)),
     ("Quarterly, size given", partial(small_pools, periods_per_year=4, size_given=True), SERIES_A_RUN, 15, (0.5,)),

@@ -159,3 +159,15 @@ def test_a_plan_loses_power_to_a_cycle_unless_it_is_stated():
     assert quant.plan_backtest(0.02, 0.12, 20, 5000, trials=1000, persistence=0.7).green == pytest.approx(
         0.256, abs=0.05
     )
+
+
+def test_grades_that_seldom_default_do_not_pull_the_books_correlation_down():
+    """They hold next to no information, so the book's interval must be that of its one large grade."""
+    random = np.random.default_rng(11)
+    factor = cycle(random, 15, 0.5)
+    large = random.binomial(50_000, conditional_pd(0.03, 0.2, factor))
+    sparse = np.zeros((10, 15))
+    sparse[:, np.argmax(factor)] = 1
+    alone = quant.estimate_correlation(large, 50_000, "mle-cycle")
+    book = quant.common_correlation(np.vstack([large, sparse]), np.array([[50_000]] + [[100]] * 10))
+    assert (book.rho, book.low) == pytest.approx((alone.rho, alone.low), rel=0.03)

@@ -32,7 +32,9 @@ class CycleModel(NamedTuple):
     """(groups, years, columns), as `period_table` makes it."""
     loading: Floats
     censored: float
-    """The share of the observed cells in which none or all defaulted."""
+    """The share of the observed years in which, in every group, none or all defaulted."""
+    stretches: float
+    """How many levels follow each other. Groups side by side count once: any of them shows the year's factor."""
     path: Floats
     level: Floats
     cells: Floats
@@ -47,20 +49,22 @@ class CycleModel(NamedTuple):
 @kernel
 def cycle_model(table: Floats, loading: Floats) -> CycleModel:
     groups, years = table.shape[0], table.shape[1]
-    level, observed, censored = np.zeros(groups), 0.0, 0.0
+    level, observed, telling = np.zeros(groups), np.zeros(years), np.zeros(years)
     for g in range(groups):
         weight = 0.0
         for t in range(years):
             if table[g, t, OBLIGORS] > 0:
                 level[g] += table[g, t, INFORMATION] * (table[g, t, PROBIT] - table[g, t, OFFSET])
                 weight += table[g, t, INFORMATION]
-                observed += 1
-                censored += table[g, t, DEFAULTS] == 0 or table[g, t, DEFAULTS] == table[g, t, OBLIGORS]
+                observed[t] += 1
+                telling[t] += 0 < table[g, t, DEFAULTS] < table[g, t, OBLIGORS]
         level[g] /= weight
+    seen = np.count_nonzero(observed)
+    censored, stretches = (seen - np.count_nonzero(telling)) / seen, groups * seen / observed.sum()
     path, step, pivot, smaller = np.zeros(years), np.zeros(years), np.zeros(years), min(groups, years)
     cells, borders, matrix = np.zeros((groups, years, 2)), np.zeros((groups, years)), np.zeros((smaller, smaller))
     return CycleModel(
-        table, loading, censored / observed, path, level, cells, step, np.zeros(groups), pivot, borders, matrix
+        table, loading, censored, stretches, path, level, cells, step, np.zeros(groups), pivot, borders, matrix
     )
 
 

@@ -104,7 +104,7 @@ def _height(profile: _CycleProfile, at: float) -> float:
             break
     last[0], last[1] = s, math.tanh(place)
     # Where years have no defaults, the data fix the threshold m / √(1 + v) and not m, so the flat prior moves there.
-    return value - 0.5 * model.censored * len(model.level) * math.log1p(v) if free_level else value
+    return value - 0.5 * model.censored * model.stretches * math.log1p(v) if free_level else value
 
 
 @subroutine
