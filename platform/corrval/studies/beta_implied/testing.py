@@ -188,6 +188,8 @@ def _small_pool(history: RateHistory, rho: float) -> _SmallPool | None:
     if (zeros := int((rates == 0).sum())) and not (rates < 0).any():
         verb = "is" if zeros == 1 else "are"
         return _SmallPool(f"{zeros:,} of the {len(rates):,} rates {verb} zero, which no large pool has")
+    if math.isnan(rho) or not 0 < pd < 1:
+        return None
     draws = _draws_a_year(history)
     as_given = rates * history.lgd
     sizes = [size for size in (lattice_size(as_given / draws), (lattice_size(as_given) or math.inf) * draws) if size]
