@@ -18,6 +18,7 @@ from corrval.runs.exporting import export_report
 from corrval.runs.job import parse_job
 from corrval.runs.job_folder import find_job
 from corrval.runs.loading import Source, check_dataset_name, load_options, read_sources
+from corrval.runs.model_files import with_model_files
 from corrval.runs.runner import RunResult, parse_as_of, run_job
 from corrval.runs.workers import open_workers
 from corrval.store.loads import LoadResult, preview_loads, retract, store_loads
@@ -145,7 +146,7 @@ class Database:
             an earlier run's report was `reused`.
         """
         parsed = (
-            parse_job({**job, "dataset": dataset} if dataset else job)
+            parse_job(with_model_files({**job, "dataset": dataset} if dataset else job, Path()))
             if isinstance(job, Mapping)
             else find_job(os.fspath(job), dataset)
         )

@@ -9,6 +9,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+ANY = "*"
+"""In place of a table or a column."""
+
 
 @dataclass(frozen=True)
 class Reach:
@@ -26,8 +29,8 @@ class Reach:
     def covers(self, table: str, row: Mapping[str, Any], column: str | None) -> bool:
         """`column` is None for a row that is on one side only."""
         return (
-            table == self.table
-            and (self.whole_rows if column is None else column in self.columns)
+            self.table in (table, ANY)
+            and (self.whole_rows if column is None else column in self.columns or ANY in self.columns)
             and all(
                 test(row.get(name)) if callable(test) else row.get(name) in test for name, test in self.where.items()
             )
@@ -41,8 +44,8 @@ class Correction:
     description: str
     """What was wrong and what is done now, for an auditor."""
     reaches: tuple[Reach, ...]
-    concerns: Callable[[Mapping[str, Any]], bool] = lambda settings: True
-    """Whether a job with these pinned settings can be affected at all."""
+    concerns: Callable[[Mapping[str, Any], Mapping[str, Any]], bool] = lambda settings, frames: True
+    """Whether a job with these pinned settings, on these frames of input, can be affected at all."""
     only_with: Reach | None = None
     """A difference that shows the fault to be present. Without one, the correction explains nothing."""
 
@@ -61,8 +64,40 @@ def _not_series(value: object) -> bool:
     return value != "series"
 
 
-def _shares_dates(settings: Mapping[str, Any]) -> bool:
+def _shares_dates(settings: Mapping[str, Any], frames: Mapping[str, Any]) -> bool:
     return len({study["matrix_years"] for study in settings["study"] if study["kind"] == "capital-benchmark"}) > 1
+
+
+def _has_panel_that_outlasted_its_rows(settings: Mapping[str, Any], frames: Mapping[str, Any]) -> bool:
+    if "observations" not in frames:
+        return False
+    last = frames["observations"].groupby("firm", observed=True)["date"].max()
+    rated = set(frames["ratings"]["firm"]) if "ratings" in frames else set()
+    failed = set(frames["defaults"]["firm"]) if "defaults" in frames else set()
+    left = {firm for firm in last.index[last < last.max()] if firm in rated}
+    return bool(left) or bool(failed and settings["cohorts"]["cure_months"] == 0)
+
+
+def _has_key_for_a_part(settings: Mapping[str, Any], frames: Mapping[str, Any]) -> bool:
+    models = [*settings["model"], *(model for study in settings["study"] for model in study.get("model", ()))]
+    segments = {name for kind in ("counts", "losses") if kind in frames for name in frames[kind]["segment"]}
+    return any(
+        name not in model and not set(model).isdisjoint(name.split(" / "))
+        for model in models
+        if isinstance(model, dict)
+        for name in segments
+    )
+
+
+def _has_types_that_were_passed_over(settings: Mapping[str, Any], frames: Mapping[str, Any]) -> bool:
+    types = {name.casefold() for name in frames["firms"]["obligor_type"].dropna()} if "firms" in frames else set()
+    return bool(
+        types - ({"corporate", "bank"} if settings["asset_class"] == "corporate" else {settings["asset_class"]})
+    )
+
+
+def _is_of_firms(value: object) -> bool:
+    return value not in ("segment", "series")
 
 
 CORRECTIONS = [
@@ -170,5 +205,35 @@ CORRECTIONS = [
             Reach("capital_regressions", ("coefficient", "standard_error", "p_value", "adjusted_r_squared")),
         ),
         _shares_dates,
+    ),
+    Correction(
+        "panel-leavers",
+        "In a panel with a rating column, a firm stayed on the books for ever after its last row; and with no cure "
+        "period, the row that follows a default was passed over. A firm is now on the books while its rows last, which "
+        "changes the cohorts and all that is computed from firms.",
+        (Reach(ANY, (ANY,), {"segment_by": _is_of_firms}, whole_rows=True),),
+        _has_panel_that_outlasted_its_rows,
+    ),
+    Correction(
+        "obligor-types",
+        "An obligor type other than corporate, bank or sovereign was taken for the job's asset class, and the Basel "
+        "model took the job's class for every firm. Each firm's type now decides, under any of its usual names.",
+        (
+            Reach(ANY, (ANY,), {"model": ("basel",), "segment_by": _is_of_firms}),
+            Reach("implied_correlations", ("basel_rho",), {"segment_by": _is_of_firms}),
+            Reach("average_correlations", ("gap", "basel_at_mean", "basel_at_median", "basel_at_max")),
+            *(
+                Reach(table, (ANY,))
+                for table in ("capital_benchmarks", "shortfall_contributions", "capital_regressions")
+            ),
+        ),
+        _has_types_that_were_passed_over,
+    ),
+    Correction(
+        "segment-parts",
+        "A model's table had to name a segment whole. A key now also holds for each segment that has it as a part, as "
+        "Mortgage does for Mortgage / A, so those segments are tested.",
+        (Reach(ANY, (ANY,), {"model": lambda name: str(name).startswith("by-segment")}, whole_rows=True),),
+        _has_key_for_a_part,
     ),
 ]

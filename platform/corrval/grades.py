@@ -9,6 +9,8 @@ NOTCHES = ("AAA", *(grade + notch for grade in GRADES[1:] for notch in ("+", "",
 """The common scale that every agency's symbols map to, best first."""
 DEFAULTED = "D"
 WITHDRAWN = "NR"
+OWN_GRADE = "own"
+"""The rating of a bank's own symbol that has no place on the common scale."""
 
 _AGENCY_LETTERS = (
     "AAA",

@@ -13,6 +13,8 @@ WHOLE_POPULATION = "all"
 """The segment of data that names none."""
 UNDATED = pd.Timestamp("1900-01-01")
 """The date of a matrix or curve that has none, so that it is known on every date."""
+SEGMENT_JOINT = " / "
+"""Stands between the parts of a segment that is made of several columns."""
 UNNAMED = ""
 """The agency or facility of a row that names none. It is part of a key, so it cannot be missing."""
 
@@ -40,13 +42,20 @@ class Kind:
 
     def canonical(self, frame: pd.DataFrame) -> pd.DataFrame:
         """All of the kind's columns in their types, sorted by key. Columns that `frame` lacks are missing values."""
-        missing = pd.Series(np.nan, index=frame.index)
-        typed = pd.DataFrame({name: as_type(frame.get(name, missing), type_) for name, type_ in self.columns.items()})
+        frame = frame.assign(**{name: np.nan for name in self.key if name not in frame})
+        typed = {name: as_type(frame[name], type_) for name, type_ in self.columns.items() if name in frame}
         keys = [
             typed[name].cat.codes.to_numpy() if self.columns[name] == "text" else typed[name].to_numpy()
             for name in reversed(self.key)
         ]
-        return (typed if _is_sorted(keys) else typed.take(np.lexsort(keys))).reset_index(drop=True)
+        order = None if _is_sorted(keys) else np.lexsort(keys)
+        missing, columns = pd.Series(np.full(len(frame), np.nan), copy=False), {}
+        for name, type_ in self.columns.items():
+            values = typed.pop(name).array if name in typed else None
+            if values is not None and order is not None:
+                values = values.take(order)
+            columns[name] = as_type(missing, type_) if values is None else pd.Series(values, copy=False)
+        return pd.DataFrame(columns, copy=False)
 
     def filled_beyond(self, frame: pd.DataFrame, columns: Sequence[str]) -> list[str]:
         """The columns that were added to the kind since it had only `columns`, and that hold any value."""
@@ -71,7 +80,11 @@ def as_type(values: "pd.Series[Any]", type_: ColumnType) -> "pd.Series[Any]":
         codes, names = text.cat.codes.to_numpy(), text.cat.categories.to_numpy(dtype=object)
         seen, places = np.zeros(len(names) + 1, dtype=bool), np.full(len(names) + 1, -1, dtype=np.int32)
         seen[codes] = True
-        used = sorted(np.flatnonzero(seen[:-1]).tolist(), key=names.__getitem__)
+        used: Any = np.flatnonzero(seen[:-1])
+        if text.cat.categories.dtype != object or not text.cat.categories.is_monotonic_increasing:
+            used = sorted(used.tolist(), key=names.__getitem__)
+        elif len(used) == len(names) and not text.cat.ordered:
+            return text
         places[used] = np.arange(len(used))
         return pd.Series(pd.Categorical.from_codes(places[codes], pd.Index(names[used], dtype=object)), values.index)
     if type_ == "date":
@@ -81,10 +94,25 @@ def as_type(values: "pd.Series[Any]", type_: ColumnType) -> "pd.Series[Any]":
     return values.astype("float64")
 
 
+def attribute_key(name: str) -> str:
+    """Attributes are one where their headers differ only in case, spacing and punctuation."""
+    return "".join(filter(str.isalnum, name.casefold()))
+
+
 _FIRM_EVENT: dict[str, ColumnType] = {"date": "date", "firm": "text"}
+# What a bank's book may say of an account, whose identifier is `firm`. attributes is a JSON object of texts.
+_OF_ACCOUNT: dict[str, ColumnType] = {
+    "borrower": "text",
+    "pd": "number",
+    "grade": "text",
+    "ead": "number",
+    "lgd": "number",
+    "attributes": "text",
+}
 
 _ALL = (
-    # period_start and period_end are the first and last day of the year, quarter or month.
+    # period_start and period_end are the first and last day of the year, quarter or month. horizon is their months
+    # where the periods are windows that overlap.
     Kind(
         "counts",
         {
@@ -94,9 +122,12 @@ _ALL = (
             "obligors": "integer",
             "defaults": "integer",
             "pd": "number",
+            "ead": "number",
+            "lgd": "number",
+            "horizon": "integer",
         },
         key=("period_start", "segment"),
-        optional=("pd",),
+        optional=("pd", "ead", "lgd", "horizon"),
         known_on="period_end",
     ),
     # rate is an annual fraction; measure is "default-rate", "loss-rate" or "delinquency-rate".
@@ -138,7 +169,7 @@ _ALL = (
     ),
     Kind("edfs", _FIRM_EVENT | {"edf": "number"}, key=("date", "firm")),
     # sequence orders one agency's actions on one firm within a day, from 0. symbol is the rating as the source
-    # spells it, and rating its place on the common scale: a notch of `grades.NOTCHES`, "D" or "NR".
+    # spells it, and rating its place on the common scale: a notch of `grades.NOTCHES`, "D", "NR" or "own".
     Kind(
         "ratings",
         _FIRM_EVENT | {"agency": "text", "sequence": "integer", "symbol": "text", "rating": "text"},
@@ -148,6 +179,40 @@ _ALL = (
     Kind("defaults", _FIRM_EVENT, key=("date", "firm")),
     # A panel's rows: the firm was on the books on this date.
     Kind("observations", _FIRM_EVENT, key=("date", "firm")),
+    # A firm's value of any further column, from this date on.
+    Kind(
+        "attributes",
+        _FIRM_EVENT | {"name": "text", "value": "text"},
+        key=("date", "firm", "name"),
+        optional=("value",),
+    ),
+    # An account at the end of a month. defaulted is 1 while it is in default, and status "closed" once it has left.
+    Kind(
+        "snapshots",
+        {**_FIRM_EVENT, "defaulted": "integer", "status": "text", **_OF_ACCOUNT},
+        key=("date", "firm"),
+        optional=("status", *_OF_ACCOUNT),
+    ),
+    # A loan that was cured or recast has a row for each spell, numbered from 0. end_date is when it left the books,
+    # and maturity_date when it was to.
+    Kind(
+        "loans",
+        {
+            "firm": "text",
+            "spell": "integer",
+            "start_date": "date",
+            "end_date": "date",
+            "maturity_date": "date",
+            "defaulted": "integer",
+            "default_date": "date",
+            "extract_date": "date",
+            **_OF_ACCOUNT,
+        },
+        key=("firm", "spell"),
+        unit_of_correction=("firm",),
+        optional=("start_date", "end_date", "maturity_date", "default_date", "extract_date", *_OF_ACCOUNT),
+        known_on="start_date",
+    ),
     Kind(
         "loadings",
         {"date": "date", "model": "text", "firm": "text", "factor": "text", "r_squared": "number", "weight": "number"},

@@ -62,11 +62,10 @@ class _Input(_View):
         return relationship(DataVersion, primaryjoin=lambda: foreign(cls.data_version) == DataVersion.id, viewonly=True)
 
 
-class _OfFirm(_Input):
+class _WithFirm(_Input):
     __abstract__ = True
 
     firm: Mapped[_TextKey]
-    date: Mapped[_DateKey]
 
     @declared_attr
     @classmethod
@@ -80,6 +79,22 @@ class _OfFirm(_Input):
         )
 
 
+class _OfFirm(_WithFirm):
+    __abstract__ = True
+
+    date: Mapped[_DateKey]
+
+
+class _OfAccount:
+    defaulted: Mapped[int]
+    borrower: Mapped[str | None]
+    pd: Mapped[float | None]
+    grade: Mapped[str | None]
+    ead: Mapped[float | None]
+    lgd: Mapped[float | None]
+    attributes: Mapped[str | None]
+
+
 class Count(_Input):
     """A segment's obligors and defaults in one period."""
 
@@ -91,6 +106,9 @@ class Count(_Input):
     obligors: Mapped[int]
     defaults: Mapped[int]
     pd: Mapped[float | None]
+    ead: Mapped[float | None]
+    lgd: Mapped[float | None]
+    horizon: Mapped[int | None]
 
 
 class LossRate(_Input):
@@ -144,6 +162,36 @@ class Observation(_OfFirm):
     """A panel's row: the firm was on the books on that date."""
 
     __tablename__ = "current_observations"
+
+
+class Attribute(_OfFirm):
+    """A firm's value of a further column, from that date on."""
+
+    __tablename__ = "current_attributes"
+
+    name: Mapped[_TextKey]
+    value: Mapped[str | None]
+
+
+class Snapshot(_OfAccount, _OfFirm):
+    """An account, whose identifier is `firm`, at the end of a month."""
+
+    __tablename__ = "current_snapshots"
+
+    status: Mapped[str | None]
+
+
+class Loan(_OfAccount, _WithFirm):
+    """A row of a loan tape. The loan's identifier is `firm`."""
+
+    __tablename__ = "current_loans"
+
+    spell: Mapped[int] = mapped_column(primary_key=True)
+    start_date: Mapped[dt.date | None]
+    end_date: Mapped[dt.date | None]
+    maturity_date: Mapped[dt.date | None]
+    default_date: Mapped[dt.date | None]
+    extract_date: Mapped[dt.date | None]
 
 
 class Loading(_OfFirm):
@@ -232,13 +280,13 @@ def _every_firm() -> Any:
     return select(named, *details).outerjoin(listed, same).subquery("every_firm")
 
 
-def _history(rows: type[_OfFirm]) -> Any:
+def _history(rows: type[_WithFirm], order: str = "date") -> Any:
     return relationship(
         rows,
         primaryjoin=lambda: and_(
             remote(foreign(rows.dataset)) == Firm.dataset, remote(foreign(rows.firm)) == Firm.firm
         ),
-        order_by=lambda: [rows.date, *inspect(rows).primary_key],
+        order_by=lambda: [getattr(rows, order), *inspect(rows).primary_key],
         comparator_factory=_BySameFirm,
         viewonly=True,
     )
@@ -265,6 +313,9 @@ class Firm(_View):
     defaults: Mapped[list[Default]] = _history(Default)
     financials: Mapped[list[Financial]] = _history(Financial)
     observations: Mapped[list[Observation]] = _history(Observation)
+    attributes: Mapped[list[Attribute]] = _history(Attribute)
+    snapshots: Mapped[list[Snapshot]] = _history(Snapshot)
+    loans: Mapped[list[Loan]] = _history(Loan, "spell")
     loadings: Mapped[list[Loading]] = _history(Loading)
     exposures: Mapped[list[Exposure]] = _history(Exposure)
     returns: Mapped[list[Return]] = _history(Return)
@@ -291,6 +342,7 @@ if TYPE_CHECKING:
 
 
 __all__ = [
+    "Attribute",
     "Count",
     "Curve",
     "DataPart",
@@ -303,6 +355,7 @@ __all__ = [
     "Financial",
     "Firm",
     "Loading",
+    "Loan",
     "LossRate",
     "Observation",
     "Rating",
@@ -310,6 +363,7 @@ __all__ = [
     "Return",
     "Run",
     "Signature",
+    "Snapshot",
     "Transition",
 ]
 __all__ += _RESULTS

@@ -101,6 +101,14 @@ def test_the_recipes(cli):
     run_blocks(cli, blocks("docs/input-formats.md", "sh"))
 
 
+def test_a_banks_own_book(cli):
+    for source in ("cases/books/monthly_snapshots.csv.gz", "cases/books/loans.csv", "data/loans/sba_case_loans.csv"):
+        Path(Path(source).name).symlink_to(shared_file(source))
+    run_blocks(cli, blocks("docs/books.md", "sh"))
+    tally = corrval.connect().sql("select outcome, defaults from latest_default_tallies where job = 'sba_case_loans'")
+    assert tally.to_numpy().tolist() == [["counted", 673], ["after-last-year", 13]]
+
+
 def test_fitting_a_challenger_and_planning(cli):
     random = np.random.default_rng(1)
     returns = pd.DataFrame(random.normal(0, 0.05, (36, 12)) + random.normal(0, 0.05, (36, 1))).add_prefix("F")
@@ -154,6 +162,8 @@ def test_the_example_study_runs_and_gets_its_table_view_and_triggers(store, db, 
 
 def test_the_example_job():
     assert parse_job(tomllib.loads(blocks("docs/jobs.md", "toml")[0])).schedule
+    for keys in blocks("docs/jobs.md", "toml")[1:]:
+        assert parse_job(samples.job() | tomllib.loads(keys)) != parse_job(samples.job())
 
 
 def test_every_job_key_table_and_column_is_documented(tmp_path):

@@ -116,7 +116,7 @@ def test_side_by_side_segments_may_start_later(load):
     ("content", "options", "message"),
     [
         ("year,x,y\n2001,10,1\n", {}, "--column obligors=HEADER --column defaults=HEADER"),
-        ("year,rating,sector,n,d\n2001,A,x,10,1\n", {}, "--column segment=HEADER"),
+        ("year,rating,n,firms,d\n2001,A,10,10,1\n", {}, "--column obligors=HEADER"),
         ("year,A_n,A_d,B_n\n2001,10,1,5\n", {}, '"B_n" is not in a pair'),
         ("2001,10,1\n2002,10,1\n", {}, "no header"),
         ("year,n,d\n2001,1.000,2\n", {}, "--decimal"),

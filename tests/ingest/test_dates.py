@@ -59,8 +59,8 @@ def test_an_annual_segment_beside_a_quarterly_one_is_refused(refusal):
     assert "row 6" in refusal("losses", content, measure="loss-rate")
 
 
-def test_yearly_cohorts_formed_each_quarter_overlap(refusal):
-    content = "period_start,period_end,n,d\n2009-01-01,2009-12-31,10,1\n2009-04-01,2010-03-31,10,1\n"
+def test_periods_that_end_at_odds_with_their_spacing_are_refused(refusal):
+    content = "period_start,period_end,n,d\n2009-01-01,2009-09-30,10,1\n2009-04-01,2009-12-31,10,1\n"
     assert "without overlap" in refusal("counts", content)
 
 

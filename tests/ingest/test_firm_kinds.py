@@ -225,10 +225,10 @@ def test_monthly_flags_foresee_one_default(load):
     assert rows(load("panel", text), "defaults", "date") == ["2002-06-30"]
 
 
-def test_panel_attributes_keep_their_earliest_value(load):
+def test_a_panels_attributes_are_dated_and_its_firms_have_the_earliest(load):
     reading = load("panel", "firm,year,sector,default_next_year\na,2002,New,0\na,2001,Old,0\n")
     assert rows(reading, "firms", "firm", "sector") == ["a Old"]
-    assert "sector changes" in reading.notices[-1]
+    assert rows(reading, "attributes", "date", "name", "value") == ["2001-12-31 sector Old", "2002-12-31 sector New"]
 
 
 def test_real_files():

@@ -35,7 +35,7 @@ def test_spellings(spellings, notch):
 
 
 def test_unknown_symbols_are_counted(refusal):
-    message = refusal("ratings", HEAD + "a,2001,X1\nb,2001,X1\nc,2001,A\nd,2001,Z\n")
+    message = refusal("ratings", HEAD + "a,2001,X1\nb,2001,X1\nc,2001,BBB\nd,2001,Z\n")
     assert 'row 2: "X1" under "rating" (2 rows)' in message
     assert 'row 5: "Z" under "rating" (1 row)' in message
 
@@ -84,7 +84,7 @@ def test_own_scale(load, refusal, tmp_path):
     ]
     # The bank's D is a grade, which the scale has forgotten.
     assert "not in --scale" in refusal("ratings", HEAD + "a,2001,B\nb,2001,D\n", scale={"A": "AA", "B": "BBB"})
-    assert "is for ratings and panel" in refusal("edfs", "firm,date,edf\na,2001,0.1\n", scale=scale)
+    assert "is for ratings, panel" in refusal("edfs", "firm,date,edf\na,2001,0.1\n", scale=scale)
 
 
 @pytest.mark.parametrize(

@@ -122,3 +122,10 @@ def test_its_bundle_verifies_with_another_processors_arithmetic(release):
     command = [sys.executable, "-m", "corrval", "report", "verify", "--bundle", release / "bundle.zip"]
     done = subprocess.run(command, env=os.environ | older, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("correction", ["panel-leavers", "obligor-types", "segment-parts"])
+def test_a_report_with_a_result_that_was_since_corrected_verifies_and_names_it(cli, correction):
+    """Each bundle was made by 0.1.0, from a few rows that show just that fault."""
+    done = cli("report", "verify", "--bundle", FOLDERS[0] / f"corrected/{correction}.zip")
+    assert (done.status, f"“{correction}”" in done.out) == (0, True), done.out

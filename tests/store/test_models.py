@@ -12,6 +12,7 @@ from corrval.kinds import KINDS
 from corrval.models import Count, DataVersion, Default, Edf, Finding, Firm, Run
 from corrval.studies.registry import RESULT_ROWS
 from tests import samples
+from tests.books import generated
 from tests.docs.blocks import ROOT, blocks
 from tests.releases.test_releases import FOLDERS, restore
 
@@ -40,6 +41,10 @@ def test_inputs_are_the_rows_that_stand_today(db):
 
 def test_every_model_and_relationship_agrees_with_sql(target, cli):
     db = restore(FOLDERS[0], target, cli)
+    book = generated.generated_book(1, 20)
+    db.load("snapshots", generated.as_snapshots(*book), dataset="monthly")
+    db.load("loans", generated.as_tape(*book), dataset="tape")
+    db.load("panel", generated.as_panel(*book), dataset="yearly", attributes="area")
     with db.session() as session:
         for name in set(models.__all__) - {"Firm"}:
             model = getattr(models, name)

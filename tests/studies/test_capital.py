@@ -39,7 +39,7 @@ def test_capital_at_each_correlation_and_its_line_on_the_first_page(db):
         assert capital == pytest.approx(0.4 * asrf(row.pd, rho))
     assert row.capital_model < row.finite_capital_model < 1.1 * row.capital_model
     assert (row.verdict, row.branch) == ("red", "rising")
-    [line] = result.headlines
+    line = result.headlines[0]
     assert f"“high” the model's correlation asks for {row.capital_model:.1%}" in line
 
 

@@ -48,7 +48,10 @@ def capital(rho, pd_=0.02):
 )
 def test_the_line_on_capital_leads_with_the_segment_that_the_model_leaves_furthest_short(rhos, named):
     result = computed(dated(counts(rhos)), ESTIMATES, CAPITAL, model=0.05, persistence=0)
-    [line, _], [gravest] = result.headlines, [finding for finding in on_segments(result) if finding.segment == named[0]]
+    [line, _, _], [gravest] = (
+        result.headlines,
+        [finding for finding in on_segments(result) if finding.segment == named[0]],
+    )
     assert re.findall("“(.*?)”", line) == named
     asked, estimated = map(float, re.search(r"asks for ([\d.]+)%.*? for ([\d.]+)%", line).groups())
     expected = capital(0.05, gravest.pd), capital(gravest.rho, gravest.pd)
@@ -56,7 +59,7 @@ def test_the_line_on_capital_leads_with_the_segment_that_the_model_leaves_furthe
 
 
 def test_with_no_segment_flagged_the_line_runs_from_the_lowest_ratio_to_the_highest():
-    [line] = computed(dated(counts({"a": 0.14, "b": 0.07})), ESTIMATES, CAPITAL, model=0.1).headlines
+    [line, _] = computed(dated(counts({"a": 0.14, "b": 0.07})), ESTIMATES, CAPITAL, model=0.1).headlines
     ratios = [float(text) for text in re.search(r"would be ([\d.]+) to ([\d.]+) times", line).groups()]
     assert ratios == pytest.approx([capital(0.07) / capital(0.1), capital(0.14) / capital(0.1)], abs=0.15)
 

@@ -162,7 +162,7 @@ def test_data_that_ends_early_gains_no_default_free_years():
 def test_defaults_that_stop_before_the_edfs_do_are_a_warning_on_the_first_page():
     world = firm_world(np.random.default_rng(1), years=10)
     world["defaults"] = world["defaults"].query("date < '1996-01-01'")
-    [warning] = computed(world, {"kind": "default-implied"}).headlines
+    [warning, *_] = computed(world, {"kind": "default-implied"}).headlines
     assert "1996, 1997, 1998 and 1999" in warning
     assert "observed_through" in warning
 

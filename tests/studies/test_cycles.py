@@ -161,7 +161,7 @@ def test_excluding_everything_or_something_absent_is_said():
     tables = {"counts": counts_frame(book(years=3), 3000)}
     with pytest.raises(InputError, match="excludes every year"):
         computed(tables, IMPLIED, exclude={"years": [1980, 1981, 1982], "reason": "x"})
-    [line] = computed(tables, IMPLIED, exclude={"years": 1950, "segments": "s0", "reason": "x"}).headlines
+    [line, _] = computed(tables, IMPLIED, exclude={"years": 1950, "segments": "s0", "reason": "x"}).headlines
     assert "The data have no 1950 there." in line
     with pytest.raises(InputError, match=r"“s9”, which is no segment of its studies \(those are s0, s1 and s2\)"):
         computed(tables, IMPLIED, breaks={"date": "1981-01-01", "segments": ["s0", "s9"], "reason": "x"})

@@ -127,7 +127,7 @@ def test_months_that_are_in_no_estimate_are_named_on_the_first_page():
     assert f"from 2026-01-01 to 2026-09-30, with {left:,} defaults" in line
     assert "year_end_month = 9" in line
     stopped = on_counts("crisis_this_year.csv", "2026-10-05", exclude={"years": 2026, "reason": "Unfinished"})
-    assert "so they are not tested in “A” and “B”" in stopped.headlines[-1]
+    assert "so they are not tested in “A” and “B”" in stopped.headlines[-2]
     assert "The data have no" not in " ".join(stopped.headlines)
 
 
@@ -214,4 +214,4 @@ def test_a_marked_break_in_the_level_is_not_correlation():
     halves = [np.pad(own["defaults"].to_numpy(), pad) for own, pad in ((before, (0, 15)), (after, (15, 0)))]
     expected = quant.common_correlation(halves, 50_000 * np.repeat(np.eye(2), 15, axis=1), persistence=0)
     assert (of(result)[0].direction, of(result)[0].rho) == (None, pytest.approx(expected.rho))
-    assert "allowed to shift on 2005-01-01. The job's reason: “90 days past due”." in result.headlines[-1]
+    assert "allowed to shift on 2005-01-01. The job's reason: “90 days past due”." in result.headlines[-2]

@@ -48,7 +48,9 @@ def recompute(
     found += [Mismatch(table, None, row) for table, rows in tables.items() if table not in stored for row in rows]
 
     corrections = [
-        c for c in CORRECTIONS if other_software and c.name not in pins.corrections and c.concerns(pins.settings)
+        c
+        for c in CORRECTIONS
+        if other_software and c.name not in pins.corrections and c.concerns(pins.settings, frames)
     ]
     corrections = [
         c
@@ -100,9 +102,11 @@ def _has_its_words(report: ReportDocument, job: Job, computed: Computed) -> bool
 
 
 def _explanation(mismatch: Mismatch, corrections: Sequence[Correction], kinds: Mapping[str, str]) -> Correction | None:
+    """The newest that covers it: an older one may reach the same figure for another reason."""
     row = mismatch.row | {"study_kind": kinds.get(mismatch.row.get("study", ""))}
     return next(
-        (c for c in corrections if any(r.covers(mismatch.table, row, mismatch.column) for r in c.reaches)), None
+        (c for c in reversed(corrections) if any(r.covers(mismatch.table, row, mismatch.column) for r in c.reaches)),
+        None,
     )
 
 

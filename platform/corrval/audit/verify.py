@@ -14,7 +14,7 @@ from corrval.findings import worst_verdict
 from corrval.reporting.document import PinnedSource, ReportDocument
 from corrval.runs.compute import finding_rows
 from corrval.runs.drafting import source_of
-from corrval.runs.runner import read_inputs
+from corrval.runs.reading import read_inputs
 from corrval.runs.workers import Workers
 from corrval.store.connection import Store
 from corrval.store.digest import text_digest

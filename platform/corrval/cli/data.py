@@ -22,7 +22,7 @@ def load(
         str,
         typer.Argument(
             metavar="KIND",
-            help="counts, losses, panel, firms, edfs, ratings, defaults, ...: docs/input-formats.md lists them all.",
+            help="counts, losses, snapshots, loans, panel, ratings, ...: docs/input-formats.md lists them all.",
         ),
     ],
     files: Annotated[list[str], typer.Argument(metavar="FILE...")],

@@ -42,9 +42,15 @@ def _pairs(flag: str, metavar: str, help: str) -> Any:
 
 # By the name of the field of `LoadOptions` that each one sets.
 _LOAD_OPTIONS = {
-    "columns": _pairs("--column", "ROLE=HEADER", "The column that holds a role."),
+    "columns": _pairs("--column", "ROLE=HEADER", "The column that holds a role; several for a segment."),
     "constants": _pairs("--set", "ROLE=VALUE", "One value for a role that the file lacks."),
     "where": _pairs("--where", "HEADER=VALUE", "Keep only these rows; with several values, those that have any."),
+    "attributes": _pairs("--attribute", "HEADER", "Keep this column, to group firms by it."),
+    "default_when": _pairs(
+        "--default-when", "CONDITION", 'What a default is, as in "dpd>=90" or "status=Charged Off".'
+    ),
+    "horizon": _text("--horizon", "MONTHS", "The months over which each row of counts counts its defaults."),
+    "own_grades": Annotated[bool | None, typer.Option("--own-grades", help="The ratings are your own grades.")],
     "unit": _text("--unit", "fraction|percent|per-mille|bp", "The unit of rates."),
     "measure": _text("--measure", "default-rate|loss-rate|delinquency-rate", "What a series of rates measures."),
     "per_period": Annotated[bool | None, typer.Option("--per-period", help="Rates are not annual yet.")],
@@ -91,12 +97,13 @@ def with_load_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _as_field(name: str, given: object) -> object:
-    if not isinstance(given, list) or name in ("ignore", "missing"):
+    if not isinstance(given, list) or name in ("ignore", "missing", "attributes", "default_when"):
         return given
-    return _split(given, several=name == "where")
+    return _split(given, several={"where": None, "columns": ("segment",)}.get(name, ()))
 
 
-def _split(pairs: list[str], *, several: bool) -> dict[str, str | list[str]]:
+def _split(pairs: list[str], *, several: tuple[str, ...] | None) -> dict[str, str | list[str]]:
+    """Only the names in `several` may have several values; with None, all may."""
     settings: dict[str, list[str]] = {}
     for pair in pairs:
         name, equals, value = pair.partition("=")
@@ -105,6 +112,6 @@ def _split(pairs: list[str], *, several: bool) -> dict[str, str | list[str]]:
         values = settings.setdefault(name.strip(), [])
         if value not in values:
             values.append(value)
-        if len(values) > 1 and not several:
+        if len(values) > 1 and several is not None and name.strip() not in several:
             raise InputError(f'"{name}" is given two values. Give it one.')
     return {name: values if len(values) > 1 else values[0] for name, values in settings.items()}

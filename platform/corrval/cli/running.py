@@ -60,11 +60,34 @@ def run(
 
 @with_load_options
 def validate(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Default counts, or a series of default or loss rates.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Default counts, rates, a panel, monthly snapshots or a loan tape.")
+    ],
     options: dict[str, Any],
-    model: Annotated[str | None, typer.Option(metavar="0.12|basel", help="The model to test. Default: basel.")] = None,
-    asset_class: Annotated[str, typer.Option(metavar="CLASS", help="The Basel asset class.")] = "corporate",
-    lgd: Annotated[float | None, typer.Option(metavar="X", help="Loss given default. Default: 0.45.")] = None,
+    by: Annotated[
+        list[str] | None,
+        typer.Option(metavar="GROUPING", help='The column that makes the segments, or several as in "product*grade".'),
+    ] = None,
+    model: Annotated[
+        str | None,
+        typer.Option(metavar="0.12|basel|FILE", help="The model, or a file of segments' correlations. Default: basel."),
+    ] = None,
+    factor_correlation: Annotated[
+        str | None,
+        typer.Option(metavar="X|FILE", help="Between the segments' factors, for a model from a file. Default: 1."),
+    ] = None,
+    asset_class: Annotated[
+        list[str] | None,
+        typer.Option(metavar="[SEGMENT=]CLASS", help="The Basel asset class. Default: from the data, else corporate."),
+    ] = None,
+    lgd: Annotated[
+        list[str] | None,
+        typer.Option(metavar="[SEGMENT=]X", help="Loss given default, where the data give none. Default: 0.45."),
+    ] = None,
+    per_borrower: Annotated[bool, typer.Option("--per-borrower", help="Roll accounts up to their borrowers.")] = False,
+    cure_months: Annotated[
+        int | None, typer.Option(metavar="N", help="How long after a default an account stays out of the cohorts.")
+    ] = None,
     window: Annotated[int, typer.Option(metavar="YEARS", help="The length of rolling windows.")] = 10,
     persistence: Annotated[
         str | None,
@@ -88,19 +111,50 @@ def validate(
     db: Db = None,
 ) -> None:
     """Load one file, test the model against it, print the verdicts and write the report."""
-    from corrval.runs.one_file import prepare_validation
+    from corrval.runs.one_file import Validation, prepare_validation
     from corrval.runs.runner import parse_as_of
 
     parse_as_of(as_of)
-    settings: dict[str, Any] = {"model": [] if model is None else model, "asset_class": asset_class, "lgd": lgd}
+    cohorts = {"unit": "borrower" if per_borrower else None, "cure_months": cure_months}
+    settings = _model_settings(model, factor_correlation)
+    settings["cohorts"] = {key: value for key, value in cohorts.items() if value is not None}
+    settings |= {"asset_class": _by_segment(asset_class), "lgd": _by_segment(lgd)}
     settings |= {"persistence": _numbers(persistence), "year_end_month": year_end_month}
     settings |= {"exclude": _with_reasons("years", exclude), "breaks": _with_reasons("date", breaks)}
-    store, job, loaded = prepare_validation(db, file, name, options, settings, window, synthetic=synthetic)
+    name = name or Path(file.name.removesuffix(".gz")).stem
+    with progress_bar("Reading and storing"):
+        store, job, loaded = prepare_validation(
+            db, Validation(file, name, options, settings, by or [], window, synthetic)
+        )
     notice(describe_load(loaded, job.dataset))
     print_notices(loaded)
     result = _run_and_print(store, job, as_of, force=force)
     _export(store, result, out)
     _exit_on_verdict(result, fail_on)
+
+
+def _model_settings(model: str | None, factor_correlation: str | None) -> dict[str, Any]:
+    if model and model != "basel" and isinstance(_number_or_text(model), str) and Path(model).is_file():
+        between = {"factor_correlation": _number_or_text(factor_correlation)} if factor_correlation else {}
+        return {"models": {Path(model).stem: {"rho": model, **between}}}
+    if factor_correlation:
+        raise InputError("--factor-correlation is between the segments of a model. Give those with --model FILE.")
+    return {"model": [] if model is None else model}
+
+
+def _by_segment(given: list[str] | None) -> Any:
+    """A value with no segment is for all the others."""
+    table = {
+        name.strip() or "*": _number_or_text(value) for name, _, value in (text.rpartition("=") for text in given or ())
+    }
+    return table["*"] if list(table) == ["*"] else table or None
+
+
+def _number_or_text(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text.strip()
 
 
 def _numbers(text: str | None) -> float | list[float] | None:

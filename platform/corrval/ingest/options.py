@@ -2,9 +2,9 @@
 
 import re
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from corrval.errors import InputError
 
@@ -72,6 +72,32 @@ class LoadOptions(BaseModel):
     """Role -> what marks its rows, where one column of values holds several items (--item)."""
     table: int | None = Field(default=None, ge=1)
     """Which of several tables, one under the other, is read."""
+    attributes: Texts = Field(default_factory=list)
+    """Headers of columns to keep for grouping (--attribute)."""
+    default_when: Texts = Field(default_factory=list)
+    """Conditions such as "dpd>=90", any of which marks a default."""
+    horizon: int | None = None
+    """The months over which a row of counts follows its obligors; negative where they end with its period."""
+    own_grades: bool = False
+    """The symbols are the bank's own, whatever they look like."""
+    segment_columns: Texts = Field(default_factory=list)
+    """Where the segment is made of several columns: their headers, as a list under `columns` gives them."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _several_segment_columns(cls, given: Any) -> Any:
+        columns = given.get("columns") if isinstance(given, dict) else None
+        if not isinstance(columns, dict) or not isinstance(columns.get("segment"), list | tuple):
+            return given
+        others = {role: header for role, header in columns.items() if role != "segment"}
+        return given | {"columns": others, "segment_columns": columns["segment"]}
+
+    @field_validator("horizon")
+    @classmethod
+    def _divides_a_year(cls, given: int | None) -> int | None:
+        if given is not None and abs(given) not in (1, 3, 6, 12):
+            raise InputError("--horizon is 1, 3, 6 or 12 months, since the correlation under test is a one-year one")
+        return given
 
     @field_validator("missing")
     @classmethod

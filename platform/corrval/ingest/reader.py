@@ -1,15 +1,16 @@
 """The way in: a source and a kind -> a `Reading`."""
 
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
 
 import pandas as pd
 
 from corrval.errors import InputError
 from corrval.ingest.kinds import (
     KindReader,
+    attributes,
     counts,
     curves,
     defaults,
@@ -19,12 +20,16 @@ from corrval.ingest.kinds import (
     financials,
     firms,
     loadings,
+    loans,
     losses,
+    model_tables,
     panel,
     ratings,
     returns,
+    snapshots,
     transitions,
 )
+from corrval.ingest.kinds.detection import KIND_WORDS, TestableKind, kind_from_options, kind_of_table
 from corrval.ingest.log import Log, quoted
 from corrval.ingest.options import LoadOptions
 from corrval.ingest.sources.files import file_bytes, file_grids
@@ -36,6 +41,7 @@ from corrval.ingest.tables.finding import find_table
 from corrval.ingest.tables.headers import plain_name
 from corrval.ingest.tables.table import InputTable
 from corrval.kinds import KINDS
+from corrval.wording import listed
 
 Source = str | Path | pd.DataFrame | Query
 
@@ -51,6 +57,9 @@ _READERS = {
     "factor-covariances": factor_covariances.READER,
     "exposures": exposures.READER,
     "panel": panel.READER,
+    "snapshots": snapshots.READER,
+    "loans": loans.READER,
+    "attributes": attributes.READER,
     "transitions": transitions.READER,
     "curves": curves.READER,
     "returns": returns.FIRM_READER,
@@ -63,11 +72,23 @@ _ONLY_FOR = dict.fromkeys(("measure", "per_period", "frequency"), ("counts", "lo
     "pool_size": ("losses",),
     "annualised": ("losses",),
     "items": ("counts",),
-    "amounts_in": ("financials", "panel", "exposures", "losses", "counts"),
-    "exchange_rates": ("financials", "panel", "exposures"),
+    "amounts_in": ("financials", "panel", "exposures", "losses", "counts", "snapshots", "loans"),
+    "exchange_rates": ("financials", "panel", "exposures", "counts", "snapshots", "loans"),
+    "attributes": ("firms", "edfs", "ratings", "panel", "snapshots", "loans", "attributes"),
+    "default_when": ("snapshots", "loans", "ratings"),
+    "horizon": ("counts",),
+    "own_grades": ("ratings", "panel"),
+    "segment_columns": ("counts", "losses"),
     "years": ("transitions",),
     "default_year": ("panel",),
 }
+_FLAGS = {
+    "items": "item",
+    "exchange_rates": "exchange-rate",
+    "attributes": "attribute",
+    "segment_columns": "column segment",
+}
+_REREAD_UP_TO_ROWS = 100_000
 _MARKS = {
     "counts": ("obligors", "defaults"),
     "exposures": ("firm", "ead"),
@@ -97,40 +118,69 @@ def read(kind: str, source: Source, options: LoadOptions | None = None) -> Readi
     if kind not in _READERS:
         raise InputError(f"{quoted(kind)} is not a kind of input. The kinds are {', '.join(READABLE_KINDS)}.")
     options = options or LoadOptions()
+    _check_options(kind, options)
+    return _reading(kind, [_table(source, [_READERS[kind]], options)])
+
+
+def guess_kind(source: Source, options: LoadOptions | None = None) -> TestableKind:
+    """By the options where they tell, and otherwise by the headers and the rows."""
+    return _guess(source, options or LoadOptions())[0]
+
+
+def read_testable(
+    source: Source, options: LoadOptions, options_for: Callable[[TestableKind], LoadOptions]
+) -> tuple[TestableKind, Reading]:
+    """Read a table of whichever kind it is, with the options that suit that kind."""
+    kind, tables = _guess(source, options)
+    options = options_for(kind)
+    _check_options(kind, options)
+    if tables and len(tables[0][0].rows) > _REREAD_UP_TO_ROWS and not options.ignore:
+        tables[0] = replace(tables[0][0], options=options), tables[0][1]
+    else:
+        tables = [_table(source, [_READERS[kind]], options)]
+    try:
+        return kind, _reading(kind, tables)
+    except InputError as error:
+        raise InputError(f"{error}\nThe file was taken for {KIND_WORDS[kind]}.") from None
+
+
+def _guess(source: Source, options: LoadOptions) -> tuple[TestableKind, list[tuple[InputTable, str]]]:
+    if kind := kind_from_options(options):
+        return kind, []
+    table, sha256 = _table(source, [counts.READER, losses.READER], options)
+    return kind_of_table(table), [(table, sha256)]
+
+
+def _check_options(kind: str, options: LoadOptions) -> None:
     for name, kinds in _ONLY_FOR.items():
         if getattr(options, name) and kind not in kinds:
-            flag = {"items": "item", "exchange_rates": "exchange-rate"}.get(name, name.replace("_", "-"))
-            raise InputError(f"--{flag} is for {' and '.join(kinds)}, not {kind}. Leave it out.")
-    table, sha256 = _table(source, [_READERS[kind]], options)
+            flag = _FLAGS.get(name, name.replace("_", "-"))
+            raise InputError(f"--{flag} is for {listed(kinds, 12)}, not {kind}. Leave it out.")
+
+
+def _reading(kind: str, found: list[tuple[InputTable, str]]) -> Reading:
+    """It takes the table out of the list, to let go of it: the cells of a large file are as big as the result."""
+    table, sha256 = found.pop()
     log = table.log
     try:
         frames = _READERS[kind].read(table)
     except InputError as error:
         advice = _other_kind(kind, table) if log.lacks_columns else ""
         raise InputError(f"{error}{advice}") from None
-    del table  # The cells of a large file are as big as the result.
+    del table
     log.stop_on_problems()
-    tables = {name: KINDS[name].canonical(frame) for name, frame in frames.items()}
+    tables = {name: KINDS[name].canonical(frames.pop(name)) for name in list(frames)}
     return Reading(log.name, sha256, tables, _understood(log, tables), log.notices)
 
 
-def guess_kind(source: Source, options: LoadOptions | None = None) -> Literal["counts", "losses"]:
-    """Counts where there are obligors and defaults, unless the options speak of rates."""
-    options = options or LoadOptions()
-    roles = {*options.columns, *options.constants}
-    of_counts, of_losses = ({role.name for role in kind.READER.roles} for kind in (counts, losses))
-    if roles & (of_counts - of_losses) or options.items:
-        return "counts"
-    if (
-        roles & (of_losses - of_counts)
-        or options.per_period
-        or options.annualised
-        or options.pool_size
-        or options.measure not in (None, "default-rate")
-    ):
-        return "losses"
-    table, _ = _table(source, [counts.READER, losses.READER], options)
-    return "counts" if counts.holds_counts(table) else "losses"
+def read_correlations(path: Path) -> dict[str, float | str]:
+    """A model's file with a segment and its correlation in each row."""
+    return model_tables.correlations(_table(path, [model_tables.READER], LoadOptions())[0])
+
+
+def read_matrix(path: Path) -> dict[str, dict[str, float]]:
+    """A model's file with the correlations between its segments' factors."""
+    return model_tables.matrix(_table(path, [model_tables.READER], LoadOptions())[0])
 
 
 def _other_kind(kind: str, table: InputTable) -> str:
@@ -149,7 +199,9 @@ def _other_kind(kind: str, table: InputTable) -> str:
 def _table(source: Source, readers: list[KindReader], options: LoadOptions) -> tuple[InputTable, str]:
     grids, sha256, log = _open(source, options)
     known = {name for reader in readers for role in reader.roles for name in role.headers}
-    known |= {plain_name(header) for header in (*options.columns.values(), *options.where)} - {""}
+    known |= {
+        plain_name(header) for header in (*options.columns.values(), *options.where, *options.segment_columns)
+    } - {""}
     known |= {plain_name(header) for header in options.ignore} - {""}
     all_text, stacks = any(reader.all_text for reader in readers), any(reader.stacks for reader in readers)
     if options.table and (all_text or stacks):

@@ -4,18 +4,24 @@ import itertools
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from corrval.errors import InputError, some_of
 from corrval.grades import GRADES, NOTCHES, in_display_order, whole_grade
-from corrval.kinds import WHOLE_POPULATION
+from corrval.kinds import SEGMENT_JOINT, WHOLE_POPULATION, attribute_key
+from corrval.population.attributes import PREFIX, column_of
 from corrval.population.rules import CohortRules
 from corrval.quant.estimate import Integers
 
 R2_HALF = "r2-half"
+_OF_FIRMS = "firm-"
+_TAKEN = ("segment", "series", "book")
+"""These name the groupings of counts, of losses and of the whole book, so such an attribute's gets a prefix."""
 
 # Lopez (2002), Table 1: the upper EDF of each notch, in percent. No living firm is put in its last row, D.
 _EDF_OF_NOTCH = (
@@ -39,6 +45,10 @@ def _by_text(column: str, firms: pd.DataFrame, rules: CohortRules, rename: Calla
     names = in_display_order(renamed)
     places = np.array([*pd.Index(names).get_indexer(pd.Index(renamed)), -1])
     return places[firms[column].cat.codes.to_numpy()], names
+
+
+def _by_notch(firms: pd.DataFrame, rules: CohortRules) -> Labels:
+    return _by_text("rating" if firms["rating"].isin(NOTCHES).any() else "symbol", firms, rules)
 
 
 def _by_region(firms: pd.DataFrame, rules: CohortRules) -> Labels:
@@ -82,8 +92,9 @@ def _by_edf_rating(firms: pd.DataFrame, rules: CohortRules) -> Labels:
 
 _CRITERIA = {
     WHOLE_POPULATION: _Criterion("", lambda firms, _: (np.zeros(len(firms), dtype=np.int64), [WHOLE_POPULATION])),
-    "rating": _Criterion("ratings", partial(_by_text, "rating", rename=whole_grade)),
-    "rating-notch": _Criterion("ratings", partial(_by_text, "rating")),
+    "rating": _Criterion("ratings", partial(_by_text, "grade")),
+    "rating-notch": _Criterion("ratings", _by_notch),
+    "grade": _Criterion("ratings", partial(_by_text, "symbol")),
     "rating-symbol": _Criterion("ratings", partial(_by_text, "symbol")),
     "sector": _Criterion("firms", partial(_by_text, "sector")),
     "country": _Criterion("firms", partial(_by_text, "country")),
@@ -105,21 +116,41 @@ def criteria_of(grouping: str) -> list[str]:
 
 
 def checked_grouping(text: Any) -> str:
-    """A grouping in its one spelling: criteria joined by "*"."""
+    """A grouping in its one spelling: criteria joined by "*". One that is not built in names an attribute."""
     parts = text if isinstance(text, list) else re.split(r"\s*[*×]\s*|\s+x\s+", str(text).strip())
-    for part in parts:
-        if not isinstance(part, str) or part not in (*_CRITERIA, R2_HALF):
-            raise ValueError(
-                f'"{part}" is not one of {", ".join([*_CRITERIA, R2_HALF])}; cross them as "sector*rating"'
-            )
-    if not parts or len(set(parts)) < len(parts):
+    if not parts or not all(isinstance(part, str) and attribute_key(part) and part.isprintable() for part in parts):
+        raise ValueError(f'"{text}" is no grouping: name a column, or cross several as in "sector*rating"')
+    usual = {attribute_key(name): name for name in (*_CRITERIA, R2_HALF)} | {name: _OF_FIRMS + name for name in _TAKEN}
+    parts = [usual.get(attribute_key(part), part) for part in parts]
+    if len(set(map(attribute_key, parts))) < len(parts):
         raise ValueError(f'"{text}" must name each of its groupings once')
     return "*".join(parts)
 
 
+def attributes_named(grouping: str) -> list[str]:
+    return [_attribute(name) for name in criteria_of(grouping) if name not in (*_CRITERIA, R2_HALF)]
+
+
+def _attribute(criterion: str) -> str:
+    return own if (own := criterion.removeprefix(_OF_FIRMS)) in _TAKEN else criterion
+
+
+def refuse_unknown(grouping: str, attributes: Sequence[str]) -> None:
+    for name in attributes_named(grouping):
+        if attribute_key(name) not in map(attribute_key, attributes):
+            close = get_close_matches(name, [*attributes, *_CRITERIA], 1)
+            raise InputError(
+                f'The grouping "{name}" is no attribute of these firms'
+                + (f" (they have {some_of(attributes, 12)})" if attributes else "")
+                + f", and is not one of {', '.join([*_CRITERIA, R2_HALF])}. "
+                + (f'Did you mean "{close[0]}"? If not, load' if close else "Load")
+                + f' that column with --attribute "{name}".'
+            )
+
+
 def kinds_needed(grouping: str) -> list[str]:
-    needs = ("loadings" if name == R2_HALF else _CRITERIA[name].needs for name in criteria_of(grouping))
-    return [kind for kind in needs if kind]
+    needs = {name: criterion.needs for name, criterion in _CRITERIA.items()} | {R2_HALF: "loadings"}
+    return [needs[name] for name in criteria_of(grouping) if needs.get(name)]
 
 
 def divide(grouping: str, firms: pd.DataFrame, rules: CohortRules) -> dict[tuple[int, ...], tuple[str, Integers]]:
@@ -134,6 +165,8 @@ def divide(grouping: str, firms: pd.DataFrame, rules: CohortRules) -> dict[tuple
         if criterion == R2_HALF:
             within = firms["r_squared"].groupby(places or np.zeros(len(firms)))
             labels = _quantile(within.rank(), within.transform("count"), 2), ["low R²", "high R²"]
+        elif (column := column_of(_attribute(criterion))).startswith(PREFIX) and column in firms:
+            labels = _by_text(column, firms, rules)
         else:
             labels = _CRITERIA[criterion].label(firms, rules)
         places.append(labels[0])
@@ -142,5 +175,8 @@ def divide(grouping: str, firms: pd.DataFrame, rules: CohortRules) -> dict[tuple
     for group, rows in firms.groupby(places).indices.items():
         key = tuple(int(place) for place in np.atleast_1d(np.asarray(group)))
         if min(key) >= 0:
-            segments[key] = " / ".join(own[place] for own, place in zip(names, key, strict=True)), np.asarray(rows)
+            segments[key] = (
+                SEGMENT_JOINT.join(own[place] for own, place in zip(names, key, strict=True)),
+                np.asarray(rows),
+            )
     return segments

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from corrval.population.book import Snapshot
+from corrval.population.book import Roster
 from corrval.population.population import Modeled, Population
 from corrval.population.timeline import firm_codes
 from corrval.quant.estimate import Floats
@@ -23,19 +23,21 @@ def loans_on(population: Population, portfolio: str, day: pd.Timestamp) -> pd.Da
     return loans
 
 
-def loans_held(population: Population, portfolio: str, snapshot: Snapshot, usable: Modeled, lgd: float) -> pd.DataFrame:
-    """The portfolio's loans, each with its firm's `row`.
+def loans_held(population: Population, portfolio: str, roster: Roster, usable: Modeled, lgds: Floats) -> pd.DataFrame:
+    """The portfolio's loans, each with its firm's `row`. One that has no LGD gets its firm's.
 
     Loans to firms that are not on the books, or that `usable` does not cover, are left out and recorded.
     """
-    loans = loans_on(population, portfolio, snapshot.day)
-    rows = pd.Index(snapshot.firms["firm"]).get_indexer(pd.Index(firm_codes(loans["firm"], population.book.names)))
+    loans = loans_on(population, portfolio, roster.day)
+    rows = pd.Index(roster.firms["firm"]).get_indexer(pd.Index(firm_codes(loans["firm"], population.book.names)))
     kept = np.append(usable.place, -1)[rows] >= 0
     if not kept.all():
         left_out = float(loans["ead"][~kept].sum() / loans["ead"].sum()), list(loans["firm"][~kept])
-        key = portfolio, snapshot.day
+        key = portfolio, roster.day
         population.loans_left_out[key] = max(population.loans_left_out.get(key, left_out), left_out)
-    return loans.assign(row=rows, lgd=loans["lgd"].fillna(lgd)).take(np.flatnonzero(kept))
+    return loans.assign(row=rows, lgd=np.where(loans["lgd"].isna(), np.append(lgds, np.nan)[rows], loans["lgd"])).take(
+        np.flatnonzero(kept)
+    )
 
 
 def loss_shares(loans: pd.DataFrame, firms: int) -> Floats:

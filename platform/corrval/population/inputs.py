@@ -8,6 +8,8 @@ import pandas as pd
 from corrval.errors import InputError
 from corrval.kinds import KINDS
 
+_LATER_EVENTS = {"firms": ("exit_date",), "loans": ("default_date",)}
+
 
 class Inputs:
     """The only way from stored rows to a study, and so the one place that keeps the future out."""
@@ -47,4 +49,6 @@ def _known_by(name: str, frame: pd.DataFrame, as_of: dt.date) -> pd.DataFrame:
     later = frame[kind.known_on] > day
     if later.any():
         frame = kind.canonical(frame[~later])
-    return frame.assign(exit_date=frame["exit_date"].mask(frame["exit_date"] > day)) if name == "firms" else frame
+    if name == "loans":
+        frame = frame.assign(defaulted=frame["defaulted"].mask(frame["default_date"] > day, 0))
+    return frame.assign(**{event: frame[event].mask(frame[event] > day) for event in _LATER_EVENTS.get(name, ())})

@@ -56,7 +56,7 @@ def modeled_firms(model: Model, segment: Segment, population: Population) -> Mod
             pools.append(FirmPool(modeled.of(covered)))
             defaults.append(cohort.firms["defaulted"].to_numpy()[covered].sum())
             withdrawn.append(cohort.firms["withdrawn"].to_numpy()[covered].sum())
-    pds, has_edfs = mean_pds(pools), population.inputs.has("edfs")
+    pds, has_edfs = mean_pds(pools), population.cohorts.has_forecasts
     # Grades' long-run rates foresee nothing unless the mix of grades changes.
     forecast = usable_forecast(pds) if pools and (has_edfs or np.ptp(pds) > 1e-12) else None
     history = replace(

@@ -9,27 +9,31 @@ import numpy as np
 import pandas as pd
 
 from corrval.errors import InputError
-from corrval.grades import whole_grade
-from corrval.population.book import HISTORY_KINDS, ONE_YEAR, Book, Snapshot
+from corrval.population.book import HISTORY_KINDS, Book, Roster
 from corrval.population.cohorts import Cohorts, form_cohorts, latest_cohort
 from corrval.population.factor_model import Loadings, Vintages
-from corrval.population.groupings import R2_HALF, criteria_of, divide, kinds_needed
+from corrval.population.groupings import R2_HALF, criteria_of, divide, kinds_needed, refuse_unknown
 from corrval.population.inputs import Inputs
+from corrval.population.ledgers import SnapshotLedger
 from corrval.population.models import BaselModel, FlatModel, Model, SegmentModel, StoredModel
 from corrval.population.rules import CohortRules
+from corrval.population.segment_loadings import segment_loadings, segments_named
 from corrval.population.series import CountHistory, jumps_in, usable_forecast
+from corrval.population.timeline import ONE_YEAR
 from corrval.quant.estimate import Floats, Integers
 from corrval.quant.portfolios.portfolio import Portfolio
-from corrval.quant.regulatory.basel import basel_correlation
 
 FIRM_KINDS = (*HISTORY_KINDS, "loadings", "factor-covariances")
+_IN_A_BOOK = ("firms", "ratings", "edfs")
+"""Kinds whose values may also come with snapshots, loans or attributes."""
 _WEIGHT_OF_WITHDRAWN = {"keep": 1.0, "half": 0.5, "drop": 0.0}
 _LEAST_SHARE_WITH_PD = 0.9
+_FEWEST_VANISHED = 20
 
 
 @dataclass(frozen=True)
 class Modeled:
-    """A snapshot's firms under a model, with unit exposures."""
+    """A roster's firms under a model, with unit exposures."""
 
     portfolio: Portfolio | None
     place: Integers
@@ -67,17 +71,19 @@ class Population:
         """By grouping: the firm-years that are in none of its segments."""
         self.loans_left_out: dict[tuple[str, pd.Timestamp], tuple[float, list[str]]] = {}
         """By portfolio and date: the share of exposure that could not be used, and each such loan's borrower."""
+        self.models_applied: set[str] = set()
+        """Those that covered some firm on some date."""
         self._modeled: dict[tuple[str, pd.Timestamp], Modeled] = {}
         self._vintages: dict[str, Vintages] = {}
 
     @cached_property
     def cohorts(self) -> Cohorts:
-        if not len(self.book.defaults):
+        if not len(self.book.defaults) and self.book.ledger is None:
             self.inputs.require("A cohort study with no D among the ratings", "defaults")
         return form_cohorts(self.book, pd.Timestamp(self.inputs.as_of), self._excluded)
 
     @cached_property
-    def latest_cohort(self) -> Snapshot | None:
+    def latest_cohort(self) -> Roster | None:
         return latest_cohort(self.book, self.cohorts, self._excluded)
 
     @property
@@ -90,16 +96,18 @@ class Population:
         return "cohorts" in vars(self)
 
     def divide(
-        self, grouping: str, snapshot: Snapshot, rules: CohortRules | None = None
+        self, grouping: str, roster: Roster, rules: CohortRules | None = None
     ) -> dict[tuple[int, ...], tuple[str, Integers]]:
+        refuse_unknown(grouping, self.book.attribute_names)
         for kind in kinds_needed(grouping):
-            self.inputs.require(f'The grouping "{grouping}"', kind)
-        firms = snapshot.firms
+            if kind not in _IN_A_BOOK or not (self.book.ledger or self.book.attribute_names):
+                self.inputs.require(f'The grouping "{grouping}"', kind)
+        firms = roster.firms
         if R2_HALF in criteria_of(grouping):
             stored = [model for model in self.models if isinstance(model, StoredModel)]
             if not stored:
                 raise InputError(f'The grouping "{grouping}" takes R² from a stored model. Name one in the job.')
-            firms = firms.assign(r_squared=self.loadings(stored[0], snapshot).r_squared)
+            firms = firms.assign(r_squared=self.loadings(stored[0], roster).r_squared)
         return divide(grouping, firms, rules or self.rules)
 
     def segments(self, grouping: str) -> list[Segment]:
@@ -117,57 +125,67 @@ class Population:
         self.ungrouped[grouping] = sum(len(cohort.firms) for cohort in self.cohorts.years) - grouped
         return segments
 
-    def modeled(self, model: Model, snapshot: Snapshot, *, counted: bool = True) -> Modeled:
+    def members(self, segment: Segment) -> list[pd.DataFrame]:
+        """Its firms in each cohort."""
+        return [self.cohorts.years[index].firms.take(rows) for index, rows in segment.members.items()]
+
+    def exodus(self, segment: Segment) -> str:
+        """A doubt, where so many accounts vanish from the snapshots in one year that a file may be missing."""
+        if not isinstance(self.book.ledger, SnapshotLedger):
+            return ""
+        gone = [firms["withdrawn"] for firms in self.members(segment)]
+        names = [f"in {year}" for year in segment.history.years]
+        if (latest := self.latest_cohort) is not None and latest is not self.cohorts.years[-1]:
+            members = dict(self.divide(segment.history.segment_by, latest).values()).get(segment.history.segment)
+            gone += [] if members is None else [latest.firms["withdrawn"].take(members)]
+            names.append("in the last twelve months")
+        shares = np.array([own.mean() for own in gone])
+        for place in np.argsort(-shares)[: len(shares) > 1]:
+            usual = float(np.median(np.delete(shares, place)))
+            if gone[place].sum() >= _FEWEST_VANISHED and shares[place] > max(0.3, usual + 0.25):
+                return (
+                    f"Check the data: {shares[place]:.0%} of the accounts left the snapshots {names[place]} without a "
+                    f"default, against {usual:.0%} in other years. If a file is missing, so are its defaults."
+                )
+        return ""
+
+    def modeled(self, model: Model, roster: Roster, *, counted: bool = True) -> Modeled:
         """Without `counted`, the firms that the model lacks stay out of the report's list of exclusions."""
-        # Only the yearly cohorts are kept: another snapshot of the same date may have other firms or PDs.
+        # Only the yearly cohorts are kept: another roster of the same date may have other firms or PDs.
         key, is_cohort = (
-            (model.name, snapshot.day),
-            self.has_cohorts and any(snapshot is each for each in self.cohorts.years),
+            (model.name, roster.day),
+            self.has_cohorts and any(roster is each for each in self.cohorts.years),
         )
         if is_cohort and key in self._modeled:
             return self._modeled[key]
-        firms, loadings = snapshot.firms, self.loadings(model, snapshot)
+        firms, loadings = roster.firms, self.loadings(model, roster)
         pds = _pds(firms)
         for reason, rows in {"No EDF under a year old": np.flatnonzero(np.isnan(pds)), **loadings.gaps}.items():
             if len(rows) and (counted or is_cohort):
-                self.gaps[model.name, reason].setdefault(snapshot.day, firms["firm"].to_numpy()[rows])
+                self.gaps[model.name, reason].setdefault(roster.day, firms["firm"].to_numpy()[rows])
         covered = np.flatnonzero(~np.isnan(pds + loadings.r_squared))
+        self.models_applied.update([model.name] if len(covered) else [])
         place = np.full(len(firms), -1)
         place[covered] = np.arange(len(covered))
-        modeled = Modeled(_portfolio(model, snapshot, loadings, covered), place)
+        modeled = Modeled(_portfolio(model, roster, loadings, covered), place)
         return self._modeled.setdefault(key, modeled) if is_cohort else modeled
 
-    def loadings(self, model: Model, snapshot: Snapshot) -> Loadings:
-        firms = snapshot.firms
+    def loadings(self, model: Model, roster: Roster) -> Loadings:
+        firms = roster.firms
         match model:
             case FlatModel():
                 return Loadings(np.full(len(firms), model.rho))
             case BaselModel():
-                is_corporate = ~firms["obligor_type"].astype(object).map(str).str.casefold().isin(["bank", "sovereign"])
-                pds, sales = np.nan_to_num(_pds(firms)), firms["sales"].where(is_corporate).to_numpy()
-                return Loadings(basel_correlation(pds, asset_class=model.asset_class, sales=sales, regime=model.regime))
+                return Loadings(model.terms.basel_rhos(firms, np.nan_to_num(_pds(firms))))
             case SegmentModel():
-                rhos = np.asarray(self._keys(model, firms).astype(object).map(model.rhos), dtype=np.float64)
-                return Loadings(rhos, gaps={"No correlation for its segment": np.flatnonzero(np.isnan(rhos))})
+                segments = list(self.divide(model.by, roster).values()) if model.by else segments_named(model, firms)
+                return segment_loadings(model, firms, _pds(firms), segments)
             case StoredModel():
                 if model.name not in self._vintages:
                     own = (self.inputs[kind] for kind in ("loadings", "factor-covariances"))
                     loadings, covariances = (rows[rows["model"] == model.name] for rows in own)
                     self._vintages[model.name] = Vintages(model.name, loadings, covariances, self.book.names)
-                return self._vintages[model.name].loadings(snapshot.day, firms["firm"].to_numpy())
-
-    def _keys(self, model: SegmentModel, firms: pd.DataFrame) -> "pd.Series[str]":
-        """The attribute whose values the model's table names."""
-        grades = firms["rating"].map(whole_grade, na_action="ignore").astype("category")
-        grades = grades.cat.set_categories(sorted({whole_grade(notch) for notch in firms["rating"].cat.categories}))
-        candidates = [grades, *(firms[name] for name in ("rating", "symbol", "sector", "country", "obligor_type"))]
-        matches = [len(set(model.rhos) & set(values.cat.categories)) for values in candidates]
-        if not max(matches):
-            raise InputError(
-                f"The model's segments ({', '.join(model.rhos)}) are no rating, sector, country or obligor type of "
-                "these firms. Spell them as the data does."
-            )
-        return candidates[int(np.argmax(matches))]
+                return self._vintages[model.name].loadings(roster.day, firms["firm"].to_numpy())
 
     def _segment(self, grouping: str, name: str, members: dict[int, Integers]) -> Segment | None:
         kept, figures = {}, []
@@ -187,7 +205,7 @@ class Population:
             days.to_numpy().astype("datetime64[D]") for days in (formed + pd.Timedelta(days=1), formed + ONE_YEAR)
         )
         # Grades' long-run rates foresee nothing unless the mix of grades changes.
-        tells = len(self.book.edfs) or np.ptp(forecast) > 1e-12
+        tells = self.cohorts.has_forecasts or np.ptp(forecast) > 1e-12
         history = CountHistory(
             grouping,
             name,
@@ -210,17 +228,17 @@ def _mean(values: Floats, least_share: float) -> float:
     return float(known.mean()) if len(known) and len(known) >= least_share * len(values) else np.nan
 
 
-def _portfolio(model: Model, snapshot: Snapshot, loadings: Loadings, covered: Integers) -> Portfolio | None:
+def _portfolio(model: Model, roster: Roster, loadings: Loadings, covered: Integers) -> Portfolio | None:
     if not len(covered):
         return None
     try:
         return Portfolio(
-            pd=_pds(snapshot.firms)[covered],
+            pd=_pds(roster.firms)[covered],
             r_squared=loadings.r_squared[covered],
             factors=None if loadings.weights is None else loadings.weights[covered],
             factor_covariance=loadings.covariance,
         )
     except ValueError as error:
         raise InputError(
-            f'Model "{model.name}" cannot be used on {snapshot.day.date()}: {error}. Correct its loadings.'
+            f'Model "{model.name}" cannot be used on {roster.day.date()}: {error}. Correct its loadings.'
         ) from None

@@ -5,6 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
+from corrval.formerly import Formerly
+
 
 def _ascending(edges: list[float]) -> list[float]:
     if sorted(set(edges)) != edges:
@@ -47,7 +49,9 @@ class CohortRules(BaseModel):
     """The years in which the first and the last cohort are formed."""
     observed_through: dt.date | None = None
     withdrawals: Literal["keep", "half", "drop"] = "keep"
-    cure_months: Annotated[int, Field(ge=0, le=1200)] = 12
+    cure_months: Annotated[int, Field(ge=0, le=1200)] | None = None
+    """None is 12; but snapshots, loans and a yearly panel say themselves when a default is over."""
+    unit: Annotated[Literal["account", "borrower"], Formerly("account")] = "account"
     agency: str | None = None
     size_cutoff: SizeCutoff | None = None
     size_measure: Literal["assets", "sales"] = "assets"

@@ -1,6 +1,7 @@
 """Each segment's history, in the two forms that estimators take: yearly counts, and annualised rates."""
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self, TypedDict
 
@@ -202,7 +203,20 @@ def trailing_years(counts: pd.DataFrame) -> dict[str, CountHistory | None]:
     return histories
 
 
+def are_windows(rows: pd.DataFrame) -> bool:
+    return "horizon" in rows and bool(rows["horizon"].notna().all())
+
+
+def _without_overlap(rows: pd.DataFrame, end_month: int) -> pd.DataFrame:
+    """Of windows that overlap, those that follow each other and end with the year, or else with the last."""
+    if not are_windows(rows):
+        return rows
+    phases = (rows["period_end"].dt.month - end_month) % int(rows["horizon"].iloc[0])
+    return rows.take(np.flatnonzero(phases == (0 if (phases == 0).any() else phases.iloc[-1])))
+
+
 def _in_years(segment: str, rows: pd.DataFrame, periods_per_year: int, end_month: int) -> CountHistory | None:
+    rows = _without_overlap(rows, end_month)
     years = rows if periods_per_year == 1 else _whole_years(rows, periods_per_year, end_month)
     years = years[years["obligors"] > 0]
     if years.empty:
@@ -220,7 +234,7 @@ def _in_years(segment: str, rows: pd.DataFrame, periods_per_year: int, end_month
     )
 
 
-def rate_histories(losses: pd.DataFrame, lgd: float) -> list[RateHistory]:
+def rate_histories(losses: pd.DataFrame, lgds: Mapping[str, float]) -> list[RateHistory]:
     histories = []
     for segment, rows, periods_per_year in _segments("losses", losses):
         measure, *others = rows["measure"].unique()
@@ -229,7 +243,7 @@ def rate_histories(losses: pd.DataFrame, lgd: float) -> list[RateHistory]:
                 f'The losses of segment "{segment}" mix {measure} and {others[0]}. '
                 "Retract one of the loads (see `corrval data history`), or give it a segment of its own."
             )
-        divisor, sizes = lgd if measure == "loss-rate" else 1.0, rows["pool_size"].to_numpy()
+        divisor, sizes = lgds[segment] if measure == "loss-rate" else 1.0, rows["pool_size"].to_numpy()
         rates, known = rows["rate"].to_numpy() / divisor, None if np.isnan(sizes).any() else sizes
         start, end = days(rows["period_start"]), days(rows["period_end"])
         histories.append(RateHistory(OWN_SERIES, segment, start, end, rates, periods_per_year, measure, divisor, known))
@@ -248,7 +262,8 @@ def _segments(kind: str, frame: pd.DataFrame) -> list[tuple[str, pd.DataFrame, i
     for segment in in_display_order(groups):
         rows = groups[segment]
         months = months_in_periods(rows)
-        if (months != months[0]).any() or (days(rows["period_start"])[1:] <= days(rows["period_end"])[:-1]).any():
+        overlap = (days(rows["period_start"])[1:] <= days(rows["period_end"])[:-1]).any()
+        if (months != months[0]).any() or (overlap and not are_windows(rows)):
             raise InputError(
                 f'The {kind} of segment "{segment}" have periods that overlap or differ in length. '
                 "Retract one of the loads (see `corrval data history`), or load one file with --replace."

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from corrval.quant.estimate import Integers
 
+ONE_YEAR = pd.DateOffset(years=1)
 NEVER = np.datetime64("0001-01-01", "s")
 
 

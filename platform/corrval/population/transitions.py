@@ -9,8 +9,8 @@ import pandas as pd
 from corrval.errors import InputError
 from corrval.grades import DEFAULTED, GRADES, NOTCHES, WITHDRAWN, whole_grade
 from corrval.kinds import UNDATED
-from corrval.population.book import ONE_YEAR
 from corrval.population.population import Population
+from corrval.population.timeline import ONE_YEAR
 from corrval.quant.estimate import Floats, Integers
 from corrval.quant.portfolios.bonds import forward_rates
 from corrval.quant.portfolios.transitions import regularised

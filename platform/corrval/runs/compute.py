@@ -10,6 +10,7 @@ import pandas as pd
 from corrval.exhibits import Chart, Section, Table
 from corrval.findings import SegmentFinding
 from corrval.population.inputs import Inputs
+from corrval.population.ledgers import with_cohorts_labels
 from corrval.runs.job import Job
 from corrval.store.results import StoredRow, stored_row
 from corrval.studies.common.context import StudyContext, TaskMap
@@ -33,13 +34,21 @@ class Computed:
     coverage_charts: list[Chart]
     coverage: list[Table]
     limitations: list[str]
+    unusable_models: list[str]
+    """Why each says nothing of these data. A new run is refused for it; an old report must still recompute."""
 
 
 def kinds_read(job: Job) -> set[str]:
     return {kind for settings in job.study for kind in STUDIES[settings.kind].reads}
 
 
+def sees_only_cohorts(job: Job) -> bool:
+    return not any(STUDIES[settings.kind].on_any_date for settings in job.study)
+
+
 def compute(job: Job, as_of: dt.date, frames: Mapping[str, pd.DataFrame], task_map: TaskMap) -> Computed:
+    if "snapshots" in frames and sees_only_cohorts(job):
+        frames = {**frames, "snapshots": with_cohorts_labels(frames["snapshots"], job.cohorts, as_of)}
     context = StudyContext(job, Inputs(job.dataset, as_of, frames), task_map)
     titles = _study_titles(job)
     tables: dict[str, list[StoredRow]] = {}
@@ -78,6 +87,7 @@ def compute(job: Job, as_of: dt.date, frames: Mapping[str, pd.DataFrame], task_m
         headlines=[
             *warnings,
             *(text for result in results.values() for text in result.headlines),
+            *coverage.notes,
             *disclosures(context),
         ],
         findings=context.findings,
@@ -86,6 +96,7 @@ def compute(job: Job, as_of: dt.date, frames: Mapping[str, pd.DataFrame], task_m
         coverage_charts=coverage.charts,
         coverage=coverage.tables,
         limitations=list(dict.fromkeys(limitations)),
+        unusable_models=context.unusable_models(),
     )
 
 

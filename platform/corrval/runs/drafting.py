@@ -79,7 +79,7 @@ def draft_report(
         synthetic=any(part.synthetic for part in parts),
         subject=computed.subject,
         opening=opening(computed.findings, job.thresholds.model_dump(), provenance.as_of),
-        headlines=[*computed.headlines, *_assumptions(parts, superseded, provenance.as_of)],
+        headlines=[*computed.headlines, *_definitions(parts), *_assumptions(parts, superseded, provenance.as_of)],
         findings=computed.findings,
         study_titles=computed.study_titles,
         changes=changes_since(earlier, computed.findings, provenance),
@@ -92,6 +92,13 @@ def draft_report(
     return Draft(
         report.model_dump_json(), report.created_at, worst_verdict(finding.verdict for finding in report.findings)
     )
+
+
+def _definitions(parts: Sequence[LoadedPart]) -> list[str]:
+    used = list(dict.fromkeys(part.understood["default"] for part in parts if "default" in part.understood))
+    if len(used) > 1:
+        return [f"Check the data: the loads differ in what a default is: {'; '.join(used)}."]
+    return [f"What counts as a default: {text}." for text in used]
 
 
 def _assumptions(parts: Sequence[LoadedPart], superseded: Sequence[LoadedPart], as_of: dt.date) -> list[str]:

@@ -15,6 +15,7 @@ from pydantic import Field, PrivateAttr, SerializeAsAny, ValidationError, field_
 from corrval.errors import InputError
 from corrval.runs.cron import Cron
 from corrval.runs.job_parts import Export, Load, Notify, Schedule, Timezone
+from corrval.runs.model_files import with_model_files
 from corrval.store.identity import now
 from corrval.studies.common.settings import Assumptions, Name, StudySettings
 from corrval.studies.registry import STUDIES
@@ -126,7 +127,7 @@ def read_job(path: str | os.PathLike[str], **overrides: str) -> Job:
     for load in settings["load"] if isinstance(settings.get("load"), list) else ():
         if isinstance(load, dict) and isinstance(load.get("scale"), str):
             load["scale"] = file.parent / load["scale"]
-    job = parse_job(settings | overrides, str(file))
+    job = parse_job(with_model_files(settings, file.parent) | overrides, str(file))
     job._folder = file.absolute().parent
     return job
 

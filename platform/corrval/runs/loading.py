@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import TypeAdapter, ValidationError
 
 from corrval.errors import InputError
-from corrval.ingest import Query, read
+from corrval.ingest import Query, Reading, read
 from corrval.ingest.given_options import GivenOptions
 from corrval.ingest.options import LoadOptions
 from corrval.runs.job import describe
@@ -47,19 +47,21 @@ def read_sources(
         except InputError as error:
             faults.append(str(error))
             continue
-        deliveries.append(
-            Delivery(
-                source=reading.name.encode(errors="backslashreplace").decode(),  # A file's name need not be UTF-8.
-                sha256=reading.sha256,
-                tables=reading.tables,
-                options=recorded_options(options),
-                understood=reading.understood,
-                notices=reading.notices,
-                # The files of one command replace what came before them, not each other.
-                replaces=replace and position == 0,
-                synthetic=synthetic,
-            )
-        )
+        # The files of one command replace what came before them, not each other.
+        deliveries.append(delivery_of(reading, options, replace=replace and position == 0, synthetic=synthetic))
     if faults:
         raise InputError("\n".join(dict.fromkeys(faults)))
     return deliveries
+
+
+def delivery_of(reading: Reading, options: LoadOptions, *, replace: bool, synthetic: bool) -> Delivery:
+    return Delivery(
+        source=reading.name.encode(errors="backslashreplace").decode(),  # A file's name need not be UTF-8.
+        sha256=reading.sha256,
+        tables=reading.tables,
+        options=recorded_options(options),
+        understood=reading.understood,
+        notices=reading.notices,
+        replaces=replace,
+        synthetic=synthetic,
+    )

@@ -1,42 +1,96 @@
-"""Turns one file of counts or losses into a dataset and a job."""
+"""Turns one file into a dataset and a job."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from corrval.errors import InputError
-from corrval.ingest import guess_kind
+from corrval.ingest.kinds.detection import KIND_WORDS, TestableKind
+from corrval.ingest.options import LoadOptions
+from corrval.ingest.reader import read_testable
+from corrval.kinds import KINDS
+from corrval.population.groupings import attributes_named
 from corrval.runs.job import Job, parse_job
-from corrval.runs.loading import load_options, read_sources
+from corrval.runs.loading import delivery_of, load_options
+from corrval.runs.model_files import with_model_files
 from corrval.store.connection import Store
-from corrval.store.loads import LoadResult, store_loads
+from corrval.store.loads import Delivery, LoadResult, store_loads
 from corrval.store.migrate import open_store
 from corrval.store.versions import active_parts
 
+_AGGREGATED = ("counts", "losses")
 
-def prepare_validation(
-    db: str | None,
-    file: Path,
-    name: str | None,
-    options: dict[str, Any],
-    settings: dict[str, Any],
-    window: int,
-    *,
-    synthetic: bool,
-) -> tuple[Store, Job, LoadResult]:
+
+@dataclass(frozen=True)
+class Validation:
+    """What the command asks for."""
+
+    file: Path
+    name: str
+    options: dict[str, Any]
+    settings: dict[str, Any]
+    by: Sequence[str]
+    window: int
+    synthetic: bool
+
+
+def prepare_validation(db: str | None, asked: Validation) -> tuple[Store, Job, LoadResult]:
     """The file replaces any earlier copy of itself, so the verdicts rest on its rows alone."""
-    parsed = load_options(**options)
-    kind = guess_kind(file, parsed)
-    name = name or Path(file.name.removesuffix(".gz")).stem
-    studies = [{"kind": "default-implied" if kind == "counts" else "beta-implied", "window": window}]
-    studies += [{"kind": "correlation-backtest", "window": window}] if kind == "counts" else []
-    studies.append({"kind": "loss-distribution"})
-    job = parse_job({"name": name, "dataset": name, **settings, "study": studies}, "The command")
-    if stored := [model for model in job.model if isinstance(model, str) and model != "basel"]:
-        raise InputError(f'--model is "{stored[0]}". Give a correlation such as 0.12, or basel.')
-    deliveries = read_sources(kind, [file], parsed, replace=True, synthetic=synthetic)
+    given, settings = load_options(**asked.options), with_model_files(asked.settings, Path())
+    # Before the file is read, which may take minutes.
+    groupings = _job(asked, settings, "panel").study[0].model_dump()["by"]
+
+    def options_for(kind: TestableKind) -> LoadOptions:
+        if kind in _AGGREGATED:
+            return _with_segments(given, asked.by)
+        named = [name for grouping in groupings for name in attributes_named(grouping)]
+        return given.model_copy(update={"attributes": list(dict.fromkeys([*given.attributes, *named]))})
+
+    kind, reading = read_testable(asked.file, given, options_for)
+    job = _job(asked, settings, kind)
+    reading = replace(reading, understood={"kind": KIND_WORDS[kind], **reading.understood})
     store = open_store(db, create=True)
+    delivery = delivery_of(reading, options_for(kind), replace=True, synthetic=asked.synthetic)
+    return store, job, store_loads(store, asked.name, [_replacing_all(store, asked.name, delivery)])[0]
+
+
+def _job(asked: Validation, settings: dict[str, Any], kind: TestableKind) -> Job:
+    by, cohorts, month = {"by": list(asked.by)}, dict(settings.get("cohorts", {})), settings.get("year_end_month", 12)
+    if kind in _AGGREGATED:
+        if cohorts:
+            raise InputError(f"--per-borrower and --cure-months do not apply to {KIND_WORDS[kind]}. Leave them out.")
+        by = {}
+    elif month in range(1, 12):
+        cohorts["formed_on"] = f"{pd.Timestamp(2001, month, 1) + pd.offsets.MonthEnd(0):%m-%d}"
+    kinds = ["beta-implied"] if kind == "losses" else ["default-implied", "correlation-backtest"]
+    studies = [*({"kind": each, "window": asked.window, **by} for each in kinds), {"kind": "loss-distribution"}]
+    whole = {"name": asked.name, "dataset": asked.name, **settings, "cohorts": cohorts, "study": studies}
+    job = parse_job(whole, "The command")
+    if stored := [each for each in job.model if isinstance(each, str) and each not in ("basel", *job.models)]:
+        raise InputError(
+            f'--model is "{stored[0]}". Give a correlation such as 0.12, basel, or a file of correlations.'
+        )
+    return job
+
+
+def _with_segments(options: LoadOptions, by: Sequence[str]) -> LoadOptions:
+    if not by:
+        return options
+    if len(by) > 1 or options.segment_columns or "segment" in options.columns:
+        raise InputError(
+            'Counts and rates have one set of segments. Name its columns once, as in --by "product*grade".'
+        )
+    return options.model_copy(update={"segment_columns": [name.strip() for name in by[0].split("*")]})
+
+
+def _replacing_all(store: Store, dataset: str, delivery: Delivery) -> Delivery:
+    """Also the kinds that an earlier copy had and this one lacks."""
     with store.read() as connection:
-        earlier = active_parts(connection, name)
-    if any(not part.replaces and part.sha256 != deliveries[0].sha256 for part in earlier):
-        raise InputError(f'Dataset "{name}" holds other loads, which this file would replace. Give another --name.')
-    return store, job, store_loads(store, name, deliveries)[0]
+        earlier = active_parts(connection, dataset)
+    if any(not part.replaces and part.sha256 != delivery.sha256 for part in earlier):
+        raise InputError(f'Dataset "{dataset}" holds other loads, which this file would replace. Give another --name.')
+    lacking = {part.kind: KINDS[part.kind].empty() for part in earlier if part.kind not in delivery.tables}
+    return replace(delivery, tables={**delivery.tables, **lacking})

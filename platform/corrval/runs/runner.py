@@ -2,23 +2,22 @@
 
 import datetime as dt
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 
-import pandas as pd
 from sqlalchemy import Connection
 
 from corrval.errors import CorrvalError, InputError
 from corrval.findings import SegmentFinding, Verdict, worst_verdict
-from corrval.kinds import KINDS
-from corrval.reporting.document import PinnedSource, ReportDocument
+from corrval.reporting.document import ReportDocument
 from corrval.runs.compute import compute, kinds_read
 from corrval.runs.delivery import announce_failure, announce_report, export_files
-from corrval.runs.drafting import draft_report, provenance_of, source_of
+from corrval.runs.drafting import draft_report, provenance_of
 from corrval.runs.intake import load_job_files
 from corrval.runs.job import Job
+from corrval.runs.reading import inputs_needed
 from corrval.runs.software import software_versions
 from corrval.runs.workers import Workers
 from corrval.store.assumptions import superseded_parts
@@ -28,7 +27,7 @@ from corrval.store.identity import now
 from corrval.store.leases import DEFAULT_LEASE, abandon_dead_runs, lease_kept
 from corrval.store.reports import StoredReport
 from corrval.store.runs import Pins, commit_run, end_run, insert_run, pin_run, report_with_pins
-from corrval.store.versions import active_parts, pinned_version, read_part, standing_rows
+from corrval.store.versions import active_parts, pinned_version
 
 log = logging.getLogger("corrval")
 
@@ -142,21 +141,13 @@ def _execute(store: Store, job: Job, workers: Workers, run_id: int, pins: Pins) 
     with store.read() as connection:
         parts = [part for part in active_parts(connection, job.dataset, pins.data_version) if part.kind in kinds]
         superseded = superseded_parts(connection, parts)
-    computed = compute(job, pins.as_of, read_inputs(store, [source_of(part) for part in parts], workers), workers)
+    computed = compute(job, pins.as_of, inputs_needed(store, job, pins.as_of, parts, workers), workers)
+    if computed.unusable_models:
+        raise InputError(" ".join(computed.unusable_models))
     draft = partial(
         draft_report, job, computed, provenance_of(run_id, job, pins, parts, computed), parts, superseded=superseded
     )
     return _result(commit_run(store, run_id, job.name, computed.tables, draft), reused=False)
-
-
-def read_inputs(store: Store, sources: Sequence[PinnedSource], workers: Workers) -> dict[str, pd.DataFrame]:
-    layers: dict[str, list[pd.DataFrame]] = {}
-    for done, source in enumerate(sources):
-        workers.progress("Reading data", done, len(sources))
-        with store.read() as connection:
-            frame = read_part(connection, source.kind, source.data_version, source.digest.columns, source.digest.sha256)
-        layers.setdefault(source.kind, []).append(frame)
-    return {kind: standing_rows(KINDS[kind], frames) for kind, frames in layers.items()}
 
 
 def _result(stored: StoredReport, *, reused: bool) -> RunResult:

@@ -12,7 +12,7 @@ from corrval.store.overlap import repeated_in
 from corrval.store.versions import LoadedPart
 from corrval.wording import ASSUMED
 
-_SELECTING = ("where", "sheet", "table", "columns", "constants", "items")
+_SELECTING = ("where", "sheet", "table", "columns", "segment_columns", "constants", "items")
 
 
 def assumptions_in(notices: Sequence[str]) -> list[str]:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,13 @@ from sqlalchemy import Connection
 from corrval.kinds import ColumnType, Kind
 
 _CHUNK_ROWS = 100_000
-_ROWS_PER_INSERT = 100  # Nine columns of these stay under the 999 parameters that any SQLite allows.
+_MOST_PARAMETERS = 999  # Any SQLite allows these.
 _FETCHED_AS = {"text": object, "date": object, "number": np.float64, "integer": np.float64}
 
 
 def write_rows(connection: Connection, kind: Kind, data_version: int, frame: pd.DataFrame) -> None:
-    target = f"{kind.table} (data_version, {_listed(kind.columns)})"
+    frame = frame[[name for name in kind.columns if name not in kind.optional or frame[name].notna().any()]]
+    target, width = f"{kind.table} (data_version, {_listed(frame.columns)})", len(frame.columns)
     cursor = _driver(connection).cursor()
     if connection.dialect.name == "postgresql":
         with cursor.copy(f"COPY {target} FROM STDIN") as copy:
@@ -27,22 +28,37 @@ def write_rows(connection: Connection, kind: Kind, data_version: int, frame: pd.
                 for row in zip(itertools.repeat(data_version), *cells.T.tolist()):
                     copy.write_row(row)
         return
-    values = f"({data_version:d}{', ?' * len(kind.columns)})"
+    values = f"({data_version:d}{', ?' * width})"
+    most = min(100, _MOST_PARAMETERS // width)
     for cells in _cell_chunks(frame):
-        whole = len(cells) - len(cells) % _ROWS_PER_INSERT
-        for rows, batch in ((cells[:whole], _ROWS_PER_INSERT), (cells[whole:], 1)):
+        whole = len(cells) - len(cells) % most
+        for rows, batch in ((cells[:whole], most), (cells[whole:], 1)):
             # OR ROLLBACK spares SQLite a journal for each statement; the whole load is undone in any case.
             statement = f"INSERT OR ROLLBACK INTO {target} VALUES {', '.join([values] * batch)}"
-            cursor.executemany(statement, rows.reshape(-1, batch * len(kind.columns)).tolist())
+            cursor.executemany(statement, rows.reshape(-1, batch * width).tolist())
 
 
 def read_rows(
-    connection: Connection, kind: Kind, data_version: int, between: tuple[dt.date, dt.date] | None = None
+    connection: Connection,
+    kind: Kind,
+    data_version: int,
+    between: tuple[dt.date, dt.date] | None = None,
+    *,
+    flagged: str | None = None,
+    most: int | None = None,
 ) -> pd.DataFrame:
-    """One load's rows in canonical form; with `between`, only those whose leading date lies in that range."""
+    """One load's rows in canonical form: all, or those whose leading date lies `between`, whose column `flagged` is
+    not 0, and no more than the first `most`."""
     leading, rows = kind.key[0], f"FROM {kind.table} WHERE data_version = {data_version:d}"
     if between:
         rows += f""" AND "{leading}" BETWEEN '{between[0]}' AND '{between[1]}'"""
+    if flagged:
+        rows += f' AND "{flagged}" <> 0'
+    if most:
+        rows = f"FROM (SELECT * {rows} ORDER BY {_listed(kind.key)} LIMIT {most:d}) AS first_rows"
+    if flagged:  # Few rows, and a second search for them would cost more than their dates.
+        query = f"SELECT {_listed(kind.columns)} {rows}"
+        return kind.canonical(concatenate(kind, list(_fetched(connection, query, kind.columns))))
     # Making a Python object for each cell is most of the cost, so the leading column is fetched once a value.
     cursor = _driver(connection).cursor()
     runs = cursor.execute(f'SELECT "{leading}", count(*) {rows} GROUP BY 1 ORDER BY 1').fetchall()
@@ -92,7 +108,7 @@ def _driver(connection: Connection) -> Any:
     return connection.connection.driver_connection
 
 
-def _listed(columns: dict[str, ColumnType] | tuple[str, ...]) -> str:
+def _listed(columns: Iterable[str]) -> str:
     return ", ".join(f'"{name}"' for name in columns)
 
 
@@ -106,6 +122,9 @@ def _cells(values: "pd.Series[Any]") -> NDArray[Any]:
     if values.dtype.kind == "M":
         codes, days = pd.factorize(values)
         return np.append(days.to_numpy().astype("datetime64[D]").astype(str).astype(object), [None])[codes]
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        places = values.cat.codes.to_numpy()
+        return np.where(places < 0, np.array(None), values.cat.categories.to_numpy(dtype=object)[places])
     return np.where(values.isna(), np.array(None), values.to_numpy(dtype=object))
 
 

@@ -30,6 +30,7 @@ from corrval.store.identity import current_user, now
 from corrval.store.rereading import Rereading, plan_rereading
 from corrval.store.scale_check import scale_notices
 from corrval.store.schema.records import DataPart, DataVersion
+from corrval.store.slices import slice_digests
 from corrval.store.versions import LoadedPart, active_parts, loaded_parts, retracted_versions, standing_rows
 from corrval.wording import ASSUMED, counted, listed
 
@@ -244,6 +245,7 @@ def _write(
                 last_date=last_date,
                 digest_columns=json.dumps(list(kind.columns)),
                 digest=digests[name],
+                slice_digests=slice_digests(name, frame),
             )
         )
         write_rows(connection, kind, version, frame)

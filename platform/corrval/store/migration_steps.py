@@ -7,7 +7,7 @@ lacks. A new database and an upgraded one so end alike, and a released migration
 from typing import Any
 
 from alembic import op
-from sqlalchemy import Column, inspect
+from sqlalchemy import Column, Integer, inspect
 
 from corrval.kinds import KINDS
 from corrval.store.schema.results import table_columns
@@ -20,6 +20,18 @@ def create_result_table(table: str) -> None:
     """The table, its `latest_` view, and the triggers that keep its rows from being changed."""
     op.create_table(table, *table_columns(RESULT_ROWS[table]))
     _create_view(table)
+    _refuse_changes(table)
+
+
+def create_input_table(kind: str, *columns: Column[Any]) -> None:
+    """The table, its `current_` view, and the triggers."""
+    table = KINDS[kind].table
+    op.create_table(table, Column("data_version", Integer, primary_key=True), *columns, sqlite_with_rowid=False)
+    _create_current_view(kind)
+    _refuse_changes(table)
+
+
+def _refuse_changes(table: str) -> None:
     for action in ("DELETE", "UPDATE"):
         name = f"{table}_refuse_{action.lower()}"
         if op.get_bind().dialect.name == "sqlite":
@@ -42,18 +54,22 @@ def add_result_columns(table: str, *names: str) -> None:
 
 def add_input_column(kind: str, column: Column[Any]) -> None:
     """It must allow NULL, which earlier loads' rows get."""
-    table, superseded_on = KINDS[kind].table, KINDS[kind].supersedes_on
-    op.add_column(table, column)
+    op.add_column(KINDS[kind].table, column)
     if op.get_bind().dialect.name == "postgresql":
-        same_key = " AND ".join(f'n."{name}" = r."{name}"' for name in superseded_on)
-        op.execute(f"""
-            CREATE OR REPLACE VIEW current_{table} AS
-            SELECT a.dataset, r.* FROM active_parts a JOIN {table} r ON r.data_version = a.data_version
-            WHERE a.kind = '{kind}' AND NOT EXISTS (
-                SELECT 1 FROM active_parts b JOIN {table} n ON n.data_version = b.data_version
-                WHERE b.kind = a.kind AND b.dataset = a.dataset AND b.data_version > a.data_version AND {same_key}
-            )
-        """)
+        _create_current_view(kind, "CREATE OR REPLACE")
+
+
+def _create_current_view(kind: str, verb: str = "CREATE") -> None:
+    table = KINDS[kind].table
+    same_key = " AND ".join(f'n."{name}" = r."{name}"' for name in KINDS[kind].supersedes_on)
+    op.execute(f"""
+        {verb} VIEW current_{table} AS
+        SELECT a.dataset, r.* FROM active_parts a JOIN {table} r ON r.data_version = a.data_version
+        WHERE a.kind = '{kind}' AND NOT EXISTS (
+            SELECT 1 FROM active_parts b JOIN {table} n ON n.data_version = b.data_version
+            WHERE b.kind = a.kind AND b.dataset = a.dataset AND b.data_version > a.data_version AND {same_key}
+        )
+    """)
 
 
 def _create_view(table: str, verb: str = "CREATE") -> None:

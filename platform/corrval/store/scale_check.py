@@ -9,7 +9,13 @@ from corrval.kinds import Kind
 from corrval.store.bulk import read_rows
 from corrval.store.versions import LoadedPart
 
-_RATES = {"edfs": ("firm", "edf"), "counts": ("segment", "pd"), "losses": ("segment", "rate")}
+_ACCOUNTS_COMPARED = 5000
+_RATES = {
+    "edfs": ("firm", "edf"),
+    "snapshots": ("firm", "pd"),
+    "counts": ("segment", "pd"),
+    "losses": ("segment", "rate"),
+}
 # Between a hundredfold slip and what a crisis can do from one date to the next.
 _SUSPICIOUS_RATIO = 25
 
@@ -23,12 +29,16 @@ def scale_notices(
     (who, rate), last, day = _RATES[kind.name], parts[-1], parts[-1].last_date
     dates = frame[kind.key[0]]
     nearest = dates.iloc[min(int(dates.searchsorted(pd.Timestamp(day))), len(dates) - 1)]
+    most = _ACCOUNTS_COMPARED if kind.name == "snapshots" else None
     before, now = (
         rows[rate].set_axis(pd.Index(rows[who].astype(object))).loc[lambda values: values > 0]
-        for rows in (read_rows(connection, kind, last.data_version, (day, day)), frame[dates == nearest])
+        for rows in (
+            read_rows(connection, kind, last.data_version, (day, day), most=most),
+            frame[dates == nearest].iloc[:most],
+        )
     )
     ratios = (now / before).dropna()
-    if ratios.empty and (kind.name != "edfs" or before.empty or now.empty):
+    if ratios.empty and (who != "firm" or before.empty or now.empty):
         return
     ratio = float(ratios.median() if len(ratios) else now.median() / before.median())
     if not 1 / _SUSPICIOUS_RATIO < ratio < _SUSPICIOUS_RATIO:

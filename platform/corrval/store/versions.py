@@ -27,6 +27,7 @@ class LoadedPart:
     source: str
     sha256: str
     options: dict[str, Any]
+    understood: dict[str, str]
     notices: list[str]
     replaces: bool
     synthetic: bool
@@ -37,12 +38,19 @@ class LoadedPart:
     last_date: dt.date | None
     digest_columns: list[str]
     digest: str
+    slice_digests: str | None
     kinds_loaded: tuple[str, ...]
     """Of every part of the same load."""
 
 
 class AlteredDataError(CorrvalError):
     """Stored rows are not those that were loaded."""
+
+    def __init__(self, kind: str, data_version: int) -> None:
+        super().__init__(
+            f"The {kind} rows of data version {data_version} are not those that were loaded: they were changed "
+            f"outside corrval. Restore a backup, or run `corrval data retract {data_version}` and load the file again."
+        )
 
 
 def pinned_version(connection: Connection, dataset: str, at_most: int | None = None) -> int:
@@ -74,7 +82,10 @@ def loaded_parts(connection: Connection, dataset: str, data_version: int | None 
     for _, group in itertools.groupby(rows, lambda row: row["data_version"]):
         own = list(group)
         for row in own:
-            values = {**row, **{name: json.loads(row[name]) for name in ("options", "notices", "digest_columns")}}
+            values = {
+                **row,
+                **{name: json.loads(row[name]) for name in ("options", "understood", "notices", "digest_columns")},
+            }
             values["kinds_loaded"] = tuple(each["kind"] for each in own)
             parts.append(LoadedPart(**{name: values[name] for name in LoadedPart.__dataclass_fields__}))
     return parts
@@ -103,10 +114,7 @@ def read_part(connection: Connection, kind: str, data_version: int, columns: lis
     except (ValueError, TypeError):
         frame = None
     if frame is None or not is_pinned_frame(KINDS[kind], frame, columns, digest):
-        raise AlteredDataError(
-            f"The {kind} rows of data version {data_version} are not those that were loaded: they were changed "
-            f"outside corrval. Restore a backup, or run `corrval data retract {data_version}` and load the file again."
-        )
+        raise AlteredDataError(kind, data_version)
     return frame
 
 

@@ -6,7 +6,7 @@ from corrval.studies.average_correlation import run as average_correlation
 from corrval.studies.beta_implied import run as beta_implied
 from corrval.studies.capital_benchmark import run as capital_benchmark
 from corrval.studies.common.rows import ResultRow
-from corrval.studies.common.shared_rows import CohortRow, FindingRow, SampleStatisticRow
+from corrval.studies.common.shared_rows import CohortRow, DefaultTallyRow, FindingRow, SampleStatisticRow
 from corrval.studies.common.study import Study
 from corrval.studies.correlation_backtest import run as correlation_backtest
 from corrval.studies.default_implied import run as default_implied
@@ -30,7 +30,7 @@ STUDIES = {study.kind: study for study in _ALL}
 
 FOLLOW_UPS = (whole_book.FOLLOW_UP, latest_year.FOLLOW_UP)
 
-_SHARED_ROWS: tuple[type[ResultRow], ...] = (FindingRow, CohortRow, SampleStatisticRow)
+_SHARED_ROWS: tuple[type[ResultRow], ...] = (FindingRow, CohortRow, DefaultTallyRow, SampleStatisticRow)
 RESULT_ROWS = {
     row.TABLE: row
     for rows in (_SHARED_ROWS, *(study.writes for study in _ALL), *(each.writes for each in FOLLOW_UPS))

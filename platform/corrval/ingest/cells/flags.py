@@ -30,6 +30,11 @@ def is_for_next_year(column: GridColumn) -> bool:
     return plain_name(column.header) in _NEXT_YEAR.split()
 
 
+def looks_ahead(column: GridColumn) -> bool:
+    """Whether its header speaks of a year's time, as no state on one date does."""
+    return is_for_next_year(column) or plain_name(column.header).endswith(("1y", "12m", "t1"))
+
+
 def looks_like_flag(column: GridColumn) -> bool:
     """Whether it says no in some rows, and otherwise mostly yes or nothing."""
     no = column.where(_NO.fullmatch)

@@ -1,19 +1,23 @@
 """Obligors and defaults for each segment and period: in rows, or in a pair of columns for each segment."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from corrval.errors import InputError
 from corrval.ingest.cells.count_multiples import check_no_multiplier_column, in_units
 from corrval.ingest.cells.periods import notice_gaps
 from corrval.ingest.cells.plausibility import check_pds
 from corrval.ingest.cells.units import read_rates
-from corrval.ingest.cells.values import read_numbers, require_values
+from corrval.ingest.cells.values import Floats, read_numbers, require_values
 from corrval.ingest.kinds import KindReader
+from corrval.ingest.kinds.exposure_terms import EAD, LGD, read_eads, read_lgds
 from corrval.ingest.kinds.items import VALUE, find_items, with_items_as_columns
 from corrval.ingest.kinds.likely_counts import counts_advice
+from corrval.ingest.kinds.segments import summed, with_finer_segments, with_segment_joined
 from corrval.ingest.kinds.series import (
     COARSE_DATE_NAMES,
     DATE_NAMES,
@@ -29,6 +33,7 @@ from corrval.ingest.kinds.series import (
     with_places_as_segments,
 )
 from corrval.ingest.kinds.totals import SURE_TOTAL, TOTAL
+from corrval.ingest.kinds.windows import as_windows, doubt_own_periods, stated_horizon
 from corrval.ingest.log import Log, counted, quoted, rows_named
 from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.roles import Binding, Role, spellings
@@ -38,15 +43,26 @@ _OBLIGOR_WORDS = "obligors obligor firms issuers companies borrowers accounts lo
 _DEFAULT_WORDS = "defaults default defaulted defaulters"
 
 
+_IN_A_YEAR = "{}12m {}12months {}1y {}next12m {}next12months {}within12m {}last12m {}ltm"
+
+
 def _count_names(words: str) -> str:
     return spellings(words, "{} n{} num{} no{} noof{} numberof{} total{} {}count")
 
 
 PERIOD = Role("period", DATE_NAMES, COARSE_DATE_NAMES)
-OBLIGORS = Role("obligors", f"{_count_names(_OBLIGOR_WORDS)} n cohortsize population", "count total observations")
-DEFAULTS = Role("defaults", f"{_count_names(_DEFAULT_WORDS)} newdefaults defaultedobligors failures", "d k ndef")
+OBLIGORS = Role(
+    "obligors",
+    f"{_count_names(_OBLIGOR_WORDS)} n cohortsize population",
+    "count total observations performingaccounts performingobligors",
+)
+DEFAULTS = Role(
+    "defaults",
+    f"{_count_names(_DEFAULT_WORDS)} newdefaults defaultedobligors failures",
+    f"d k ndef {spellings('defaults ndefaults', _IN_A_YEAR)}",
+)
 PD = Role("pd", "forecastpd predictedpd modelpd estimatedpd assignedpd meanpd avgpd averagepd probabilityofdefault")
-_ROLES = (PERIOD, PERIOD_END, SEGMENT, OBLIGORS, DEFAULTS, PD)
+_ROLES = (PERIOD, PERIOD_END, SEGMENT, OBLIGORS, DEFAULTS, PD, EAD, LGD)
 
 _WIDE_HEADERS = [
     (role, re.compile(form, re.IGNORECASE))
@@ -83,7 +99,8 @@ def _has_count_columns(table: InputTable) -> bool:
 def _read(table: InputTable) -> dict[str, pd.DataFrame]:
     if table.options.per_period or table.options.measure not in (None, "default-rate"):
         table.log.refuse("--measure and --per-period are for rates, not counts. Leave them out, or load it as losses.")
-    table = with_places_as_segments(series_table(table, PERIOD), PERIOD)
+    table, wanted = with_finer_segments(series_table(table, PERIOD), PERIOD)
+    table = with_places_as_segments(with_segment_joined(table), PERIOD)
     check_no_multiplier_column(table)
     are_named = {"obligors", "defaults"} & {*table.options.columns, *table.options.constants}
     if table.options.items or not (are_named or _has_count_columns(table)):
@@ -91,16 +108,46 @@ def _read(table: InputTable) -> dict[str, pd.DataFrame]:
     binding = Binding(table, _ROLES)
     date = date_column(binding, PERIOD)
     parts = _wide_parts(binding) or [_long_part(binding)]
-    series = _series(table, dated_rows(binding, date), parts)
-    binding.describe()
+    dated = dated_rows(binding, date)
+    horizon = stated_horizon(table, [part.defaults.header for part in parts], dated)
+    series = _series(table, dated.drop(columns="stated_end", errors="ignore") if horizon else dated, parts)
     series, length = in_periods(series, ["obligors", "defaults", "pd"], binding, per_period=True)
+    series = series.assign(**(_amounts(binding, series) if len(parts) == 1 else {}))
+    binding.describe()
     series = _without_empty_cohorts(_without_totals(series, table.log), table.log)
-    describe_series(series, table.log)
     notice_gaps(series, length, table.log)
+    if horizon and not series.empty:
+        series, length = as_windows(series, length, *horizon, table.log), abs(horizon[0])
+    elif length < 12 and not series.empty:
+        doubt_own_periods(series, length, table.log)
+    if wanted is not None:
+        series = summed(series, wanted, table.log)
+    describe_series(series, table.log)
     pds, obligors, defaults = (series[name].to_numpy() for name in ("pd", "obligors", "defaults"))
     check_pds(table, pds, obligors * length / 12, defaults)
     _doubt_sums(series, table)
     return {"counts": series}
+
+
+def _amounts(binding: Binding, series: pd.DataFrame) -> dict[str, Floats]:
+    """No verdict needs them, so a column that cannot be read is only passed over, unless the user named it."""
+    table, amounts = binding.table, {}
+    for role, read in ((EAD, read_eads), (LGD, read_lgds)):
+        if not binding.is_given(role) and (found := binding.candidates(role)):
+            trial = replace(table, log=Log(table.log.name))
+            try:
+                read(trial, found[0])
+                trial.log.stop_on_problems()
+            except InputError:
+                found = []
+            if len(found) != 1:
+                table.log.notice(
+                    f"No {role.name} could be read. To see why, or to choose one, give --column {role.name}=HEADER."
+                )
+                continue
+        if column := binding.optional(role):
+            amounts[role.name] = read(table, column)[np.searchsorted(table.rows, series["row"])]
+    return amounts
 
 
 def _long_part(binding: Binding) -> _Part:

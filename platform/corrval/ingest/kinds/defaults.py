@@ -20,7 +20,7 @@ from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.roles import Binding, Role, spellings
 from corrval.ingest.tables.table import InputTable
 
-_OF_DEFAULT = Role(
+OF_DEFAULT = Role(
     "default_date", spellings("default bankruptcy failure insolvency", "{}date dateof{} {}year yearof{} {}month {}dt")
 )
 _DATE = replace(DATE, synonyms=f"{DATE.synonyms} eventdate filingdate")
@@ -30,7 +30,7 @@ _ROLES = (FIRM, _DATE, DEFAULT_FLAG)
 def _read(table: InputTable) -> Frames:
     table = dated_table(table, DATE)
     # A date of default outranks a plain "date", which beside it is that of the extract.
-    named = [column.header for column in table.columns if _OF_DEFAULT.rank(column.header) is not None]
+    named = [column.header for column in table.columns if OF_DEFAULT.rank(column.header) is not None]
     if len(named) > 1 and "date" not in table.options.columns:
         table.log.refuse(f"{' or '.join(map(quoted, named))} could be the date. Say which with --column date=HEADER.")
     if named:
@@ -82,5 +82,5 @@ def _check_not_a_panel(
 
 
 READER = KindReader(
-    (FIRM, replace(_DATE, last_resort=f"{DATE.last_resort} {_OF_DEFAULT.synonyms}"), DEFAULT_FLAG), _read
+    (FIRM, replace(_DATE, last_resort=f"{DATE.last_resort} {OF_DEFAULT.synonyms}"), DEFAULT_FLAG), _read
 )

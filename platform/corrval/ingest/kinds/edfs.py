@@ -2,6 +2,7 @@
 
 from corrval.ingest.cells.units import read_rates
 from corrval.ingest.kinds import Frames, KindReader
+from corrval.ingest.kinds.attributes import as_columns, asked_for, stored_attributes
 from corrval.ingest.kinds.firm_rows import DATE, FIRM, describe_rows, firm_dates, left_out, long_series, one_row_each
 from corrval.ingest.tables.roles import Binding, Role, spellings
 from corrval.ingest.tables.table import InputTable
@@ -18,10 +19,11 @@ def _read(table: InputTable) -> Frames:
     binding = Binding(long_series(table, FIRM, EDF), _ROLES)
     frame, table = firm_dates(binding)
     frame["edf"] = read_rates(table, [binding.required(EDF)])[0]
-    frame = one_row_each(frame, ["firm", "date"], binding)
+    frame = one_row_each(frame.assign(**as_columns(asked_for(binding))), ["firm", "date"], binding)
+    attributes = stored_attributes(frame)
     frame = left_out(frame, frame["edf"].isna().to_numpy(), "with no EDF", table.log)
     describe_rows(frame, binding)
-    return {"edfs": frame}
+    return {"edfs": frame} | attributes
 
 
 READER = KindReader(_ROLES, _read)

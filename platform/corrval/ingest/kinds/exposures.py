@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from corrval.errors import some_of
-from corrval.ingest.cells import amounts
 from corrval.ingest.cells.units import read_rates
-from corrval.ingest.cells.values import Floats, Numbers, read_numbers, require_values
+from corrval.ingest.cells.values import Floats, read_numbers, require_values
 from corrval.ingest.kinds import Frames, KindReader
+from corrval.ingest.kinds.exposure_terms import EAD, LGD, in_one_currency
 from corrval.ingest.kinds.firm_rows import (
     DATE,
     FIRM,
@@ -27,7 +26,6 @@ from corrval.ingest.kinds.firm_rows import (
 )
 from corrval.ingest.kinds.totals import ALSO_A_NAME, SUBTOTAL, SURE_TOTAL, TOTAL
 from corrval.ingest.log import Log, Mask, quoted, rows_named
-from corrval.ingest.tables.amount_words import currencies_named
 from corrval.ingest.tables.roles import Binding, Role, spellings
 from corrval.ingest.tables.table import InputTable
 from corrval.kinds import UNNAMED
@@ -38,16 +36,12 @@ _FACILITY = Role(
     spellings("facility loan contract deal instrument account exposure", "{}id {}no {}number {}ref"),
     "loan contract deal instrument",
 )
-_EAD = Role(
-    "ead", "exposure exposureatdefault exposureamount eadamount", "balance outstanding amount notional", is_amount=True
-)
-_LGD = Role("lgd", "lossgivendefault")
 _COUPON = Role("coupon", "couponrate", "interestrate")
 _MATURITY = Role("maturity_date", "maturity expirydate")
-_ROLES = (_PORTFOLIO, FIRM, DATE, _FACILITY, _EAD, _LGD, _COUPON, _MATURITY)
+_ROLES = (_PORTFOLIO, FIRM, DATE, _FACILITY, EAD, LGD, _COUPON, _MATURITY)
 
 # No book has a typical LGD of 1% or less, or a typical coupon of 0.2% or less.
-_FRACTIONS_UP_TO = {_LGD: 1.0, _COUPON: 0.2}
+_FRACTIONS_UP_TO = {LGD: 1.0, _COUPON: 0.2}
 _FEWEST_PARTS = 2
 _MAY_BE_TOTAL = re.compile(f"{TOTAL.pattern}|{SUBTOTAL.pattern}", re.IGNORECASE)
 _BORROWER = ["portfolio", "firm", "date"]
@@ -60,11 +54,11 @@ def _read(table: InputTable) -> Frames:
     frame["portfolio"] = given_names(binding, _PORTFOLIO)
     facility = binding.optional(_FACILITY)
     frame["facility"] = binding.names(facility, may_be_blank=True) if facility else UNNAMED
-    (ead,) = read_numbers(table, [binding.required(_EAD)], "amount")
+    (ead,) = read_numbers(table, [binding.required(EAD)], "amount")
     require_values(table, ead)
     table.cell_problems(ead.column, ead.values < 0, "is negative, which an exposure cannot be. Correct it.")
     _notice_sums(frame.assign(ead=ead.values), table.log)
-    frame["ead"] = _in_one_currency(table, ead, frame["portfolio"])
+    frame["ead"] = in_one_currency(table, ead, frame["portfolio"])
     for role, limit in _FRACTIONS_UP_TO.items():
         if column := binding.optional(role):
             frame[role.name] = read_rates(table, [column], fraction_up_to=limit)[0]
@@ -81,46 +75,10 @@ def _read(table: InputTable) -> Frames:
     return {"exposures": frame}
 
 
-def _in_one_currency(table: InputTable, ead: Numbers, portfolios: "pd.Series[str]") -> Floats:
-    multiple, currencies = amounts.multiple_of(table, ead.column), amounts.currencies_of(table, ead.column)
-    amounts.describe_amount(table, "ead", multiple, currencies, "units")
-    if multiple.power:
-        table.log.understood["unit of ead"] += "; stored as written, so results have this unit too"
-    elif multiple.not_understood:
-        table.log.notice(f"{quoted(multiple.not_understood)} gives no known multiple. Exposures are stored as written.")
-    if table.options.exchange_rates:
-        return ead.values * amounts.exchange_rates(table, currencies)
-    names = list(filter(None, currencies.cells))
-    if names and names != [amounts.EURO] and (blank := currencies.blank()).any():
-        table.log.assume(
-            f"exposures with no currency ({rows_named(table.rows[blank])}) count like those in {some_of(names)}. "
-            f"Give --ignore {quoted(currencies.header)} if so; if not, fill in their currency."
-        )
-    if len(names) > 1 and len(in_title := currencies_named(table.title, prose=True)) == 1:
-        table.log.assume(
-            f"all exposures are in {min(in_title)}, as the title says, though {quoted(currencies.header)} holds "
-            f"{some_of(names, 12)}. Give --ignore {quoted(currencies.header)} if so; if not, --exchange-rate for each."
-        )
-    elif len(names) > 1:
-        options = amounts.rate_options([name for name in names if name != amounts.EURO])
-        if (
-            pd.Series(currencies.codes).mask(currencies.blank()).groupby(portfolios, observed=True).nunique() > 1
-        ).any():
-            table.log.refuse(
-                f"its exposures are in {some_of(names, 12)}, which cannot be added up. Give what one unit of each is "
-                f"worth with {options}; or pick one with --where {quoted(f'{currencies.header}={names[0]}')}; or, if "
-                f"the amounts are converted already, give --ignore {quoted(currencies.header)}."
-            )
-        table.log.notice(
-            f"Its portfolios are in different currencies, {some_of(names, 12)}. To convert them, give {options}."
-        )
-    return ead.values
-
-
 def _without_totals(table: InputTable) -> InputTable:
     """A row that is called a total, and is the sum of its portfolio or of its date. Any other may be a firm."""
     binding = Binding(table, _ROLES)
-    firms, eads, dates, portfolios = (binding.candidates(role)[:1] for role in (FIRM, _EAD, DATE, _PORTFOLIO))
+    firms, eads, dates, portfolios = (binding.candidates(role)[:1] for role in (FIRM, EAD, DATE, _PORTFOLIO))
     if not (firms and eads and (worded := firms[0].where(_MAY_BE_TOTAL.fullmatch)).any()):
         return table
     values = read_numbers(replace(table, log=Log(table.log.name)), eads, "amount")[0].values

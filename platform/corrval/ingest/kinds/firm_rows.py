@@ -142,9 +142,9 @@ def model_names(binding: Binding) -> pd.Categorical:
     return models
 
 
-def require_date(binding: Binding) -> None:
+def require_date(binding: Binding, date: Role = DATE) -> None:
     """For the kinds that often come as one undated snapshot."""
-    if not binding.has(DATE):
+    if not binding.has(date):
         binding.table.log.refuse(
             f"no column was recognised as date among {binding.table.headers()}. "
             "Give the day from which it applies with --set date=YYYY-MM-DD, or name one with --column date=HEADER."

@@ -1,8 +1,11 @@
 """What does not change about a firm."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from corrval.ingest.kinds import Frames, KindReader
+from corrval.ingest.kinds.attributes import as_columns, asked_for, stored_attributes
 from corrval.ingest.kinds.firm_rows import FIRM, FIRM_NAMES, describe_rows, optional_days
 from corrval.ingest.log import counted, quoted
 from corrval.ingest.tables.keys import without_duplicates
@@ -22,10 +25,10 @@ _EXIT = Role("exit_date", "exit exityear exited enddate lastdate")
 _ROLES = (FIRM, *ATTRIBUTES, _ENTRY, _EXIT)
 
 
-def read_attributes(binding: Binding) -> dict[str, pd.Categorical]:
+def read_attributes(binding: Binding, roles: Sequence[Role] = ATTRIBUTES) -> dict[str, pd.Categorical]:
     """Those that the table has."""
     attributes = {}
-    for role in ATTRIBUTES:
+    for role in roles:
         if column := binding.optional(role):
             names = binding.names(column, may_be_blank=True)
             # NA is Namibia.
@@ -53,9 +56,10 @@ def _read(table: InputTable) -> Frames:
             f"{frame['entry_date'][at]:%Y-%m-%d}. Correct the dates."
         ),
     )
+    frame = frame.assign(**as_columns(asked_for(binding)))
     frame = without_duplicates(frame, ["firm"], list(frame.columns[2:]), binding)
     describe_rows(frame, binding)
-    return {"firms": frame}
+    return {"firms": frame} | stored_attributes(frame)
 
 
 READER = KindReader(_ROLES, _read, all_text=True)

@@ -17,6 +17,7 @@ from corrval.ingest.kinds.flows import FLOW, STOCK, flow_over_stock
 from corrval.ingest.kinds.items import find_items
 from corrval.ingest.kinds.likely_counts import counts_advice
 from corrval.ingest.kinds.measures import find_measure, names_a_measure, without_measure
+from corrval.ingest.kinds.segments import with_segment_joined
 from corrval.ingest.kinds.series import (
     COARSE_DATE_NAMES,
     DATE_NAMES,
@@ -70,7 +71,7 @@ _ROLES = (DATE, PERIOD_END, SEGMENT, *_MEASURED.values(), RATE, FLOW, STOCK, POO
 def _read(table: InputTable) -> dict[str, pd.DataFrame]:
     if table.options.annualised and table.options.per_period:
         table.log.refuse("--annualised says that the rates are annual, and --per-period that they are not. Give one.")
-    table = series_table(with_rows_named(table, SEGMENT, DATE), DATE)
+    table = with_segment_joined(series_table(with_rows_named(table, SEGMENT, DATE), DATE))
     table = with_places_as_segments(table, DATE)
     binding = Binding(table, _ROLES)
     if binding.has(RATE) and (items := find_items(table, (OBLIGORS, DEFAULTS))):

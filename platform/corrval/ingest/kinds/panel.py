@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 
 from corrval.errors import some_of
-from corrval.ingest.cells.flags import DEFAULT_FLAG, is_for_next_year, notice_repeated_defaults, read_flags
+from corrval.ingest.cells.flags import DEFAULT_FLAG, is_for_next_year, looks_ahead, notice_repeated_defaults, read_flags
 from corrval.ingest.cells.plausibility import check_pds
 from corrval.ingest.cells.units import read_rates
 from corrval.ingest.kinds import Frames, KindReader
+from corrval.ingest.kinds.accounts import ACCOUNT, headers_with
+from corrval.ingest.kinds.attributes import as_columns, asked_for, stored_attributes
 from corrval.ingest.kinds.edfs import EDF
 from corrval.ingest.kinds.financials import SIZES, read_sizes, stated_sizes
 from corrval.ingest.kinds.firm_rows import DATE, FIRM, dated_table, describe_rows, firm_dates, left_out, one_row_each
@@ -25,7 +27,7 @@ _SHORTEST_YEAR = pd.Timedelta(weeks=52)
 
 
 def _read(table: InputTable) -> Frames:
-    binding = Binding(dated_table(table, DATE), _ROLES)
+    binding = Binding(_with_loans_as_firms(dated_table(table, DATE)), _ROLES)
     frame, table = firm_dates(binding)
     flag, log = binding.required(DEFAULT_FLAG), table.log
     year = _default_year(table, flag)
@@ -35,16 +37,31 @@ def _read(table: InputTable) -> Frames:
         frame["edf"] = read_rates(table, [edf])[0]
     if rating := binding.optional(RATING):
         frame = frame.assign(**read_ratings(binding, rating), sequence=0)
+    dated = {name: values for name, values in attributes.items() if name != "name"}
+    frame = frame.assign(**as_columns(dated | asked_for(binding)))
     frame = one_row_each(frame, ["firm", "date"], binding).sort_values("date", kind="stable")
     log.stop_on_problems()
     if year == "same":
         frame = _at_start_of_year(frame, log)
     _check_not_ever_failed(frame, flag, log)
+    _doubt_flag(frame, flag, table)
     if edf:
         check_pds(table, frame["edf"].to_numpy(), np.ones(len(frame)), frame["default"].to_numpy(dtype=float))
+    if unread := headers_with(binding, "lgd|ead|balance|exposure"):
+        log.notice(
+            f"A panel holds no exposures or LGDs, so {some_of(map(quoted, unread))} is not used. Give LGDs in the job "
+            "or with --lgd; or load exposures, or snapshots."
+        )
     describe_rows(frame, binding)
     tables = {"observations": frame, "defaults": _defaults(frame, log)} | _measurements(frame, table)
-    return tables | ({"firms": _firms(frame, list(attributes), log)} if attributes else {})
+    return tables | stored_attributes(frame) | ({"firms": _firms(frame, list(attributes))} if attributes else {})
+
+
+def _with_loans_as_firms(table: InputTable) -> InputTable:
+    if Binding(table, _ROLES).has(FIRM):
+        return table
+    accounts = [column.header for column in table.columns if ACCOUNT.rank(column.header) is not None]
+    return table.with_options(columns=table.options.columns | {"firm": accounts[0]}) if len(accounts) == 1 else table
 
 
 def _default_year(table: InputTable, flag: GridColumn) -> DefaultYear:
@@ -55,7 +72,8 @@ def _default_year(table: InputTable, flag: GridColumn) -> DefaultYear:
         table.log.refuse(
             f"{quoted(flag.header)} does not say which year it is for. Give --default-year next if it marks a default "
             "in the year after the row's date; or --default-year same if it marks one in the row's own year, whose "
-            "start the row's other values describe."
+            "start the row's other values describe. If it marks an account that is in default on the row's date, load "
+            "the file as snapshots. If it says that a loan ever defaulted, load it as loans, with the dates of default."
         )
     table.log.understood["default flag"] = (
         "for the row's own year; rows are dated at its start, and defaults at its end"
@@ -71,7 +89,7 @@ def _at_start_of_year(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
     if (frame.groupby("firm", observed=True)["date"].diff() < _SHORTEST_YEAR).any():
         log.refuse(
             "--default-year same needs a row a year, but some rows of a firm are closer. Keep one a year; or, if the "
-            "flag marks the date of default, load the flagged rows as defaults and other columns as their own kinds."
+            "flag marks an account that is in default on the row's date, load the file as snapshots."
         )
     return frame.assign(date=(dates - _YEAR).mask(dates.dt.is_year_start, dates - pd.Timedelta(days=1)))
 
@@ -92,6 +110,20 @@ def _check_not_ever_failed(frame: pd.DataFrame, flag: GridColumn, log: Log) -> N
         )
     if len(always):
         log.notice(f"{found}. Check that it marks the year of default.")
+
+
+def _doubt_flag(frame: pd.DataFrame, flag: GridColumn, table: InputTable) -> None:
+    if frame["date"].nunique() > 1 and not frame["firm"].duplicated().any():
+        table.log.notice(
+            f"Every firm has one row. Check that {quoted(flag.header)} is for one year, and not for a loan's life."
+        )
+    is_monthly = (frame.groupby("firm", observed=True)["date"].diff() < _SHORTEST_YEAR / 2).mean() > 0.5
+    if is_monthly and not looks_ahead(flag) and "edf" in frame and (frame["edf"][frame["default"]] == 1).mean() > 0.5:
+        table.log.refuse(
+            f"the rows that {quoted(flag.header)} marks have a PD of 100%, so they are in default "
+            "on their own date, and "
+            "not in the year after. Load the file as snapshots."
+        )
 
 
 def _defaults(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
@@ -126,16 +158,9 @@ def _measurements(frame: pd.DataFrame, table: InputTable) -> Frames:
     return tables
 
 
-def _firms(frame: pd.DataFrame, attributes: list[str], log: Log) -> pd.DataFrame:
-    """The earliest value is the only one that brings no later knowledge into a cohort."""
-    firms = frame.groupby("firm", observed=True)[attributes]
-    for name, counts in firms.nunique().items():
-        if len(changing := counts.index[counts > 1]):
-            log.notice(
-                f"The {name} changes over time for {counted(len(changing), 'firm')} "
-                f"({some_of(map(quoted, changing))}). Each keeps its earliest."
-            )
-    return firms.first().reset_index()
+def _firms(frame: pd.DataFrame, attributes: list[str]) -> pd.DataFrame:
+    """With their earliest values. Cohorts take those of their own date, from the attributes."""
+    return frame.groupby("firm", observed=True)[attributes].first().reset_index()
 
 
 READER = KindReader(_ROLES, _read)

@@ -9,6 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from corrval.errors import some_of
+from corrval.grades import DEFAULTED, OWN_GRADE
+from corrval.ingest.cells.default_rules import meeting_conditions
+from corrval.ingest.cells.own_grades import are_own_grades, doubt_lone_letters, own_grades
 from corrval.ingest.cells.symbols import (
     AgencyRating,
     agency_name,
@@ -39,10 +42,23 @@ _AROUND_GRADE = re.compile(r"^(from|to)[ _:]+|(?<=[ac])( ?[-–/] ?| to )c$", re
 def read_ratings(binding: Binding, column: GridColumn) -> dict[str, pd.Categorical]:
     """`agency`, `symbol` and `rating`; the last two are missing where a row has no rating."""
     table, column = binding.table, column.as_text()
-    ratings = _ratings(table, column)
     agencies = _agencies(binding, column)
+    is_open = not table.options.scale and list(agencies.categories) == [UNNAMED]
+    if table.options.own_grades and table.options.scale:
+        table.log.refuse("--scale maps your grades to an agency's, and --own-grades keeps them as they are. Give one.")
+    if (is_open or table.options.own_grades) and are_own_grades(table, column):
+        ratings = own_grades(table, column)
+    else:
+        ratings = _ratings(table, column)
+        if is_open:
+            doubt_lone_letters(table, column)
+    notches: Any = pd.Categorical([rating and rating.notch for rating in ratings]).take(column.codes)
+    if table.options.default_when:
+        notches = pd.Categorical(np.where(meeting_conditions(table, is_whole_history=False), DEFAULTED, notches))
     unnamed = [ratings[at] for at in np.unique(column.codes[agencies == UNNAMED])]
-    if not table.options.scale and mixes_agencies([rating.symbol for rating in unnamed if rating]):
+    if not table.options.scale and mixes_agencies(
+        [each.symbol for each in unnamed if each and each.notch != OWN_GRADE]
+    ):
         table.log.notice(
             "The ratings mix Moody's symbols with those of S&P or Fitch, and were read as one history for each firm. "
             "To keep agencies apart, give the file an agency column."
@@ -50,7 +66,7 @@ def read_ratings(binding: Binding, column: GridColumn) -> dict[str, pd.Categoric
     return {
         "agency": agencies,
         "symbol": pd.Categorical([rating and rating.symbol for rating in ratings]).take(column.codes),
-        "rating": pd.Categorical([rating and rating.notch for rating in ratings]).take(column.codes),
+        "rating": notches,
     }
 
 
@@ -102,6 +118,11 @@ def _on_own_scale(table: InputTable, column: GridColumn) -> list[AgencyRating | 
     # Where the bank's B is not the agencies' B, nor can its A be taken for theirs.
     redefines = any((usual := parse_rating(symbol)) and usual.notch != notch for symbol, notch in scale.items())
     others = {} if redefines else {symbol: parse_rating(symbol) for symbol in symbols if symbol not in scale}
+    if "D" in others and "E" in scale and "C" in {*symbols, *scale}:
+        table.log.refuse(
+            '"D" is not in --scale. It stands between C and E, so it is no agency\'s mark of default: map it too. Or '
+            "leave --scale out, and the grades are kept as they are."
+        )
     if borrowed := [symbol for symbol, rating in others.items() if rating]:
         table.log.notice(f"Not in --scale, and read as agency ratings: {some_of(map(quoted, borrowed), 12)}.")
     return [AgencyRating(symbol, scale[symbol]) if symbol in scale else others.get(symbol) for symbol in symbols]
@@ -118,7 +139,8 @@ def _check_known(table: InputTable, column: GridColumn, ratings: list[AgencyRati
     complaint = (
         "is not in --scale. Add it there, or correct it."
         if table.options.scale
-        else "is not a long-term rating of S&P, Moody's, Fitch or DBRS. Correct it, or map it with --scale FILE."
+        else "is not a long-term rating of S&P, Moody's, Fitch or DBRS. Correct it, or map it with --scale FILE; "
+        "or, if all are your own grades, give --own-grades."
     )
     table.log.problems(
         table.rows,

@@ -11,6 +11,7 @@ from corrval.ingest.cells.date_forms import seconds_into_day
 from corrval.ingest.cells.symbols import parse_rating
 from corrval.ingest.cells.values import Floats, read_numbers, require_values
 from corrval.ingest.kinds import Frames, KindReader
+from corrval.ingest.kinds.attributes import as_columns, asked_for, stored_attributes
 from corrval.ingest.kinds.firm_rows import DATE, FIRM, dated_table, describe_rows, firm_dates, left_out, whose
 from corrval.ingest.kinds.rating_columns import AGENCY, RATING, read_ratings
 from corrval.ingest.log import Log, Mask, counted, quoted
@@ -33,7 +34,7 @@ _MOST_HISTORIES = 12
 def _read(table: InputTable) -> Frames:
     binding = Binding(dated_table(table, _DATE), _ROLES)
     frame, table = firm_dates(binding, _DATE)
-    frame = frame.assign(**read_ratings(binding, binding.required(RATING)))
+    frame = frame.assign(**read_ratings(binding, binding.required(RATING)), **as_columns(asked_for(binding)))
     if sequence := binding.optional(_SEQUENCE):
         (numbers,) = read_numbers(table, [sequence], "count")
         require_values(table, numbers)
@@ -48,7 +49,7 @@ def _read(table: InputTable) -> Frames:
         _notice_ratings_elsewhere(column, blank, table.log)
     frame = _in_sequence(frame, table.log)
     describe_rows(frame, binding)
-    return {"ratings": frame}
+    return {"ratings": frame} | stored_attributes(frame)
 
 
 def _times_of_day(binding: Binding) -> Floats | None:

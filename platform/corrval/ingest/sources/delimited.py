@@ -3,10 +3,10 @@
 import csv
 import io
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import count, islice
 from typing import Any
 
 import numpy as np
@@ -88,7 +88,7 @@ class _Body:
                     f"or {limits.CELLS:,} cells. Check --separator, or split the file."
                 )
             try:
-                columns = self._columns(width, decimals)
+                columns = self._columns(width, decimals, lines)
             except pd.errors.ParserError as error:
                 width = max(self._width_needed(error), min(2 * width, limits.COLUMNS))
                 continue
@@ -106,12 +106,12 @@ class _Body:
             self.log.refuse("its rows cannot be split into columns. Check --separator, or save it again as CSV.")
         return int(seen[1]) + 1
 
-    def _columns(self, width: int, decimals: set[int]) -> list[GridColumn]:
+    def _columns(self, width: int, decimals: set[int], lines: int) -> list[GridColumn]:
         stream = io.BytesIO(self.data)
         stream.seek(self.start)
         # Not "category", with which pandas would turn 007 into 7.
         types: Any = {at: f"S{_NUMBER_BYTES}" if at in decimals else object for at in range(width)}
-        parts: list[list[Any]] = [[] for _ in range(width)]
+        parts: list[_Decimals | _Texts] = [_Decimals() if at in decimals else _Texts(lines) for at in range(width)]
         with pd.read_csv(
             stream,
             sep=self.separator,
@@ -126,12 +126,8 @@ class _Body:
         ) as chunks:
             for chunk in chunks:
                 for at in range(width if len(chunk) else 0):
-                    cells = chunk[at].to_numpy()
-                    parts[at].append(_narrowed(cells) if at in decimals else GridColumn.of_texts(cells))
-        return [
-            GridColumn.of_array(np.concatenate(pieces)) if pieces and at in decimals else _joined(pieces)
-            for at, pieces in enumerate(parts)
-        ]
+                    parts[at].add(chunk[at].to_numpy())
+        return [parts.pop(0).column() for _ in range(width)]
 
     def _row_numbers(self, columns: list[GridColumn]) -> Rows:
         rows = np.arange(self.first_row, self.first_row + len(columns[0].codes), dtype=np.int32)
@@ -157,21 +153,40 @@ class _Body:
         )
 
 
-def _narrowed(cells: NDArray[Any]) -> NDArray[np.bytes_]:
-    cells = np.asarray(cells, dtype=np.bytes_)
-    return cells.astype(f"S{max(1, np.strings.str_len(cells).max())}")
+class _Decimals:
+    """A column of numbers, gathered chunk by chunk as raw bytes."""
+
+    def __init__(self) -> None:
+        self._pieces: list[NDArray[np.bytes_]] = []
+
+    def add(self, cells: NDArray[Any]) -> None:
+        cells = np.asarray(cells, dtype=np.bytes_)
+        self._pieces.append(cells.astype(f"S{max(1, np.strings.str_len(cells).max())}"))
+
+    def column(self) -> GridColumn:
+        return GridColumn.of_array(np.concatenate(self._pieces)) if self._pieces else GridColumn.of_texts([])
+
+
+class _Texts:
+    """Any other column. A text is kept once, however many chunks it comes in."""
+
+    def __init__(self, most_rows: int) -> None:
+        self._places: defaultdict[str, int] = defaultdict(count().__next__)
+        self._codes, self._rows = np.zeros(most_rows, dtype=np.int32), 0
+
+    def add(self, cells: NDArray[Any]) -> None:
+        codes, distinct = pd.factorize(cells)
+        places = np.fromiter(map(self._places.__getitem__, distinct), np.int32, len(distinct))
+        if places.any():  # Memory that is never written is never taken.
+            self._codes[self._rows : self._rows + len(codes)] = places[codes]
+        self._rows += len(codes)
+
+    def column(self) -> GridColumn:
+        tidied = GridColumn.of_texts(map(tidy, self._places))
+        codes = self._codes[: self._rows]
+        return GridColumn(tidied.cells, codes if len(tidied.cells) == len(self._places) else tidied.codes[codes])
 
 
 def _may_be_cut(cells: NDArray[Any]) -> bool:
     """Whether a column that began with numbers holds a cell that only text can keep whole."""
     return cells.dtype.kind == "S" and (cells.itemsize >= _NUMBER_BYTES or b"\n" in cells.tobytes())
-
-
-def _joined(pieces: list[GridColumn]) -> GridColumn:
-    texts: list[str] = []
-    codes = [np.empty(0, dtype=np.int32)]
-    for piece in pieces:
-        codes.append(piece.codes + len(texts))
-        texts += piece.cells.tolist()
-    raw = GridColumn.of_texts(texts, np.concatenate(codes))
-    return GridColumn.of_texts(map(tidy, raw.cells), raw.codes)

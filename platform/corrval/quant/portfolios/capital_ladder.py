@@ -24,14 +24,18 @@ class IrbLadder:
     irb: Floats
 
 
-def irb_ladder(pd: Floats, lgd: Floats, maturity: Floats, sales: Floats, *, asset_class: str, regime: str) -> IrbLadder:
+def irb_ladder(
+    pd: Floats, lgd: Floats, maturity: Floats, sales: Floats, *, asset_class: str, regime: str, **flags: bool
+) -> IrbLadder:
     """The correlation and the maturity adjustment are those at the floored PD on every rung: the adjustment has a
     pole at the tiny PDs that a generator gives to top grades."""
     safe = np.where(pd > 0, np.maximum(pd, LOWEST_ADJUSTABLE_PD), 0)
-    r_squared = basel_correlation(pd, sales=sales, asset_class=asset_class, regime=regime)
+    r_squared = basel_correlation(pd, sales=sales, asset_class=asset_class, regime=regime, **flags)
     asrf = lgd * (stressed_default_rate(pd, r_squared) - pd)
     one_year, unscaled, irb = (
-        irb_capital(safe, lgd, maturity=years, sales=sales, scaling=scaling, asset_class=asset_class, regime=regime)
+        irb_capital(
+            safe, lgd, maturity=years, sales=sales, scaling=scaling, asset_class=asset_class, regime=regime, **flags
+        )
         for years, scaling in ((1.0, 1.0), (maturity, 1.0), (maturity, None))
     )
     adjustment = np.divide(unscaled, one_year, out=np.ones_like(asrf), where=one_year > 0)

@@ -48,6 +48,7 @@ class DataPart(Base):
     last_date: Mapped[dt.date | None]
     digest_columns: Mapped[str]
     digest: Mapped[str]
+    slice_digests: Mapped[str | None]
 
     load: Mapped[DataVersion] = relationship(viewonly=True)
 

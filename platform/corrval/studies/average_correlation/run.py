@@ -11,8 +11,9 @@ from pydantic import Field
 
 from corrval.errors import InputError
 from corrval.kinds import WHOLE_POPULATION
-from corrval.population.book import Snapshot
+from corrval.population.book import Roster
 from corrval.population.groupings import criteria_of, kinds_needed
+from corrval.population.ledgers import LEDGER_KINDS
 from corrval.population.population import FIRM_KINDS, Population
 from corrval.population.rules import EdfEdges, SizeEdges
 from corrval.quant.estimate import Estimate, Status
@@ -48,43 +49,50 @@ class _CalibrationTask:
     segment: str
     date: dt.date
     portfolio: Portfolio
+    class_shares: dict[str, float]
     settings: AverageCorrelationSettings
     assumptions: Assumptions
 
 
 def run(settings: AverageCorrelationSettings, context: StudyContext) -> StudyResult:
     purpose = "The average-correlation study"
-    context.inputs.require(purpose, "edfs")
+    context.inputs.require(purpose, "edfs", *LEDGER_KINDS)
     population = context.population(purpose)
-    latest = context.inputs["edfs"]["date"].iloc[-1]
-    snapshot = population.book.at(min(pd.Timestamp(settings.date or latest), pd.Timestamp(context.inputs.as_of)))
+    latest = context.inputs["edfs"]["date"].iloc[-1] if context.inputs.has("edfs") else population.book.span()[1]
+    roster = population.book.at(min(pd.Timestamp(settings.date or latest), pd.Timestamp(context.inputs.as_of)))
     crossed = population.rules.model_copy(
         update={"edf_bands": settings.crossed_edf_bands, "size_bands": settings.crossed_size_bands}
     )
-    tasks = []
+    tasks, lgds = [], context.terms_used.lgds_of(roster.firms, _PAPER_LGD)
     for model in context.models:
-        modeled = population.modeled(model, snapshot)
-        for grouping in settings.by or _paper_groupings(population, snapshot):
+        modeled = population.modeled(model, roster)
+        for grouping in settings.by or _paper_groupings(population, roster):
             rules = crossed if {"edf-band", "size-band"} <= set(criteria_of(grouping)) else None
-            for _, (segment, members) in sorted(population.divide(grouping, snapshot, rules).items()):
+            for _, (segment, members) in sorted(population.divide(grouping, roster, rules).items()):
                 if len(covered := modeled.covered(members)):
-                    portfolio = modeled.of(covered).with_values(
-                        exposure=1 / len(covered), lgd=context.assumptions.lgd or _PAPER_LGD
-                    )
+                    portfolio = modeled.of(covered).with_values(exposure=1 / len(covered), lgd=lgds[covered])
+                    shares = context.assumptions.terms.class_shares(roster.firms.take(covered))
                     tasks.append(
                         _CalibrationTask(
-                            model.name, grouping, segment, snapshot.day.date(), portfolio, settings, context.assumptions
+                            model.name,
+                            grouping,
+                            segment,
+                            roster.day.date(),
+                            portfolio,
+                            shares,
+                            settings,
+                            context.assumptions,
                         )
                     )
     if not tasks:
         raise InputError(
-            f"No firm has both an EDF and a place in the model on {snapshot.day.date()}. Choose another date."
+            f"No firm has both an EDF and a place in the model on {roster.day.date()}. Choose another date."
         )
     rows = [row for own in context.map(_calibrate, tasks, "Average correlations") for row in own]
     small = sum(len(task.portfolio) < settings.min_firms for task in tasks)
     return StudyResult(
         rows=rows,
-        section=sections.section(rows, context.assumptions.lgd or _PAPER_LGD),
+        section=sections.section(rows),
         limitations=[
             f"The average correlation is not given for {counted(small, 'portfolio')} of under {settings.min_firms} "
             "firms."
@@ -94,10 +102,10 @@ def run(settings: AverageCorrelationSettings, context: StudyContext) -> StudyRes
     )
 
 
-def _paper_groupings(population: Population, snapshot: Snapshot) -> list[str]:
+def _paper_groupings(population: Population, roster: Roster) -> list[str]:
     """Those of the paper's Tables 2 to 9 that the data can feed: for all firms, then within each region."""
     own = [grouping for grouping in _PAPER_GROUPINGS if all(map(population.inputs.has, kinds_needed(grouping)))]
-    has_regions = snapshot.firms["country"].nunique() > 1
+    has_regions = roster.firms["country"].nunique() > 1
     return [
         WHOLE_POPULATION,
         *(["region"] * has_regions),
@@ -110,7 +118,7 @@ def _calibrate(task: _CalibrationTask) -> list[AverageCorrelationRow]:
     portfolio, settings, assumptions = task.portfolio, task.settings, task.assumptions
     edfs = float(portfolio.pd.mean()), float(np.median(portfolio.pd)), float(portfolio.pd.max())
     november = [basel_correlation(edf, regime="november-2001") for edf in edfs]
-    basel = [basel_correlation(edf, asset_class=assumptions.asset_class, regime=assumptions.regime) for edf in edfs]
+    basel = [assumptions.terms.basel_rho(task.class_shares, edf) for edf in edfs]
     if len(portfolio) < settings.min_firms:
         none = Estimate(math.nan, edfs[0], math.nan, math.nan, Status.TOO_FEW_OBLIGORS)
         fits = [Calibration(quantile, none, math.nan, math.nan, math.nan) for quantile in settings.quantiles]
@@ -153,4 +161,5 @@ STUDY = Study(
     FIRM_KINDS,
     (AverageCorrelationRow,),
     run,
+    on_any_date=True,
 )

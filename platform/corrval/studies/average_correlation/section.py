@@ -12,7 +12,7 @@ from corrval.wording import counted, level, percent
 _NOTABLE_GAP = 0.05
 
 
-def section(rows: Sequence[AverageCorrelationRow], lgd: float) -> Section:
+def section(rows: Sequence[AverageCorrelationRow]) -> Section:
     top = max(column(rows, "quantile"))
     models = displays.distinct(column(rows, "model"))
     charts, tables, sentences = [], [], []
@@ -41,7 +41,7 @@ def section(rows: Sequence[AverageCorrelationRow], lgd: float) -> Section:
         charts=charts,
         tables=tables,
         method=[
-            f"Each portfolio holds equal one-year loans, at an LGD of {percent(lgd)}, to its firms on "
+            "Each portfolio holds equal one-year loans, at the LGD that the first page states, to its firms on "
             f"{rows[0].date}. Its capital, the loss quantile less the expected loss, is simulated under the full "
             "factor model. The average correlation is the one common value that gives the same loans the same capital "
             "under one factor.",

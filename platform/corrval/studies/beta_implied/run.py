@@ -50,9 +50,12 @@ class _RateWindowTask:
 def run(settings: BetaImpliedSettings, context: StudyContext) -> StudyResult:
     context.inputs.require("The beta-implied study", "losses")
     assumptions = context.assumptions
-    lgd = assumptions.lgd or _PAPER_LGD
-    every = rate_histories(context.inputs["losses"], lgd)
-    impossible = {history.segment: fault for history in every if (fault := _beyond_the_lgd(history, lgd))}
+    losses = context.inputs["losses"]
+    lgds = {name: context.terms_used.lgd_of(name, _PAPER_LGD) for name in losses["segment"].cat.categories}
+    every = rate_histories(losses, lgds)
+    impossible = {
+        history.segment: fault for history in every if (fault := _beyond_the_lgd(history, lgds[history.segment]))
+    }
     histories = [history for history in every if history.segment not in impossible]
     if not histories:
         segment, fault = impossible.popitem()
@@ -65,13 +68,19 @@ def run(settings: BetaImpliedSettings, context: StudyContext) -> StudyResult:
     histories = [kept for history in histories if len((kept := _adjusted(context, history)).start)]
     if not histories:
         raise InputError("The job excludes every period of the rates. Check its [[exclude]] and [[breaks]].")
-    tasks = [_RateWindowTask(h, window, assumptions, lgd) for h in histories for window in h.windows(settings.window)]
+    tasks = [
+        _RateWindowTask(h, window, assumptions, lgds[h.segment])
+        for h in histories
+        for window in h.windows(settings.window)
+    ]
     rows = [row for own in context.map(_estimate_window, tasks, "Beta-implied correlations") for row in own]
     findings, latest_findings, influences, years = [], [], [], []
     untested = [Evidence(segment, fault) for segment, fault in impossible.items()]
     for model in models:
         series = [
-            SeriesTask(model, h, wholes[h.segment], context.breaks(OWN_SERIES, h.segment), newest, assumptions, lgd)
+            SeriesTask(
+                model, h, wholes[h.segment], context.breaks(OWN_SERIES, h.segment), newest, assumptions, lgds[h.segment]
+            )
             for h in histories
         ]
         tested = context.map(judge_series, series, "Tests of correlation")
@@ -82,14 +91,26 @@ def run(settings: BetaImpliedSettings, context: StudyContext) -> StudyResult:
         question = latest_year_question(settings.name, model.name, OWN_SERIES)
         latest_findings += judge(question, [evidence for _, evidence in latest], assumptions.thresholds)
         years += [row for own, _ in latest for row in own]
-    changes = [change for history in histories for change in _changes(where(rows, segment=history.segment), lgd)]
-    section = sections.section(settings.window, models, assumptions.confidence, histories, rows, changes, findings, lgd)
+    changes = [
+        change
+        for history in histories
+        for change in _changes(where(rows, segment=history.segment), lgds[history.segment])
+    ]
+    section = sections.section(settings.window, models, assumptions.confidence, histories, rows, changes, findings)
     return StudyResult(
         rows=[*rows, *changes, *influences, *years],
         section=sections.with_further_tests(section, influences, findings, years, latest_findings),
         findings=findings + latest_findings,
-        limitations=sections.limitations(histories, rows, lgd),
+        limitations=sections.limitations(histories, rows),
         warnings=[
+            f"The loss rates of “{h.segment}” were turned into defaults at an assumed LGD of {percent(h.lgd)}. With a "
+            "pool size that decides how much is put down to chance, and so can change the verdict: give the LGD."
+            for h in histories
+            if h.pool_size is not None
+            and h.measure == "loss-rate"
+            and assumptions.terms.lgd_of(h.segment, 0)[1] != "job"
+        ]
+        + [
             f"The rates of “{h.segment}” are used from {h.start[0]} only: without a pool size, no level can be fitted "
             "on each side of a break."
             for h in histories
@@ -138,7 +159,7 @@ def _estimate_window(task: _RateWindowTask) -> list[ImpliedCorrelationRow]:
     labels = [("beta", maturity, scaling) for maturity, scaling in _VARIANTS]
     labels += [(method, math.nan, math.nan) for method in ("amm", "amle")]
     estimates = [*fit.estimates, asymptotic_moment_estimate(observed), asymptotic_likelihood_estimate(observed)]
-    batch = as_batch(estimates)
+    batch, shares = as_batch(estimates), {assumptions.terms.class_of(history.segment)[0]: 1.0}
     return [
         ImpliedCorrelationRow(
             **history.describe(task.window),
@@ -153,7 +174,9 @@ def _estimate_window(task: _RateWindowTask) -> list[ImpliedCorrelationRow]:
             autocorrelation=fit.autocorrelation,
             effective_periods=fit.effective_observations,
         )
-        for (method, maturity, scaling), columns in zip(labels, estimate_columns(batch, assumptions), strict=True)
+        for (method, maturity, scaling), columns in zip(
+            labels, estimate_columns(batch, assumptions.terms, shares), strict=True
+        )
     ]
 
 

@@ -16,7 +16,7 @@ from corrval.studies.common.influence import influence_tables
 from corrval.studies.common.shared_rows import ImpliedCorrelationRow, YearInfluenceRow
 from corrval.studies.latest_year import section as latest_year
 from corrval.studies.latest_year.rows import YearTestRow
-from corrval.wording import counted, listed, percent, quoted
+from corrval.wording import counted, listed, quoted
 
 PLAIN = {"maturity": 1.0, "scaling": 1.0}
 """The row that verdicts rest on."""
@@ -30,7 +30,6 @@ def section(
     rows: Sequence[ImpliedCorrelationRow],
     changes: Sequence[CorrelationChangeRow],
     findings: list[SegmentFinding],
-    lgd: float,
 ) -> Section:
     panels = []
     for history in histories:
@@ -47,7 +46,7 @@ def section(
         ],
         tables=[displays.verdict_table(findings, confidence), *_full_sample_tables(where(rows, scope="full"))],
         method=[
-            f"Annual default rates are multiplied by an LGD of {percent(lgd)}, and a beta distribution is fitted to "
+            "Annual default rates are multiplied by the series' LGD, and a beta distribution is fitted to "
             "their mean and standard deviation. The estimate is the correlation at which IRB capital equals that "
             "distribution's 99.9% quantile less its mean. The paper includes a maturity adjustment and the 1.06 "
             "scaling factor; both only lower the result, so the verdict uses neither.",
@@ -132,9 +131,9 @@ def _full_sample_tables(full: Sequence[ImpliedCorrelationRow]) -> list[Table]:
     return [table_of("Every method, full sample", lines, methods), table_of("What the series hold", plain, series)]
 
 
-def limitations(histories: Sequence[RateHistory], rows: Sequence[ImpliedCorrelationRow], lgd: float) -> list[str]:
+def limitations(histories: Sequence[RateHistory], rows: Sequence[ImpliedCorrelationRow]) -> list[str]:
     def naming(sentence: str, segments: list[str]) -> list[str]:
-        return [sentence.format(segments=quoted(segments), lgd=percent(lgd))] if segments else []
+        return [sentence.format(segments=quoted(segments))] if segments else []
 
     persistent = [
         f"“{row.segment}” has {counted(row.periods, 'period')}, worth about {row.effective_periods:.0f}"
@@ -145,7 +144,7 @@ def limitations(histories: Sequence[RateHistory], rows: Sequence[ImpliedCorrelat
     return [
         *([f"{few} Intervals and verdicts allow for this."] if persistent else []),
         *naming(
-            "The loss rates of {segments} were divided by a constant LGD of {lgd} to give default rates. "
+            "The loss rates of {segments} were divided by a constant LGD to give default rates. "
             "Where LGD rises in bad years, that rise is counted as correlation.",
             [h.segment for h in histories if h.measure == "loss-rate"],
         ),

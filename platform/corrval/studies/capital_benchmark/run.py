@@ -10,7 +10,8 @@ from pydantic import Field
 
 from corrval.errors import InputError
 from corrval.grades import GRADES, NOTCHES, WITHDRAWN
-from corrval.population.holdings import portfolio_names
+from corrval.population.asset_classes import WHOLESALE, basel_terms
+from corrval.population.holdings import loans_on, portfolio_names
 from corrval.population.population import FIRM_KINDS, Population
 from corrval.population.rated_loans import ALL_RATED, rated_firms, rated_loans
 from corrval.population.transitions import STATES, TransitionHistory, curves_on
@@ -35,6 +36,7 @@ from corrval.studies.common.context import StudyContext, derived_seed
 from corrval.studies.common.displays import distinct, where
 from corrval.studies.common.settings import Assumptions, Scenarios, StudySettings, one_of
 from corrval.studies.common.study import Study, StudyResult
+from corrval.wording import listed
 
 _PAPER_LGD = 0.5
 _CAPITAL_PER_RWA = 0.08
@@ -84,6 +86,11 @@ def run(settings: CapitalBenchmarkSettings, context: StudyContext) -> StudyResul
     if context.assumptions.regime not in ("basel2", "basel3"):
         raise InputError(f'{purpose} needs regime = "basel2" or "basel3": the 2001 proposals give a correlation only.')
     population = context.population(purpose)
+    if population.book.has_own_grades:
+        raise InputError(
+            f"{purpose} needs agency letters, for its curves and standardised weights, and these ratings are the "
+            "bank's own grades. Load them with --scale FILE, which maps each to an agency rating."
+        )
     history = TransitionHistory(population, settings.matrix_years)
     tasks, matrices = _tasks(settings, context, population, history)
     if not tasks:
@@ -100,8 +107,15 @@ def run(settings: CapitalBenchmarkSettings, context: StudyContext) -> StudyResul
     return StudyResult(
         rows=[*rows, *contributions, *regressions, *matrices, *granularity],
         section=sections.section(tables, context.assumptions.regime, settings.r_squared, history.estimated),
-        limitations=sections.limitations(context, rows, settings.coupon, settings.maturity, history.without_generator),
+        limitations=_at_corporate_weights(tasks)
+        + sections.limitations(context, rows, settings.coupon, settings.maturity, history.without_generator),
     )
+
+
+def _at_corporate_weights(tasks: list[_BenchmarkTask]) -> list[str]:
+    others = sorted({name for task in tasks for name in task.loans["asset_class"].unique()} - set(WHOLESALE))
+    note = "The standardised capital shown is at corporate weights, not at those of {} loans."
+    return [note.format(listed(others))] if others else []
 
 
 def _dates(settings: CapitalBenchmarkSettings, context: StudyContext, population: Population) -> list[pd.Timestamp]:
@@ -116,7 +130,7 @@ def _tasks(
     settings: CapitalBenchmarkSettings, context: StudyContext, population: Population, history: TransitionHistory
 ) -> tuple[list[_BenchmarkTask], list[TransitionMatrixRow]]:
     tasks, matrices = [], []
-    defaults = {"lgd": context.assumptions.lgd or _PAPER_LGD, "coupon": settings.coupon, "maturity": settings.maturity}
+    defaults = {"coupon": settings.coupon, "maturity": settings.maturity}
     for day in _dates(settings, context, population):
         transitions, curves = history.on(day), curves_on(context.inputs["curves"], day, spot=settings.curves == "spot")
         if transitions is None or curves is None:
@@ -132,11 +146,14 @@ def _tasks(
             for i in transitions.known
             for j, state in enumerate(STATES)
         ]
-        snapshot = population.book.at(day)
+        roster = population.book.at(day)
         for model in context.models:
-            firms, modeled = rated_firms(population, model, snapshot, transitions)
+            firms, modeled = rated_firms(population, model, roster, transitions)
+            lgds = context.terms_used.lgds_of(firms, _PAPER_LGD)
+            firms = firms.assign(asset_class=context.assumptions.terms.classes_of(firms)[0])
             for name in portfolio_names(population) or [ALL_RATED]:
-                loans = rated_loans(population, name, replace(snapshot, firms=firms), modeled, defaults)
+                context.terms_used.note("data", loans_on(population, name, day)["lgd"].to_numpy())
+                loans = rated_loans(population, name, replace(roster, firms=firms), modeled, lgds, defaults)
                 for subset, own in _subsets(loans, settings.subportfolio).items():
                     place = model.name, name, subset, day.date()
                     obligors = modeled.of(np.unique(own["row"]))
@@ -165,7 +182,7 @@ def _benchmark(task: _BenchmarkTask) -> tuple[CapitalBenchmarkRow, list[Shortfal
     loans, settings = task.loans, task.settings
     share = (loans["ead"] / loans["ead"].sum()).to_numpy()
     _, first_loan, firm = np.unique(loans["row"], return_index=True, return_inverse=True)
-    grade, lgd = loans["grade"].to_numpy(), loans["lgd"].to_numpy()
+    grade, lgd = loans["state"].to_numpy(), loans["lgd"].to_numpy()
     maturity = np.clip(effective_maturity(loans["coupon"].to_numpy(), loans["maturity"].to_numpy()), 1, 5)
     regulatory, irb_r_squared = _regulatory(task, maturity)
     capital = {name: float((share * values).sum()) for name, values in regulatory.items()}
@@ -242,12 +259,12 @@ def _benchmark(task: _BenchmarkTask) -> tuple[CapitalBenchmarkRow, list[Shortfal
 def _regulatory(task: _BenchmarkTask, maturity: Floats) -> tuple[dict[str, Floats], Floats]:
     """Each loan's capital under each approach and on each IRB rung, and the IRB formula's correlation."""
     loans, assumptions = task.loans, task.assumptions
-    types = loans["obligor_type"].astype(object).fillna("").map(str.casefold).to_numpy()
-    classes = np.where(np.isin(types, ("corporate", "bank", "sovereign")), types, assumptions.asset_class)
+    classes = loans["asset_class"].to_numpy(dtype=object)
+    plain = np.array([basel_terms(name)["asset_class"] for name in classes])
     sovereigns = np.array([task.settings.sovereign_ratings.get(country, WITHDRAWN) for country in loans["country"]])
     ratings, wholesale = (
         loans["rating"].to_numpy(dtype=object),
-        np.where(np.isin(classes, ("bank", "sovereign")), classes, "corporate"),
+        np.where(np.isin(plain, ("bank", "sovereign")), plain, "corporate"),
     )
     figures = {
         name: _CAPITAL_PER_RWA
@@ -258,7 +275,7 @@ def _regulatory(task: _BenchmarkTask, maturity: Floats) -> tuple[dict[str, Float
     for asset_class in set(classes):
         own = classes == asset_class
         pd_, lgd, sales = (loans[name].to_numpy()[own] for name in ("pd", "lgd", "sales"))
-        ladder = irb_ladder(pd_, lgd, maturity[own], sales, asset_class=asset_class, regime=assumptions.regime)
+        ladder = irb_ladder(pd_, lgd, maturity[own], sales, regime=assumptions.regime, **basel_terms(asset_class))
         for name in (*_IRB_RUNGS, "r_squared"):
             figures[name][own] = getattr(ladder, name)
     return figures, figures.pop("r_squared")
@@ -309,4 +326,5 @@ STUDY = Study(
     (*FIRM_KINDS, "exposures", "transitions", "curves"),
     (CapitalBenchmarkRow, ShortfallContributionRow, CapitalRegressionRow, TransitionMatrixRow, GranularityEffectRow),
     run,
+    on_any_date=True,
 )

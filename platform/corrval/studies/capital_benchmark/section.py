@@ -108,11 +108,6 @@ def limitations(
             "Without a stored factor model the capital benchmark has one factor, and so no diversification across "
             "factors."
         )
-    if context.assumptions.asset_class not in ("corporate", "bank", "sovereign"):
-        notes.append(
-            "The standardised capital shown is at corporate weights, not at those of "
-            f"{context.assumptions.asset_class} loans."
-        )
     if context.assumptions.exclude:
         notes.append("The capital benchmark gives no verdict, and its transition matrices keep the excluded years.")
     dates = column(rows, "date")

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Protocol, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from corrval.errors import InputError
 from corrval.findings import SegmentFinding
@@ -16,6 +17,7 @@ from corrval.kinds import WHOLE_POPULATION
 from corrval.population.adjustments import break_dates, excluded_years
 from corrval.population.book import HISTORY_KINDS
 from corrval.population.inputs import Inputs
+from corrval.population.ledgers import LEDGER_KINDS
 from corrval.population.modeled_years import ModeledYears, modeled_counts, modeled_firms
 from corrval.population.models import Model
 from corrval.population.population import Population, Segment
@@ -23,8 +25,9 @@ from corrval.population.series import OWN_SEGMENTS, RateHistory, count_histories
 from corrval.studies.common.counts_test import Tested, judge_counts, qualified, segment_task, with_doubts, with_jumps
 from corrval.studies.common.displays import titled
 from corrval.studies.common.influence import unrecorded_in_any
-from corrval.studies.common.named_models import resolve_models
+from corrval.studies.common.named_models import resolve_models, unusable_models
 from corrval.studies.common.settings import Assumptions
+from corrval.studies.common.terms_used import TermsUsed
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -50,6 +53,7 @@ class StudyContext:
     population_used: Population | None = None
     models_tested: list[Model] = field(default_factory=list)
     """Those that a study names for itself."""
+    exoduses: dict[str, dict[str, str]] = field(default_factory=dict)
     _modeled: dict[tuple[str, str], list[ModeledYears]] = field(default_factory=dict)
     _tested: dict[tuple[str, str], list[Tested]] = field(default_factory=dict)
 
@@ -57,9 +61,29 @@ class StudyContext:
     def models(self) -> list[Model]:
         return resolve_models(self.assumptions, self.inputs)
 
+    @cached_property
+    def terms_used(self) -> TermsUsed:
+        return TermsUsed(self.assumptions.terms)
+
+    def class_shares(self, segment: Segment) -> dict[str, float]:
+        """How much of the segment is in each asset class."""
+        terms = self.assumptions.terms
+        if not segment.members:
+            return {terms.class_of(segment.history.segment)[0]: 1.0}
+        return terms.class_shares(pd.concat(self.population("An estimate").members(segment)))
+
+    def unusable_models(self) -> list[str]:
+        """Of those that a verdict was asked for."""
+        asked = [*(self.models if self._modeled else ()), *self.models_tested]
+        covered = {name for (name, _), own in self._modeled.items() if any(years.pools for years in own)}
+        covered.update(finding.model for finding in self.findings if finding.model_rho is not None)
+        covered.update(self.population_used.models_applied if self.population_used else ())
+        has_cohorts = self.population_used is not None and self.population_used.has_cohorts
+        return unusable_models(asked, self.inputs, covered, self.population_used if has_cohorts else None)
+
     def population(self, purpose: str) -> Population:
         if self.population_used is None:
-            self.inputs.require(purpose, "ratings", "edfs", "observations", "firms", "financials")
+            self.inputs.require(purpose, "ratings", "edfs", "observations", "firms", "financials", *LEDGER_KINDS)
             self.population_used = Population(
                 self.inputs, self.assumptions.cohorts, self.models, self.excluded(WHOLE_POPULATION, WHOLE_POPULATION)
             )
@@ -108,11 +132,20 @@ class StudyContext:
             ]
             done = self.map(judge_counts, tasks, titled("Tests of correlation", grouping))
             doubted = unrecorded_in_any([years.whole for years in modeled])
+            doubted = {name: text or self.exodus(grouping).get(name, "") for name, text in doubted.items()}
             self._tested[key] = []
             for each, years, own in zip(done, modeled, breaks, strict=True):
                 evidence = with_jumps(qualified(each.evidence, years, newest, assumptions), years.whole, own)
                 self._tested[key].append(replace(each, evidence=with_doubts(evidence, doubted[years.whole.segment])))
         return self._tested[key]
+
+    def exodus(self, grouping: str) -> dict[str, str]:
+        """By segment: the doubt that a sudden loss of accounts raises."""
+        if grouping not in self.exoduses:
+            of_firms = [segment for segment in self._kept(grouping) if segment.members]
+            doubts = {each.history.segment: self.population("A cohort").exodus(each) for each in of_firms}
+            self.exoduses[grouping] = {name: text for name, text in doubts.items() if text}
+        return self.exoduses[grouping]
 
     def judged(self, model: Model, grouping: str) -> list[Tested]:
         """The same, for a study that gives verdicts on it. The whole book and its latest year are then judged too."""

@@ -4,13 +4,17 @@ import numpy as np
 import pandas as pd
 
 from corrval.exhibits import Column
-from corrval.grades import in_display_order, whole_grade
+from corrval.grades import in_display_order
+from corrval.kinds import SEGMENT_JOINT, WHOLE_POPULATION
+from corrval.population.attributes import label_columns
 from corrval.population.models import SegmentModel
 from corrval.population.population import Segment
-from corrval.population.series import OWN_SEGMENTS, CountHistory, months_in_periods
+from corrval.population.series import OWN_SEGMENTS, CountHistory, are_windows, months_in_periods
+from corrval.population.terms import REST
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.coverage_record import Coverage
 from corrval.studies.common.displays import SEGMENT, count_column, table_of
+from corrval.studies.common.evidence import NOT_COVERED
 from corrval.studies.common.firm_coverage import add_firm_coverage
 from corrval.studies.common.shared_rows import CohortRow
 from corrval.wording import counted, listed, quoted
@@ -27,18 +31,29 @@ def describe_coverage(context: StudyContext) -> Coverage:
         _add_counts(coverage, inputs["counts"], [segment.history for segment in context.segments_used[OWN_SEGMENTS]])
     if inputs.has("losses"):
         _add_losses(coverage, inputs["losses"])
+    for grouping in sorted(context.exoduses, key=lambda name: name == WHOLE_POPULATION):
+        if doubts := context.exoduses[grouping]:
+            where = "" if grouping == WHOLE_POPULATION else f" This is in {quoted(list(doubts))}."
+            coverage.warnings.append(next(iter(doubts.values())) + where)
+            break
     coverage.rows += [row for segments in context.segments_used.values() for s in segments for row in _cohort_rows(s)]
-    named = {
-        "counts": ["segment"],
-        "losses": ["segment"],
-        "ratings": ["rating", "symbol"],
-        "firms": ["sector", "country", "obligor_type"],
-    }
-    segments = {name for kind, columns in named.items() for c in columns for name in inputs[kind][c].cat.categories}
-    segments |= {whole_grade(notch) for notch in inputs["ratings"]["rating"].cat.categories}
+    segments = {name for kind in ("counts", "losses") for name in inputs[kind]["segment"].cat.categories}
+    segments |= {part for name in segments for part in name.split(SEGMENT_JOINT)} | {REST}
+    segments |= {segment.history.segment for own in context.segments_used.values() for segment in own}
+    if population := context.population_used:
+        roster = (
+            population.cohorts.years[-1] if population.has_cohorts else population.book.at(population.book.span()[1])
+        )
+        segments |= {name for column in label_columns(roster.firms) for name in roster.firms[column].cat.categories}
+        groupings = {model.by for model in context.models if isinstance(model, SegmentModel) and model.by}
+        segments |= {name for grouping in groupings for name, _ in population.divide(grouping, roster).values()}
     for model in [*context.models, *context.models_tested]:
         if isinstance(model, SegmentModel) and (unused := sorted(set(model.rhos) - segments)):
-            coverage.limitations.append(f"The model gives a correlation for {quoted(unused)}, which the data lack.")
+            # Beside a segment that the model lacks, it is probably a slip in the spelling.
+            is_partial = any(NOT_COVERED in finding.message for finding in context.findings)
+            (coverage.warnings if is_partial else coverage.limitations).append(
+                f"The model gives a correlation for {quoted(unused)}, which the data lack."
+            )
     return coverage
 
 
@@ -98,13 +113,18 @@ def _add_counts(coverage: Coverage, counts: pd.DataFrame, histories: list[CountH
     coverage.tables.append(table_of("Default counts", rows, _SPAN_COLUMNS | columns))
     if unused := [str(row["segment"]) for row in rows if "years" not in row]:
         coverage.limitations.append(f"There is no whole year with obligors in {quoted(unused)}, so no result either.")
+    if counts["horizon"].notna().any():
+        coverage.notes.append(
+            "The counts are of windows that overlap, so the estimates use only those that follow each other, up to "
+            f"{last}. The test of the latest year uses the newest."
+        )
     if (months_in_periods(counts) != 12).any():
         coverage.limitations.append(
             f"Monthly or quarterly counts were compounded into years that end in {last.item():%B}, because the "
             "correlation under test is a one-year one. A year that lacks a period was left out of the estimates. A "
             "year's forecast is its first period's PD, taken as a one-year PD."
         )
-    if (later := counts[counts["period_start"] > pd.Timestamp(last)]).size:
+    if (later := counts[(counts["period_start"] > pd.Timestamp(last)) & counts["horizon"].isna()]).size:
         newest = later["period_end"].max()
         coverage.warnings.append(
             f"The time from {last + 1} to {newest.date()}, with {counted(later['defaults'].sum(), 'default')}, is no "
@@ -149,14 +169,15 @@ def _spans(frame: pd.DataFrame) -> list[dict[str, object]]:
         rows = groups[segment]
         months = int(months_in_periods(rows)[0])
         starts = rows["period_start"].to_numpy().astype("datetime64[M]").astype(np.int64)
+        step = int(np.gcd.reduce(np.diff(starts), initial=months)) if are_windows(rows) else months
         spans.append(
             {
                 "segment": segment,
-                "frequency": _FREQUENCIES[months],
+                "frequency": _FREQUENCIES.get(step, "irregular") + (f", over {months} months" if step < months else ""),
                 "first": rows["period_start"].iloc[0].date(),
                 "last": rows["period_end"].iloc[-1].date(),
                 "periods": len(rows),
-                "missing": (starts[-1] - starts[0]) // months + 1 - len(rows),
+                "missing": (starts[-1] - starts[0]) // step + 1 - len(rows),
             }
         )
     return spans

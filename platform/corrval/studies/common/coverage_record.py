@@ -12,6 +12,8 @@ class Coverage:
     """A phrase for each body of evidence."""
     warnings: list[str] = field(default_factory=list)
     """Doubts about the data that are grave enough for the first page."""
+    notes: list[str] = field(default_factory=list)
+    """What was assumed or left out, for the first page, after the results."""
     charts: list[Chart] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     limitations: list[str] = field(default_factory=list)

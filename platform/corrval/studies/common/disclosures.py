@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from corrval.errors import InputError
 from corrval.findings import WHOLE_BOOK
 from corrval.population.adjustments import Break, Exclusion
-from corrval.population.series import History
+from corrval.population.series import OWN_SEGMENTS, History
 from corrval.quant.estimators.cycle import persistence_range
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.counts_test import CONTRADICTED
@@ -42,6 +42,19 @@ def disclosures(context: StudyContext) -> Iterator[str]:
         yield f"The last twelve months fall in an excluded year, so they are not tested in {quoted(stopped)}."
     for each in assumptions.breaks:
         yield f"The level of defaults is allowed to shift on {each.date}{_scope(each, has_firms)}"
+    yield from _terms(context)
+
+
+def _terms(context: StudyContext) -> Iterator[str]:
+    segments = [segment.history.segment for segment in context.segments_used.get(OWN_SEGMENTS, ())]
+    segments += [history.segment for history in context.series_used]
+    population, rosters = context.population_used, []
+    if population:
+        rosters = (
+            population.cohorts.years if population.has_cohorts else [population.book.at(population.book.span()[1])]
+        )
+    noun = population.book.noun if population else ""
+    return context.terms_used.statements(segments, [roster.firms for roster in rosters], noun)
 
 
 def _unrecorded_years(context: StudyContext) -> Iterator[str]:

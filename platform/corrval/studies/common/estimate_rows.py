@@ -1,16 +1,15 @@
 """An estimator's answers as columns of `implied_correlations`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 from typing import TypedDict
 
 import numpy as np
 
+from corrval.population.terms import Terms
 from corrval.quant.distributions.joint_default import default_correlation
 from corrval.quant.estimate import Estimate
 from corrval.quant.estimators.cycle import one_year_correlation
-from corrval.quant.regulatory.basel import basel_correlation
-from corrval.studies.common.settings import Assumptions
 
 
 class EstimateColumns(TypedDict):
@@ -29,11 +28,11 @@ def as_batch(estimates: Sequence[Estimate]) -> Estimate:
     return Estimate(*map(np.array, zip(*map(astuple, estimates), strict=True)))
 
 
-def estimate_columns(batch: Estimate, assumptions: Assumptions) -> list[EstimateColumns]:
+def estimate_columns(batch: Estimate, terms: Terms, class_shares: Mapping[str, float]) -> list[EstimateColumns]:
     implied, basel = np.full((2, len(batch.rho)), np.nan)
     solved, has_pd = ~np.isnan(batch.rho), (batch.pd >= 0) & (batch.pd <= 1)
     implied[solved] = default_correlation(batch.pd[solved], batch.pd[solved], batch.rho[solved])
-    basel[has_pd] = basel_correlation(batch.pd[has_pd], asset_class=assumptions.asset_class, regime=assumptions.regime)
+    basel[has_pd] = terms.basel_rho(class_shares, batch.pd[has_pd])
     persistence = np.broadcast_to(batch.persistence, len(batch.rho))
     one_year = one_year_correlation(batch.rho, persistence)
     return [

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from corrval.exhibits import Axis, Column, Panel, Series, Table
-from corrval.population.book import ONE_YEAR
 from corrval.population.population import Population
+from corrval.population.timeline import ONE_YEAR
 from corrval.quant.estimate import Floats
 from corrval.quant.portfolios.pairwise import pair_correlations
+from corrval.studies.common.book_coverage import add_book_coverage
 from corrval.studies.common.coverage_record import Coverage
 from corrval.studies.common.displays import count_column, paged, percent_column, table_of
 from corrval.studies.common.shared_rows import SampleStatisticRow
@@ -29,8 +30,7 @@ def add_firm_coverage(coverage: Coverage, population: Population, seed: int) -> 
         if cohorts.unfinished:
             reason = f"The year ends after {cohorts.observed_through.date()}"
             exclusions.append(["Cohorts", reason, "cohorts", cohorts.unfinished, ""])
-        if names := cohorts.uncounted_defaults:
-            exclusions.append(["Cohorts", "Defaulted while in no cohort", "defaults", len(names), _examples(names)])
+        add_book_coverage(coverage, population.book, cohorts)
     else:
         coverage.subjects.append(counted(len(population.book.names), "firm"))
     for grouping, count in population.ungrouped.items():
@@ -74,7 +74,7 @@ def _add_cohorts(coverage: Coverage, population: Population) -> None:
     defaults = np.array([year.firms["defaulted"].sum() for year in years])
     firms = len(np.unique(np.concatenate([year.firms["firm"] for year in years])))
     coverage.subjects.append(
-        f"{counted(firms, 'firm')} with {counted(defaults.sum(), 'default')} in "
+        f"{counted(firms, population.book.noun)} with {counted(defaults.sum(), 'default')} in "
         f"{counted(len(years), 'yearly cohort')}, followed from "
         f"{(years[0].day + pd.Timedelta(days=1)).date()} to {ends[-1].date()}"
     )
@@ -94,7 +94,7 @@ def _add_cohorts(coverage: Coverage, population: Population) -> None:
             f"Firms that left the books during a year without defaulting ({withdrawn:,} firm-years) "
             f"{treatment[rules.withdrawals]}. A default after leaving counts only if the data record it."
         )
-    if not len(population.book.edfs):
+    if not population.cohorts.has_forecasts:
         coverage.limitations.append(
             "There are no EDFs, so each firm's PD is the long-run default rate of its grade in this data. The level "
             "of PDs is not tested, and any credit cycle that the ratings did not foresee counts as correlation."

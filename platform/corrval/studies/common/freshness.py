@@ -9,7 +9,7 @@ from corrval.kinds import KINDS
 from corrval.population.inputs import Inputs
 
 FRESHNESS_STUDY = "data"
-_REGULAR_KINDS = ("counts", "losses", "edfs", "observations", "ratings")
+_REGULAR_KINDS = ("counts", "losses", "edfs", "observations", "snapshots", "ratings")
 _DAYS_TO_DELIVER = 45
 
 

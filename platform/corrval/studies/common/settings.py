@@ -1,15 +1,29 @@
 """The settings that decide a run's numbers."""
 
-from typing import Annotated, Any, Self
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictBool,
+    field_validator,
+    model_validator,
+)
 
 from corrval.formerly import Formerly
 from corrval.population.adjustments import Break, Exclusion, as_list
+from corrval.population.asset_classes import CLASSES, basel_terms, class_named
 from corrval.population.groupings import checked_grouping
+from corrval.population.models import BASEL, checked_between
 from corrval.population.rules import CohortRules
+from corrval.population.terms import REST, Terms, key_for
 from corrval.quant.estimators.cycle import persistence_range
-from corrval.quant.regulatory.basel import ASSET_CLASSES, REGIMES, basel_correlation
+from corrval.quant.regulatory.basel import REGIMES, basel_correlation
+from corrval.wording import quoted
 
 
 class Settings(BaseModel):
@@ -35,7 +49,7 @@ def _model(value: Any) -> Any:
     if isinstance(value, dict):
         if not value:
             raise ValueError("the table of correlations is empty")
-        return {str(segment): _correlation(rho) for segment, rho in value.items()}
+        return {str(segment): _rho_or_basel(rho) for segment, rho in value.items()}
     if isinstance(value, str):
         try:
             return _correlation(float(value) if value.strip() and "%" not in value and "," not in value else value)
@@ -44,6 +58,41 @@ def _model(value: Any) -> Any:
                 return "basel" if value.casefold() == "basel" else value
             raise
     return _correlation(value)
+
+
+def _each(check: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """For a key that takes one value, or a table with one for each segment."""
+
+    def checked(value: Any) -> Any:
+        if value == {}:
+            raise ValueError("the table is empty")
+        if isinstance(value, dict):
+            return {str(segment): check(own) for segment, own in value.items()}
+        return value if value is None else check(value)
+
+    return checked
+
+
+def _asset_class(value: Any) -> str:
+    if not isinstance(value, str) or not (name := class_named(value)):
+        raise ValueError(f'"{value}" is not one of {", ".join(CLASSES)}')
+    return name
+
+
+def _lgd(value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value <= 1:
+        raise ValueError(f"{value!r} is not an LGD: write a fraction above 0 and up to 1, such as 0.45 for 45%")
+    return float(value)
+
+
+def _rho_or_basel(value: Any) -> float | str:
+    return BASEL if isinstance(value, str) and value.casefold() == BASEL else _correlation(value)
+
+
+def _model_name(name: str) -> str:
+    if _model(name) != name or name == BASEL or name.startswith("by-segment"):
+        raise ValueError(f'a model cannot be called "{name}", which means another model in a job')
+    return name
 
 
 def _persistence(value: Any) -> Any:
@@ -64,7 +113,25 @@ Scenarios = Annotated[int, Field(ge=400, le=10_000_000)]
 WholeHistories = Annotated[int, Field(ge=400, le=50_000)]
 """Scenarios that each hold every year of a segment, or every default of a cohort."""
 Groupings = Annotated[list[Annotated[str, BeforeValidator(checked_grouping)]], OneOrMany]
-ModelSpec = Annotated[float | str | dict[str, float], BeforeValidator(_model)]
+SegmentRho = float | Literal["basel"]
+ModelSpec = Annotated[float | str | dict[str, SegmentRho], BeforeValidator(_model)]
+ModelName = Annotated[Name, AfterValidator(_model_name)]
+
+
+class NamedModel(Settings):
+    """Files that a job names here are read when it is, so that its pins hold the values."""
+
+    by: Annotated[str, BeforeValidator(checked_grouping)] | None = None
+    rho: Annotated[SegmentRho | dict[str, SegmentRho], BeforeValidator(_each(_rho_or_basel))]
+    factor_correlation: Annotated[float | dict[str, dict[str, float]], BeforeValidator(checked_between)] = 1.0
+
+    @model_validator(mode="after")
+    def _matrix_has_each_segment(self) -> Self:
+        if isinstance(self.rho, dict) and isinstance(self.factor_correlation, dict):
+            lacking = [name for name in self.rho if name != REST and key_for(self.factor_correlation, name) is None]
+            if lacking:
+                raise ValueError(f"factor_correlation lacks {quoted(lacking)}; add a row and a column for each")
+        return self
 
 
 class Thresholds(Settings):
@@ -91,9 +158,13 @@ class Assumptions(Settings):
 
     model: Annotated[list[ModelSpec], OneOrMany] = []
     seed: Annotated[int, Field(ge=0, strict=True)] = 1
-    asset_class: Annotated[str, one_of(*ASSET_CLASSES)] = "corporate"
+    models: Annotated[dict[ModelName, NamedModel], Formerly({})] = {}
+    asset_class: Annotated[str | dict[str, str] | None, BeforeValidator(_each(_asset_class))] = None
+    """None leaves it to the data and the segments' names, and is otherwise corporate."""
+    large_financial: Annotated[StrictBool | Literal["auto"], Formerly(False)] = "auto"
+    transactor: Annotated[StrictBool, Formerly(False)] = False
     regime: Annotated[str, one_of(*REGIMES)] = "basel3"
-    lgd: Annotated[float, Field(gt=0, le=1, strict=True)] | None = None
+    lgd: Annotated[float | dict[str, float] | None, BeforeValidator(_each(_lgd))] = None
     """None leaves each study with the LGD of its paper."""
     confidence: Annotated[float, Field(ge=0.5, le=0.999)] = 0.95
     thresholds: Thresholds = Thresholds()
@@ -112,8 +183,21 @@ class Assumptions(Settings):
 
     @model_validator(mode="after")
     def _regime_has_the_class(self) -> Self:
-        basel_correlation(0.01, asset_class=self.asset_class, regime=self.regime)
+        given = self.asset_class or "corporate"
+        for name in given.values() if isinstance(given, dict) else [given]:
+            basel_correlation(0.01, regime=self.regime, **basel_terms(name))
         return self
+
+    @model_validator(mode="before")
+    @classmethod
+    def _all_named_models_by_default(cls, given: Any) -> Any:
+        if isinstance(given, dict) and isinstance(given.get("models"), dict) and "model" not in given:
+            return given | {"model": list(given["models"])}
+        return given
+
+    @property
+    def terms(self) -> Terms:
+        return Terms(self.asset_class, self.regime, self.lgd, self.large_financial, self.transactor)
 
 
 class StudySettings(Settings):

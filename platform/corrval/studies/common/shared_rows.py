@@ -89,6 +89,11 @@ class CohortRow(SegmentRow, PeriodRow, table="cohorts", of_study=False):
     mean_edf: Figure
 
 
+class DefaultTallyRow(ResultRow, table="default_tallies", key=("outcome",), of_study=False):
+    outcome: str
+    defaults: Headcount
+
+
 class SampleStatisticRow(ResultRow, table="sample_statistics", key=("model", "variable"), of_study=False):
     model: str | None
     variable: str

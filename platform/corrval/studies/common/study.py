@@ -36,6 +36,8 @@ class Study(Generic[SettingsType]):
     run: Callable[[SettingsType, StudyContext], StudyResult]
     needs_findings: bool = False
     """It builds on the other studies' findings, so it runs after them, wherever the job lists it."""
+    on_any_date: bool = False
+    """It looks at the books on other dates than the cohorts', so every month of snapshots is read for it."""
 
 
 @dataclass(frozen=True)

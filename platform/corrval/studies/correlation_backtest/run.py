@@ -93,7 +93,9 @@ def run(settings: CorrelationBacktestSettings, context: StudyContext) -> StudyRe
             outcomes += done
             if is_judged:
                 levels = [
-                    qualified(each.pd_level, years, context.newest(grouping), assumptions)
+                    qualified(each.pd_level, years, context.newest(grouping), assumptions).never_reassuring(
+                        context.exodus(grouping).get(years.whole.segment, "")
+                    )
                     for each, years in zip(done, modeled, strict=True)
                     if each.pd_level
                 ]

@@ -44,6 +44,7 @@ class DefaultImpliedSettings(GroupedStudySettings):
 class _SegmentTask:
     history: CountHistory
     breaks: list[dt.date]
+    class_shares: dict[str, float]
     settings: DefaultImpliedSettings
     assumptions: Assumptions
 
@@ -60,7 +61,16 @@ def run(settings: DefaultImpliedSettings, context: StudyContext) -> StudyResult:
             question = Question(settings.name, model.name, grouping)
             findings += judge(question, [each.evidence for each in tested], assumptions.thresholds)
             influences += [row for each in tested for row in each.influences]
-        tasks = [_SegmentTask(h, context.breaks(grouping, h.segment), settings, assumptions) for h in histories]
+        tasks = [
+            _SegmentTask(
+                each.history,
+                context.breaks(grouping, each.history.segment),
+                context.class_shares(each),
+                settings,
+                assumptions,
+            )
+            for each in segments
+        ]
         outcomes = context.map(_estimate_segment, tasks, titled("Default-implied correlations", grouping))
         rows, between = [row for own in outcomes for row in own], _between_segments(histories, settings)
         panels = [
@@ -113,7 +123,9 @@ def _estimate_segment(task: _SegmentTask) -> list[ImpliedCorrelationRow]:
         [each.fit(assumptions.confidence, assumptions.persistence).estimate for each in cycles]
     )
     for method, fit in fits.items():
-        for window, facts, columns in zip(windows, shared, estimate_columns(fit, assumptions), strict=True):
+        for window, facts, columns in zip(
+            windows, shared, estimate_columns(fit, assumptions.terms, task.class_shares), strict=True
+        ):
             independent = math.nan
             if method == "jdp" and not math.isnan(columns["rho"]):
                 independent = jdp_without_correlation(columns["pd"], history.obligors[window.periods], seed=seed)

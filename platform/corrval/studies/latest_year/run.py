@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from corrval.population.book import ONE_YEAR
 from corrval.population.models import Model
 from corrval.population.series import OWN_SEGMENTS, CountHistory, Days, trailing_years, years_holding
+from corrval.population.timeline import ONE_YEAR
 from corrval.quant.backtests.pools import FirmPool, pooled_rhos
 from corrval.quant.estimate import Floats
 from corrval.studies.common.context import StudyContext
@@ -93,7 +93,7 @@ def _of_firms(context: StudyContext, model: Model, grouping: str) -> list[_Prepa
             continue
         pool = FirmPool(modeled.of(covered))
         history = histories.get(segment) or replace(next(iter(histories.values())).take([]), segment=segment)
-        forecast = float(pool.pd.mean()) if context.inputs.has("edfs") else None
+        forecast = float(pool.pd.mean()) if population.cohorts.has_forecasts else None
         basis = _basis(context, history, start, end, context.newest(grouping), forecast)
         if isinstance(basis, str):
             prepared.append(Evidence(segment, basis))
@@ -103,7 +103,8 @@ def _of_firms(context: StudyContext, model: Model, grouping: str) -> list[_Prepa
         year = LastYear(
             model.name, grouping, segment, start, end, rate, pool.size, basis.pd, rho, basis.earlier, thresholds
         )
-        prepared.append((year, too_little_covered(len(covered), len(members), "firms", thresholds)))
+        uncovered = too_little_covered(len(covered), len(members), "firms", thresholds)
+        prepared.append((year, uncovered or context.exodus(grouping).get(segment, "")))
     return prepared
 
 

@@ -29,6 +29,7 @@ class CapitalImpactRow(ModelRow, SegmentRow, table="capital_impacts"):
     finite_capital_estimate: Fitted
     peak_rho: float
     branch: str
+    exposure: Figure
 
 
 class CapitalCurveRow(ModelRow, SegmentRow, table="capital_curves", key=("rho",)):

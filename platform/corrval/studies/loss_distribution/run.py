@@ -6,6 +6,7 @@ import numpy as np
 
 from corrval.findings import SegmentFinding
 from corrval.population.book import HISTORY_KINDS
+from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.quant.distributions.asrf import peak_correlation, stressed_default_rate
 from corrval.quant.distributions.finite_pools import finite_pool
 from corrval.quant.distributions.vasicek_distribution import vasicek
@@ -15,6 +16,7 @@ from corrval.studies.common.context import StudyContext
 from corrval.studies.common.settings import Quantile, StudySettings
 from corrval.studies.common.shared_rows import or_nan
 from corrval.studies.common.study import Study, StudyResult
+from corrval.studies.common.terms_used import SegmentExposure
 from corrval.studies.default_implied import run as default_implied
 from corrval.studies.loss_distribution import section as sections
 from corrval.studies.loss_distribution.rows import CapitalCurveRow, CapitalImpactRow
@@ -29,23 +31,22 @@ class LossDistributionSettings(StudySettings):
 
 
 def run(settings: LossDistributionSettings, context: StudyContext) -> StudyResult:
-    lgd = context.assumptions.lgd or _DEFAULT_LGD
     earlier = [finding for finding in context.findings if finding.test == "correlation"]
     own = [] if earlier else _own_estimates(settings.name, context)
     findings = [finding for result in own for finding in result.findings]
     tasks = [
-        (each, _pool_size(context, each), lgd, settings.quantile)
+        (each, _pool_size(context, each), _exposure(context, each), settings.quantile)
         for each in _one_each(earlier or [f for f in findings if f.test == "correlation"])
     ]
     rows = context.map(_capital, tasks, "Loss distributions")
     curves = [
         CapitalCurveRow(model=row.model, segment_by=row.segment_by, segment=row.segment, rho=rho, capital=capital)
         for row in rows
-        for rho, capital in zip(_CURVE, _capital_at(row.pd, _CURVE, lgd, settings.quantile), strict=True)
+        for rho, capital in zip(_CURVE, _capital_at(row.pd, _CURVE, row.lgd, settings.quantile), strict=True)
     ]
     return StudyResult(
         rows=[*rows, *curves],
-        section=sections.section(rows, curves, lgd, settings.quantile, context.assumptions.confidence),
+        section=sections.section(rows, curves, settings.quantile, context.assumptions.confidence),
         findings=findings,
         limitations=[text for result in own for text in result.limitations],
         headlines=sections.headlines(rows, settings.quantile, context.assumptions.confidence),
@@ -81,13 +82,26 @@ def _pool_size(context: StudyContext, finding: SegmentFinding) -> int | None:
     return None
 
 
+def _exposure(context: StudyContext, finding: SegmentFinding) -> SegmentExposure:
+    """The newest that the data give: of firms, in the latest cohort."""
+    used, name = context.terms_used, finding.segment
+    if finding.segment_by == OWN_SERIES:
+        return SegmentExposure(math.nan, used.lgd_of(name, _DEFAULT_LGD))
+    if finding.segment_by == OWN_SEGMENTS:
+        counts = context.inputs["counts"]
+        newest = counts.loc[counts["segment"] == name, ["ead", "lgd"]].ffill().iloc[-1]
+        return SegmentExposure(newest["ead"], used.lgd_of(name, _DEFAULT_LGD, newest["lgd"]))
+    segment = next(each for each in context.segments_used[finding.segment_by] if each.history.segment == name)
+    return used.exposure_of(context.population("Capital").members(segment)[-1], _DEFAULT_LGD)
+
+
 def _capital_at(pd: float, rho: Floats, lgd: float, quantile: float) -> Floats:
     """Where defaults are rarer than the quantile, it lies below the mean. That asks for no capital, not for less."""
     return np.asarray(lgd * np.where(rho == 0, 0, np.maximum(stressed_default_rate(pd, rho, quantile) - pd, 0)))
 
 
-def _capital(task: tuple[SegmentFinding, int | None, float, float]) -> CapitalImpactRow:
-    finding, size, lgd, quantile = task
+def _capital(task: tuple[SegmentFinding, int | None, SegmentExposure, float]) -> CapitalImpactRow:
+    finding, size, (exposure, lgd), quantile = task
     pd, model, estimate, low, high = map(
         or_nan, (finding.pd, finding.model_rho, finding.rho, finding.rho_low, finding.rho_high)
     )
@@ -134,6 +148,7 @@ def _capital(task: tuple[SegmentFinding, int | None, float, float]) -> CapitalIm
         finite_capital_estimate=finite_capital(estimate),
         peak_rho=peak,
         branch="rising" if np.nanmax([model, estimate, low, high]) <= peak else "past-peak",
+        exposure=exposure,
     )
 
 

@@ -51,8 +51,10 @@ def _gravest_first(rows: Sequence[CapitalImpactRow]) -> Sequence[CapitalImpactRo
 
 
 def _in_words(row: CapitalImpactRow, confidence: float) -> str:
+    exposure = f"its exposure of {row.exposure:,.0f}" if row.exposure >= 0 else "exposure"
     text = (
-        f"in “{row.segment}” the model's correlation asks for {percent(row.capital_model)} of exposure at the realized "
+        f"in “{row.segment}” the model's correlation asks for {percent(row.capital_model)} of "
+        f"{exposure} at the realized "
         f"PD of {percent(row.pd)}, and the estimated one for {percent(row.capital_estimate)}"
     )
     if math.isnan(row.capital_most):
@@ -62,7 +64,7 @@ def _in_words(row: CapitalImpactRow, confidence: float) -> str:
 
 
 def section(
-    rows: Sequence[CapitalImpactRow], curves: Sequence[CapitalCurveRow], lgd: float, quantile: float, confidence: float
+    rows: Sequence[CapitalImpactRow], curves: Sequence[CapitalCurveRow], quantile: float, confidence: float
 ) -> Section:
     tables: list[Table] = []
     several = len(set(column(rows, "model"))) > 1
@@ -93,7 +95,7 @@ def section(
         tables=tables,
         method=[
             f"Capital is the {level(quantile)} quantile of the one-year loss of a very large pool, less its mean, at "
-            f"the segment's realized PD and an LGD of {percent(lgd)}, and never below zero. It has no maturity "
+            "the segment's realized PD and its LGD, and never below zero. It has no maturity "
             "adjustment, floor or scaling, so it is for comparing correlations, and is not a regulatory figure. A "
             "segment of unlike firms is taken as equal ones, at their pooled correlation.",
             "A higher correlation raises a quantile α only while Φ⁻¹(α) + √ρ Φ⁻¹(PD) is above zero. That holds for "
@@ -106,7 +108,9 @@ def _capital_columns(rows: Sequence[CapitalImpactRow], confidence: float) -> dic
     peaks = any(row.branch != "rising" for row in rows)
     return {
         "segment": SEGMENT,
+        **({"exposure": count_column("Exposure")} if any(row.exposure >= 0 for row in rows) else {}),
         "pd": percent_column("PD"),
+        "lgd": percent_column("LGD", 0),
         "model_rho": percent_column("Model's ρ", 1),
         "rho": percent_column("Estimated ρ", 1),
         "capital_model": percent_column("Capital at the model's"),

@@ -13,11 +13,12 @@ from scipy.stats import chisquare, rankdata
 from corrval.errors import InputError
 from corrval.findings import SegmentFinding
 from corrval.kinds import WHOLE_POPULATION
-from corrval.population.book import ONE_YEAR, Snapshot
+from corrval.population.book import Roster
 from corrval.population.holdings import loans_held, loans_on, loss_shares, portfolio_names
 from corrval.population.models import Model
 from corrval.population.population import FIRM_KINDS, Population
 from corrval.population.series import year_names
+from corrval.population.timeline import ONE_YEAR
 from corrval.quant.backtests.cycles import persistent_order
 from corrval.quant.backtests.monte_carlo import band, p_values, simulated_test
 from corrval.quant.backtests.pools import scaled
@@ -37,6 +38,7 @@ from corrval.studies.common.context import StudyContext, derived_seed
 from corrval.studies.common.evidence import ended_too_early, too_little_covered
 from corrval.studies.common.settings import Scenarios, StudySettings, WholeHistories
 from corrval.studies.common.study import Study, StudyResult
+from corrval.studies.common.terms_used import TermsUsed
 from corrval.studies.common.verdicts import Evidence, Question, Showing, judge
 from corrval.studies.ul_backtest import section as sections
 from corrval.studies.ul_backtest.rows import LossBacktestRow, UlBacktestRow, UlRankCorrelationRow
@@ -58,7 +60,7 @@ class UlBacktestSettings(StudySettings):
 class _Year:
     """A cohort's firms that the model covers."""
 
-    cohort: Snapshot
+    cohort: Roster
     rows: Integers
     portfolio: Portfolio
     shares: dict[str, Floats]
@@ -117,7 +119,7 @@ def run(settings: UlBacktestSettings, context: StudyContext) -> StudyResult:
     last = (population.cohorts.years[-1].day + ONE_YEAR).date()
     since = max((day for day in context.breaks(WHOLE_POPULATION, WHOLE_POPULATION) if day <= last), default=dt.date.min)
     for model in context.models:
-        years = _years(population, model, context.assumptions.lgd or _PAPER_LGD)
+        years = _years(population, model, context.terms_used)
         excluded = context.excluded(WHOLE_POPULATION, WHOLE_POPULATION)
         kept = [year for year in years if year.number not in excluded and _period(year.cohort, year.cohort)[0] >= since]
         outcomes = _backtest_windows(settings, context, model, kept)
@@ -146,7 +148,7 @@ def run(settings: UlBacktestSettings, context: StudyContext) -> StudyResult:
     )
 
 
-def _years(population: Population, model: Model, lgd: float) -> list[_Year]:
+def _years(population: Population, model: Model, terms: TermsUsed) -> list[_Year]:
     if taken := {ALL_FIRMS, RANKED} & set(portfolio_names(population)):
         raise InputError(
             f'A portfolio is named "{taken.pop()}", as one of the study\'s own is. Load it under another name.'
@@ -157,9 +159,11 @@ def _years(population: Population, model: Model, lgd: float) -> list[_Year]:
         if modeled.portfolio is None:
             continue
         rows = modeled.covered(np.arange(len(cohort.firms)))
-        shares = {ALL_FIRMS: np.full(len(rows), lgd / len(rows))}
+        lgds = terms.lgds_of(cohort.firms, _PAPER_LGD)
+        shares = {ALL_FIRMS: lgds[rows] / len(rows)}
         for name in portfolio_names(population):
-            if len(loans := loans_held(population, name, cohort, modeled, lgd)):
+            if len(loans := loans_held(population, name, cohort, modeled, lgds)):
+                terms.note("data", loans_on(population, name, cohort.day)["lgd"].to_numpy())
                 shares[name] = loss_shares(loans, len(cohort.firms))[rows]
         years.append(_Year(cohort, rows, modeled.portfolio, shares))
     return years
@@ -212,7 +216,7 @@ def _backtest_windows(
     return outcomes
 
 
-def _period(first: Snapshot, last: Snapshot) -> tuple[dt.date, dt.date]:
+def _period(first: Roster, last: Roster) -> tuple[dt.date, dt.date]:
     return first.day.date() + dt.timedelta(days=1), (last.day + ONE_YEAR).date()
 
 
@@ -397,7 +401,8 @@ def _unseen(context: StudyContext, model: Model, family: str) -> str:
 def _share_tested(population: Population, model: Model, portfolio: str) -> float:
     held = [(loans_on(population, portfolio, year.day), year) for year in population.cohorts.years]
     tested = sum(
-        loans_held(population, portfolio, year, population.modeled(model, year), 1)["ead"].sum() for _, year in held
+        loans_held(population, portfolio, year, population.modeled(model, year), np.ones(len(year.firms)))["ead"].sum()
+        for _, year in held
     )
     return float(tested / max(sum(loans["ead"].sum() for loans, _ in held), 1e-300))
 

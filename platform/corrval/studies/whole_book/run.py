@@ -1,6 +1,5 @@
 """Tests the variance of the whole book's defaults, which is what its capital rests on.
 
-Counts are fitted with one factor for all segments, a free PD level for each and one scale on the model's sensitivities.
 Firms are taken as one pool, against the variance that the model gives it with all of its factors.
 """
 
@@ -13,14 +12,12 @@ import numpy as np
 from corrval.findings import WHOLE_BOOK
 from corrval.kinds import WHOLE_POPULATION
 from corrval.population.modeled_years import ModeledYears
-from corrval.population.models import Model
+from corrval.population.models import Model, SegmentModel
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES, CountHistory
-from corrval.quant.estimators.cycle import CycleCounts, correlation, variance
 from corrval.studies.common.context import StudyContext, derived_seed
 from corrval.studies.common.counts_test import (
     CountsTask,
     Tested,
-    cycle_counts,
     judge_counts,
     unmarked_jumps,
     with_doubts,
@@ -31,6 +28,7 @@ from corrval.studies.common.shared_rows import YearInfluenceRow
 from corrval.studies.common.study import FollowUp, StudyResult
 from corrval.studies.common.verdicts import Evidence, Question, judge
 from corrval.studies.whole_book import section as sections
+from corrval.studies.whole_book.pooling import as_one_pool, under_one_factor
 from corrval.wording import counted, percent, quoted
 
 ALL_SEGMENTS, ALL_FIRMS = "All segments", "All firms"
@@ -95,19 +93,16 @@ def _of_counts(context: StudyContext, model: Model, modeled: list[ModeledYears])
         return every[0]
     if not covered:
         return Tested(Evidence(ALL_SEGMENTS, NOT_COVERED), [], 0.0)
-    calendar = np.arange(min(y.tested.years[0] for y in covered), max(y.tested.years[-1] for y in covered) + 1)
-    parts = [cycle_counts(y.tested, context.breaks(OWN_SEGMENTS, y.tested.segment), calendar) for y in covered]
-    defaults, obligors, offsets = (
-        np.vstack([getattr(part, name) for part in parts]) for name in ("defaults", "obligors", "offsets")
+    several = isinstance(model, SegmentModel) and not model.has_one_factor
+    breaks = [context.breaks(OWN_SEGMENTS, years.tested.segment) for years in covered]
+    book = (
+        as_one_pool(model, covered, breaks)
+        if isinstance(model, SegmentModel) and several
+        else under_one_factor(covered, breaks)
     )
-    variances = np.repeat(variance([years.rho for years in covered]), [len(part.defaults) for part in parts])
-    # A segment moves the book's default rate in proportion to its defaults.
-    sensitivity = float(np.average(np.sqrt(variances), weights=defaults.sum(axis=1) + 1e-12))
-    loading = np.sqrt(variances) / sensitivity if sensitivity else np.ones(len(variances))
-    counts = CycleCounts(defaults, obligors, offsets * np.sqrt(1 + variances)[:, None], loading)
-    rho, seed = round(float(correlation(np.square(sensitivity))), 12), derived_seed(assumptions.seed, WHOLE_BOOK)
+    seed = derived_seed(assumptions.seed, WHOLE_BOOK)
     task = CountsTask(
-        model.name, WHOLE_BOOK, ALL_SEGMENTS, counts, int(calendar[0]), rho, assumptions, seed, bool(np.ptp(variances))
+        model.name, WHOLE_BOOK, ALL_SEGMENTS, book.counts, book.first_year, book.rho, assumptions, seed, book.is_mixed
     )
     [tested] = context.map(judge_counts, [task], "The whole book")
     evidence = tested.evidence
@@ -121,10 +116,12 @@ def _of_counts(context: StudyContext, model: Model, modeled: list[ModeledYears])
     doubts = unrecorded_in_any([years.whole for years in covered])
     last = max((years.tested for years in covered), key=lambda history: history.end[-1])
     whole = sum(years.whole.obligors.sum() for years in modeled)
-    evidence = evidence.never_green(too_little_covered(obligors.sum(), whole, "obligor-years", assumptions.thresholds))
+    evidence = evidence.never_green(
+        too_little_covered(book.counts.obligors.sum(), whole, "obligor-years", assumptions.thresholds)
+    )
     evidence = evidence.never_green(ended_too_early(last, context.newest(OWN_SEGMENTS), assumptions.thresholds))
     apart = "The model has one factor for all segments; segments that move apart give the book less than their own."
-    if evidence.showing.p_value < assumptions.thresholds.amber and not evidence.showing.understated:
+    if evidence.showing.p_value < assumptions.thresholds.amber and not evidence.showing.understated and not several:
         caveats.insert(0, apart)
     doubt = next((f"{text.removesuffix('.')} (see “{name}”)." for name, text in doubts.items() if text), "")
     return replace(tested, evidence=with_doubts(replace(evidence, caveats=tuple(caveats)), doubt))

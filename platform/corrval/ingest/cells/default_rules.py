@@ -1,0 +1,126 @@
+"""Which of a bank's rows are in default: by the user's conditions, or by the words of a status."""
+
+import operator
+import re
+from typing import Any, Literal
+
+import numpy as np
+
+from corrval.errors import some_of
+from corrval.ingest.cells.values import Floats, read_numbers
+from corrval.ingest.log import Mask, counted, quoted
+from corrval.ingest.sources.grid import GridColumn
+from corrval.ingest.tables.headers import plain_name
+from corrval.ingest.tables.table import InputTable
+from corrval.ingest.text import MISSING_MARKS
+
+Standing = Literal["default", "closed", "performing"]
+
+_CONDITION = re.compile(r"\s*(.+?)\s*(>=|<=|!=|==|=|>|<|≥|≤)\s*(.+?)\s*")
+_ORDERS: dict[str, Any] = {
+    ">=": operator.ge,
+    "≥": operator.ge,
+    "<=": operator.le,
+    "≤": operator.le,
+    ">": operator.gt,
+    "<": operator.lt,
+}
+_NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
+_BUCKET = re.compile(
+    r"(?:dpd ?)?(?P<over>>=? ?)?(?P<least>\d+) ?(\+|(-|–|to) ?\d+)? ?(days?|dpd)?|current", re.IGNORECASE
+)
+_WRITTEN_OFF = "charged?off|chgoff|writ(ten|e)off"
+_STANDINGS: dict[Standing, str] = {
+    "default": rf"(in)?default(ed)?|{_WRITTEN_OFF}|nonperforming|np[le]|bankrupt(cy)?|insolvent"
+    r"|foreclos(ed|ure)|nonaccrual|unlikelytopay|utp|loss|doubtful",
+    "closed": r"closed|(fully)?(re|pre)?paid(off|out|infull)?|pif|settled|matured|redeemed|sold|cancell?ed",
+    "performing": r"current|(re)?performing|active|open|live|ok|good|normal|standard|uptodate|cured|watch(list)?"
+    r"|ingraceperiod|issued|no[nt]?default(ed)?",
+}
+
+
+def standing_named(text: str) -> Standing | None:
+    """In "Closed - Written Off", the graver part decides."""
+    parts = [plain_name(part) for part in (text, *re.split(r" [-–] |[/,:;()_]", text)) if part.strip()]
+    found = [name for name, words in _STANDINGS.items() if any(re.fullmatch(words, part) for part in parts)]
+    is_plain = bool(parts) and re.fullmatch(_STANDINGS["performing"], parts[0])
+    return "performing" if is_plain else next((name for name in found if name != "performing"), None)
+
+
+def with_standing(column: GridColumn, standing: Standing | None) -> Mask:
+    return column.where(lambda text: standing_named(text) == standing)
+
+
+def written_off(column: GridColumn) -> Mask:
+    return column.where(lambda text: re.search(_WRITTEN_OFF, plain_name(text)))
+
+
+def condition_columns(table: InputTable) -> list[GridColumn]:
+    return [table.column(_parts(table, text)[0], "--default-when") for text in table.options.default_when]
+
+
+def doubt_other_defaults(table: InputTable, status: GridColumn | None, defaulted: Mask) -> None:
+    """For --default-when. A status that sounds like a default may have been forgotten."""
+    if status is None:
+        return
+    is_named = any(column.header == status.header for column in condition_columns(table))
+    if (others := (with_standing(status, "default") if is_named else written_off(status)) & ~defaulted).any():
+        words = list(status.take(others).as_text().cells)
+        table.log.assume(
+            f"{some_of(map(quoted, words))} under {quoted(status.header)} is in itself no default. If it is, add "
+            f"--default-when {quoted(f'{status.header}={words[0]}', 200)}."
+        )
+
+
+def meeting_conditions(table: InputTable, *, is_whole_history: bool) -> Mask:
+    """The rows that meet any of --default-when. A month may have no default, but a whole history must."""
+    conditions, met = table.options.default_when, np.zeros(len(table.rows), dtype=bool)
+    unmet = []
+    for text, column in zip(conditions, condition_columns(table), strict=True):
+        own = _meeting(table, column, *_parts(table, text)[1:])
+        met |= own
+        if not own.any():
+            values = some_of(map(quoted, column.as_text().cells), 12)
+            unmet.append(f"No row meets --default-when {quoted(text)}: under {quoted(column.header)} are {values}.")
+    if is_whole_history and not met.any():
+        table.log.refuse(f"{unmet[0].replace('No', 'no', 1)} Correct the condition.")
+    for text in unmet:
+        table.log.notice(text)
+    table.log.understood["default"] = f"a row with {' or '.join(conditions)}"
+    return met
+
+
+def _parts(table: InputTable, text: str) -> tuple[str, str, str]:
+    if not (match := _CONDITION.fullmatch(text)):
+        table.log.refuse(f'--default-when {quoted(text)} is no condition. Write "dpd>=90" or "status=Charged Off".')
+    return match[1], match[2], match[3].strip("\"'")
+
+
+def _meeting(table: InputTable, column: GridColumn, relation: str, value: str) -> Mask:
+    if relation in _ORDERS:
+        if not _NUMBER.fullmatch(value):
+            table.log.refuse(
+                f"--default-when compares with {quoted(value)}, which is no number. Give one condition each time."
+            )
+        return np.asarray(_ORDERS[relation](levels(table, column), float(value)))
+
+    def is_same(text: str) -> bool:
+        numbers = _NUMBER.fullmatch(text) and _NUMBER.fullmatch(value)
+        return float(text) == float(value) if numbers else text.casefold().split() == value.casefold().split()
+
+    return column.where(is_same) if relation != "!=" else ~column.where(is_same) & ~column.blank()
+
+
+def levels(table: InputTable, column: GridColumn) -> Floats:
+    """Numbers such as days past due. A bucket such as 90+ or 30-59 counts as its least."""
+    texts = list(column.cells) if column.cells.dtype == object else []
+    buckets = [None if text.lower() in MISSING_MARKS else _BUCKET.fullmatch(text) for text in texts]
+    is_bucketed = all(each or text.lower() in MISSING_MARKS for each, text in zip(buckets, texts, strict=True))
+    if len(texts) and is_bucketed:
+        least = [int(b["least"] or 0) + ((b["over"] or "").strip() == ">") if b else np.nan for b in buckets]
+        values: Floats = np.array(least, dtype=float)[column.codes]
+    else:
+        values = read_numbers(table, [column], "amount")[0].values
+    if missing := int(np.isnan(values).sum()):
+        table.log.notice(f"{quoted(column.header)} is empty in {counted(missing, 'row')}, which is read as no default.")
+    return values

@@ -1,0 +1,55 @@
+"""A bank's own grades, which need no place on the agencies' scale."""
+
+import re
+
+from corrval.errors import some_of
+from corrval.grades import DEFAULTED, OWN_GRADE
+from corrval.ingest.cells.symbols import AgencyRating, is_no_rating, parse_rating, plain_symbol
+from corrval.ingest.log import quoted
+from corrval.ingest.sources.grid import GridColumn
+from corrval.ingest.tables.table import InputTable
+
+_ONLY_OF_AGENCIES = re.compile(r"\(?p?\)? ?(aa|bb|cc|ba|ca).*|[af]-[123]\+?|p-[123]", re.IGNORECASE)
+_NOT_A_GRADE = re.compile(r"(in )?default(ed)?|n\.?r\.?|w[rd]|withdrawn|not rated|unrated", re.IGNORECASE)
+
+
+def are_own_grades(table: InputTable, column: GridColumn) -> bool:
+    """Where several symbols are no agency's, and none could only be one's."""
+    symbols = [text for text in column.cells if not is_no_rating(text)]
+    unknown = [text for text in symbols if parse_rating(text) is None]
+    if table.options.own_grades or any(map(_ONLY_OF_AGENCIES.fullmatch, symbols)):
+        return table.options.own_grades
+    return len(unknown) > 1 or (unknown == ["E"] and "D" in symbols)
+
+
+def own_grades(table: InputTable, column: GridColumn) -> list[AgencyRating | None]:
+    symbols = ["" if is_no_rating(text) else plain_symbol(text) for text in column.cells]
+    # Among numbers, D stands for default. Among letters, it is the fourth grade.
+    d_is_default = not table.options.own_grades and "D" in symbols and not {"C", "E"} & set(symbols)
+    ratings = [
+        parse_rating(symbol)
+        if _NOT_A_GRADE.fullmatch(symbol) or (symbol == "D" and d_is_default)
+        else AgencyRating(symbol, OWN_GRADE)
+        if symbol
+        else None
+        for symbol in symbols
+    ]
+    grades = some_of((quoted(each.symbol) for each in ratings if each and each.notch == OWN_GRADE), 12)
+    table.log.understood["ratings"] = f"the bank's own grades: {grades}"
+    has_default = any(each and each.notch == DEFAULTED for each in ratings)
+    if not (table.options.own_grades or table.options.default_when or has_default):
+        table.log.assume(
+            f"{grades} are the bank's own grades, and none is a default. Give --own-grades if so; "
+            "or say which is, as in "
+            f"--default-when {quoted(f'{column.header}={max(symbols, key=lambda symbol: (len(symbol), symbol))}')}."
+        )
+    return ratings
+
+
+def doubt_lone_letters(table: InputTable, column: GridColumn) -> None:
+    symbols = {text for text in column.cells if not is_no_rating(text)}
+    if symbols == set("ABCD"):
+        table.log.assume(
+            "A, B, C and D are an agency's ratings, so that D is a default. Name the agency with --set agency=NAME if "
+            "so; if they are the bank's own grades, give --own-grades."
+        )

@@ -1,0 +1,71 @@
+"""Joins segments of counts into one book, with the correlation that the model gives it."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from corrval.population.modeled_years import ModeledYears
+from corrval.population.models import SegmentModel
+from corrval.population.series import OWN_SEGMENTS, CountHistory, usable_forecast
+from corrval.quant.backtests.pools import weighted_mean
+from corrval.quant.distributions.joint_default import default_covariance, implied_asset_correlation
+from corrval.quant.estimate import Integers
+from corrval.quant.estimators.cycle import CycleCounts, correlation, variance
+from corrval.studies.common.counts_test import cycle_counts
+
+
+class PooledBook(NamedTuple):
+    counts: CycleCounts
+    first_year: int
+    rho: float
+    is_mixed: bool
+
+
+def under_one_factor(segments: Sequence[ModeledYears], breaks: Sequence[list[dt.date]]) -> PooledBook:
+    """A free PD level for each segment, and one scale on the model's sensitivities."""
+    calendar = _calendar(segments)
+    parts = [cycle_counts(years.tested, own, calendar) for years, own in zip(segments, breaks, strict=True)]
+    defaults, obligors, offsets = (
+        np.vstack([getattr(part, name) for part in parts]) for name in ("defaults", "obligors", "offsets")
+    )
+    variances = np.repeat(variance([years.rho for years in segments]), [len(part.defaults) for part in parts])
+    # A segment moves the book's default rate in proportion to its defaults.
+    sensitivity = float(np.average(np.sqrt(variances), weights=defaults.sum(axis=1) + 1e-12))
+    loading = np.sqrt(variances) / sensitivity if sensitivity else np.ones(len(variances))
+    counts = CycleCounts(defaults, obligors, offsets * np.sqrt(1 + variances)[:, None], loading)
+    rho = round(float(correlation(np.square(sensitivity))), 12)
+    return PooledBook(counts, int(calendar[0]), rho, bool(np.ptp(variances)))
+
+
+def as_one_pool(model: SegmentModel, segments: Sequence[ModeledYears], breaks: Sequence[list[dt.date]]) -> PooledBook:
+    """For a model with several factors: the summed counts, against the variance that all of its factors give them.
+
+    Each year's forecast is the mean of the segments' PDs, so that a change in the mix is not taken for correlation.
+    """
+    calendar = _calendar(segments)
+    obligors, defaults, pds, rhos = np.zeros((4, len(calendar), len(segments)))
+    start, end = np.zeros((2, len(calendar)), dtype="datetime64[D]")
+    for place, years in enumerate(segments):
+        history, cells = years.tested, (years.tested.years - calendar[0], place)
+        obligors[cells], defaults[cells], rhos[cells] = history.obligors, history.defaults, years.yearly_rhos
+        pds[cells] = [pool.pd[0] for pool in years.pools]
+        start[cells[0]], end[cells[0]] = history.start, history.end
+    held = np.flatnonzero(obligors.sum(axis=1))
+    obligors, defaults, pds, rhos = obligors[held], defaults[held], pds[held], rhos[held]
+    between = model.correlations([model.factor_of(years.tested.segment) or "" for years in segments])
+    shares = obligors / obligors.sum(axis=1, keepdims=True)
+    pairs = default_covariance(pds[:, :, None], pds[:, None, :], np.sqrt(rhos[:, :, None] * rhos[:, None, :]) * between)
+    mean, covariance = (shares * pds).sum(axis=1), np.einsum("ti,tij,tj->t", shares, pairs, shares)
+    risky, pooled = (mean > 0) & (mean < 1), np.full(len(held), np.nan)
+    own = mean[risky]
+    pooled[risky] = implied_asset_correlation(own, own, np.maximum(covariance[risky], 0) / (own * (1 - own)))
+    sums = obligors.sum(axis=1), defaults.sum(axis=1)
+    history = CountHistory(OWN_SEGMENTS, "", start[held], end[held], *sums, usable_forecast(mean))
+    counts = cycle_counts(history, sorted({day for own_breaks in breaks for day in own_breaks}))
+    return PooledBook(counts, int(history.years[0]), weighted_mean(pooled.round(9), sums[0]), True)
+
+
+def _calendar(segments: Sequence[ModeledYears]) -> Integers:
+    return np.arange(min(y.tested.years[0] for y in segments), max(y.tested.years[-1] for y in segments) + 1)
