@@ -1,16 +1,16 @@
 """Measures corrval beside its peers, and checks that both give the same answer: make benchmark
 
-Times are medians, and memory is the peak of the whole process. It needs Linux, and 5 GB of scratch space.
+Times are medians, and memory is the peak of the whole process. It needs Linux, and 10 GB of scratch space.
 """
 
 import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks.speed import database, mathematics
+from benchmarks.speed import database, mathematics, snapshots
 
 IN_MEMORY = ("fits", "simulation", "importance_sampling", "migration", "unexpected_loss")
-ON_DISK = ("loading", "job", "scaling")
+ON_DISK = ("loading", "job", "scaling", "snapshots")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
@@ -24,4 +24,4 @@ if __name__ == "__main__":
             if name in IN_MEMORY:
                 getattr(mathematics, name)()
             else:
-                getattr(database, name)(Path(scratch))
+                getattr(snapshots if name == "snapshots" else database, name)(Path(scratch))
