@@ -145,7 +145,7 @@ def test_a_listed_correction_is_named_with_what_it_moved(reported, correct, cli,
         {"columns": ("rho",)},
         {"where": {"method": ("mle",)}},
         {"where": {"study_kind": ("beta-implied",)}},
-        {"concerns": lambda settings: settings["seed"] != 1},
+        {"concerns": lambda settings, frames: settings["seed"] != 1},
     ],
 )
 def test_a_difference_beyond_a_corrections_reach_fails(reported, correct, reach):

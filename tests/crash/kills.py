@@ -5,9 +5,7 @@ import signal
 import time
 from collections import Counter
 
-from corrval.runs.loading import load_options, read_sources
 from corrval.store.connection import Store
-from corrval.store.loads import store_loads
 from corrval.store.migrate import current_revision, known_revisions, upgrade
 from tests.crash.processes import wait_until
 from tests.crash.sites import LOAD, ONE_FIRING, new_site
@@ -81,16 +79,19 @@ class FirstUpgrade(Work):
 
 
 class LaterUpgrade(FirstUpgrade):
+    columns = "data_version, period_start, segment, period_end, obligors, defaults"
+
     def prepare(self, site):
         store, oldest_with_inputs = Store(site.target), known_revisions()[1]
         upgrade(store, oldest_with_inputs)
-        site.write_counts()
-        store_loads(store, "d", read_sources("counts", [site.folder / "a.csv"], load_options()))
-        self.before, self.rows = (oldest_with_inputs, site.schema()), site.rows("SELECT * FROM counts")
+        with store.write() as connection:  # Today's loader cannot write to that schema.
+            rows = (f"(1, '{year}-01-01', 'A', '{year}-12-31', 500, {year % 7})" for year in range(1900, 2020))
+            connection.exec_driver_sql(f"INSERT INTO counts ({self.columns}) VALUES {', '.join(rows)}")
+        self.before, self.rows = (oldest_with_inputs, site.schema()), site.rows(f"SELECT {self.columns} FROM counts")
 
     def check_done(self, site):
         super().check_done(site)
-        assert sorted(site.rows("SELECT * FROM counts")) == sorted(self.rows)
+        assert sorted(site.rows(f"SELECT {self.columns} FROM counts")) == sorted(self.rows)
 
 
 WORKS = {

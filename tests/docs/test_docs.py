@@ -116,7 +116,8 @@ def test_fitting_a_challenger_and_planning(cli):
     pd.DataFrame({"firm": returns.columns, "sector": "Steel"}).to_csv("firms.csv", index=False)
     run_blocks(cli, blocks("docs/challenger-model.md", "sh") + blocks("docs/methods.md", "sh"))
     Path("j.toml").write_text(samples.JOB_FILE.format("").replace('"d"', '"corporate"').replace("0.1", '"challenger"'))
-    corrval.connect().load("counts", samples.counts(), dataset="corporate")
+    panel = pd.DataFrame({"firm": returns.columns, "year": 2022, "default_next_year": np.arange(12) < 2})
+    corrval.connect().load("panel", panel, dataset="corporate")
     cli("run", "j.toml", "--out", "r.html")
     assert "equity returns, which stand in for asset returns" in Path("r.html").read_text()
 

@@ -15,7 +15,7 @@ from tests import samples
         ({"model": "12%"}, "0.12 for 12%"),
         ({"model": True}, "not a correlation"),
         ({"model": {"A": 1.5}}, "not a correlation"),
-        ({"lgd": 45}, "lgd: should be less than or equal to 1"),
+        ({"lgd": 45}, "lgd: 45 is not an LGD"),
         ({"asset_class": "cars"}, "is not one of corporate"),
         ({"asset_class": "mortgage", "regime": "november-2001"}, "no asset class"),
         ({"thresholds": {"red": 0.1}}, "no higher than amber"),

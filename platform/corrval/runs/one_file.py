@@ -70,9 +70,7 @@ def _job(asked: Validation, settings: dict[str, Any], kind: TestableKind) -> Job
     whole = {"name": asked.name, "dataset": asked.name, **settings, "cohorts": cohorts, "study": studies}
     job = parse_job(whole, "The command")
     if stored := [each for each in job.model if isinstance(each, str) and each not in ("basel", *job.models)]:
-        raise InputError(
-            f'--model is "{stored[0]}". Give a correlation such as 0.12, basel, or a file of correlations.'
-        )
+        raise InputError(f'--model is "{stored[0]}". Give a correlation such as 0.12, a file of them, or basel.')
     return job
 
 

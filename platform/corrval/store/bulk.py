@@ -122,7 +122,7 @@ def _cells(values: "pd.Series[Any]") -> NDArray[Any]:
     if values.dtype.kind == "M":
         codes, days = pd.factorize(values)
         return np.append(days.to_numpy().astype("datetime64[D]").astype(str).astype(object), [None])[codes]
-    if isinstance(values.dtype, pd.CategoricalDtype):
+    if isinstance(values.dtype, pd.CategoricalDtype) and len(values.cat.categories):
         places = values.cat.codes.to_numpy()
         return np.where(places < 0, np.array(None), values.cat.categories.to_numpy(dtype=object)[places])
     return np.where(values.isna(), np.array(None), values.to_numpy(dtype=object))
