@@ -5,8 +5,12 @@ import signal
 import time
 from collections import Counter
 
+from sqlalchemy import insert, inspect, select
+
+import corrval
 from corrval.store.connection import Store
 from corrval.store.migrate import current_revision, known_revisions, upgrade
+from corrval.store.schema.base import Base
 from tests.crash.processes import wait_until
 from tests.crash.sites import LOAD, ONE_FIRING, new_site
 
@@ -84,9 +88,15 @@ class LaterUpgrade(FirstUpgrade):
     def prepare(self, site):
         store, oldest_with_inputs = Store(site.target), known_revisions()[1]
         upgrade(store, oldest_with_inputs)
-        with store.write() as connection:  # Today's loader cannot write to that schema.
-            rows = (f"(1, '{year}-01-01', 'A', '{year}-12-31', 500, {year % 7})" for year in range(1900, 2020))
-            connection.exec_driver_sql(f"INSERT INTO counts ({self.columns}) VALUES {', '.join(rows)}")
+        # Today's loader cannot write to that schema, so it loads elsewhere and the rows are copied.
+        site.write_counts(segments=6)
+        corrval.connect(site.folder / "new.db").load("counts", site.folder / "a.csv", dataset="d")
+        with Store(site.folder / "new.db").read() as source, store.write() as target:
+            for name in ("data_versions", "data_parts", "counts"):
+                columns = [column["name"] for column in inspect(target).get_columns(name)]
+                table = Base.metadata.tables[name]
+                rows = source.execute(select(*(table.c[column] for column in columns))).mappings()
+                target.execute(insert(table), [dict(row) for row in rows])
         self.before, self.rows = (oldest_with_inputs, site.schema()), site.rows(f"SELECT {self.columns} FROM counts")
 
     def check_done(self, site):
