@@ -30,6 +30,37 @@
   item.items.map(line => block(spacing: 9pt, words(line))).join(),
 )
 
+#let Conclusion(item) = block(
+  width: 100%,
+  spacing: 8pt,
+  fill: opinion-tints.at(item.opinion),
+  stroke: (left: 3pt + opinion-tones.at(item.opinion)),
+  inset: (x: 9pt, top: 8pt, bottom: if item.points == () { 8pt } else { 3pt }),
+  {
+    box(fill: opinion-tones.at(item.opinion), inset: (x: 4pt), outset: (y: 3pt), capitals(item.opinion, fill: white))
+    h(6pt)
+    if item.points.len() > 1 {
+      words(item.subject)
+      block(above: 9pt, below: 8pt, text(size: 14pt, fill: navy, words(item.headline)))
+    } else [#words(item.subject). #words(item.headline)]
+    set par(leading: 0.45em)
+    set text(size: 10pt)
+    if item.points != () {
+      block(above: 7pt, grid(
+        columns: (33mm, 1fr),
+        inset: (y: 4.5pt),
+        stroke: (top: 0.5pt + rgb("#0002")),
+        ..item.points.map(each => (strong(each.key), words(each.value, room: 125mm))).flatten(),
+      ))
+    }
+  },
+)
+
+#let Notes(item) = {
+  set par(leading: 0.42em)
+  text(size: 9pt, list(spacing: 5pt, ..item.items.map(words)))
+}
+
 #let Facts(item) = if item.inline {
   let fact(each) = box(stack(spacing: 4.5pt, small(each.key), strong(words(each.value))))
   block(width: 100%, stroke: (y: hairline), inset: (y: 7pt), item.items.map(fact).join(h(24pt, weak: true)))
@@ -104,10 +135,10 @@
   if measure(drawn(width: width)).height > 210mm { drawn(height: 210mm) } else { drawn(width: width) }
 })
 
-#let ChartBlock(item) = context {
+#let ChartBlock(item, room: text-width, spacing: 17pt) = context {
   let drawing = item.drawing
   let gap = 8pt
-  let width = (text-width - gap * (drawing.columns - 1)) / drawing.columns
+  let width = (room - gap * (drawing.columns - 1)) / drawing.columns
   let key(each) = box(box(baseline: 1.8pt, picture(each.svg, width: 18pt)) + h(3pt) + small(fill: ink, words(each.text)))
   let legend = [#drawing.legend.map(key).join(h(10pt, weak: true))]
   let axis = small(words(drawing.vertical_label))
@@ -127,5 +158,5 @@
     block(width: 100%, above: 3pt, sticky: item.note != "", align(center, small(words(drawing.horizontal_label))))
     note(item.note)
   }
-  block(above: 18pt, below: 16pt, breakable: measure(body, width: text-width).height > 170mm, body)
+  block(spacing: spacing, breakable: measure(body, width: room).height > 95mm, body)
 }

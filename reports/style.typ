@@ -8,6 +8,9 @@
 #let tones = (red: rgb("#b3261e"), amber: rgb("#935a00"), green: rgb("#1c6b45"), grey: muted)
 #let tints = (red: rgb("#fcedeb"), amber: rgb("#fff4d9"), green: rgb("#eaf5ee"), grey: rgb("#f0f2f5"))
 
+#let opinion-tones = (understated: tones.red, conservative: blue, supported: tones.green, undecided: muted)
+#let opinion-tints = (understated: tints.red, conservative: rgb("#eef3f9"), supported: tints.green, undecided: tints.grey)
+
 #let sans = ("DejaVu Sans", ..json(bytes(sys.inputs.fonts)))
 #let serif = ("Libertinus Serif", ..sans)
 #let mono = ("DejaVu Sans Mono", ..sans)

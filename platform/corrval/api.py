@@ -10,17 +10,21 @@ from typing import Any
 import pandas as pd
 from sqlalchemy.orm import Session
 
+from corrval.audit.difference import side_by_side
 from corrval.audit.signing import sign
 from corrval.audit.verify import verify
 from corrval.challenger.fitting import FitResult, fit_model, fit_settings
+from corrval.errors import InputError
 from corrval.ingest import Query
-from corrval.runs.exporting import export_report
+from corrval.runs.exporting import export_report, issued_report
 from corrval.runs.job import parse_job
 from corrval.runs.job_folder import find_job
 from corrval.runs.loading import Source, check_dataset_name, load_options, read_sources
 from corrval.runs.model_files import with_model_files
-from corrval.runs.runner import RunResult, parse_as_of, run_job
+from corrval.runs.result import RunResult
+from corrval.runs.runner import draft_job, parse_as_of, run_job
 from corrval.runs.workers import open_workers
+from corrval.store.catalogue import list_reports
 from corrval.store.loads import LoadResult, preview_loads, retract, store_loads
 from corrval.store.migrate import open_store
 from corrval.store.query import run_query
@@ -129,6 +133,8 @@ class Database:
         workers: int | None = None,
         cluster: str | None = None,
         force: bool = False,
+        draft: bool = False,
+        model: Any = None,
     ) -> RunResult:
         """Run a job, and store its results and the next version of its report.
 
@@ -139,19 +145,64 @@ class Database:
             data_version: Runs on the data as they stood at this version. By default, the newest.
             workers: The number of threads. By default, one for each core.
             cluster: The address of a Dask scheduler, to compute there instead.
-            force: Computes a new version even if an earlier run had the same data, settings and software.
+            force: Computes a new version even if the newest had the same data, settings and software.
+            draft: A what-if. Nothing is loaded or stored; `export` on the result writes the report, marked as a draft.
+            model: For a draft, in place of the job's: any value of the job key `model`, or a file's path.
 
         Returns:
-            The report's `report_version` and `sha256`, its `findings`, `headlines` and worst `verdict`, and whether
-            an earlier run's report was `reused`.
+            The report's `report_version` and `sha256`, its `opinions`, `recommendations`, `findings` and `charts`,
+            and whether the newest report was `reused`. docs/python-api.md lists the rest.
         """
         parsed = (
             parse_job(with_model_files({**job, "dataset": dataset} if dataset else job, Path()))
             if isinstance(job, Mapping)
             else find_job(os.fspath(job), dataset)
         )
+        if model is not None and not draft:
+            raise InputError("model is for a what-if: add draft=True. To validate that model, give it in the job.")
         with open_workers(workers, cluster=cluster) as pool:
+            if draft:
+                tried = parsed if model is None else parsed.with_model(model)
+                return draft_job(self._store, tried, pool, as_of=parse_as_of(as_of), data_version=data_version)
             return run_job(self._store, parsed, pool, as_of=parse_as_of(as_of), data_version=data_version, force=force)
+
+    def report(self, job: str, *, version: int | None = None) -> RunResult:
+        """Open a stored report.
+
+        Args:
+            job: The job's name.
+            version: The report's version. By default, the newest.
+
+        Returns:
+            What `run` gave when it made the report.
+        """
+        return RunResult.of(self._store, issued_report(self._store, job, version))
+
+    def versions(self, job: str | None = None) -> pd.DataFrame:
+        """List the stored reports.
+
+        Args:
+            job: The job's name. By default, every job.
+
+        Returns:
+            A row for each version, with its as-of date, its gravest `opinion`, its worst verdict and its hash.
+        """
+        listed = list_reports(self._store, job)
+        return pd.DataFrame.from_records(listed.rows, columns=listed.columns)
+
+    def compare(self, job: str, first: int, second: int) -> pd.DataFrame:
+        """Set two versions' findings side by side.
+
+        Args:
+            job: The job's name.
+            first: The version whose columns end in `_before`.
+            second: The version whose columns end in `_after`.
+
+        Returns:
+            A row for each finding of either version, with its verdict and figures in both, and whether the
+            `verdict_moved`. Those that moved come first.
+        """
+        return side_by_side(self._store, job, first, second)
 
     def sql(self, query: str) -> pd.DataFrame:
         """Run a query on a connection that cannot write.
@@ -185,7 +236,8 @@ class Database:
             job: The job's name.
             out: A file, or a folder that exists.
             version: The report's version. By default, the newest.
-            format: "html", "pdf", "xlsx", "json" or "bundle". By default, the file's suffix tells.
+            format: "html", "pdf", "xlsx", "json", "bundle", or "model" for the one that it recommends.
+                By default, the file's suffix tells.
 
         Returns:
             The path that was written.

@@ -61,7 +61,7 @@ class Series(Frozen):
 
     label: str
     mark: Literal["line", "points", "band", "bars"]
-    role: Literal["observed", "model", "reference", "other"] = "other"
+    role: Literal["observed", "model", "advised", "reference", "other"] = "other"
     """Sets the colour and the dash, so that the data and the model look the same in every chart."""
     x: Cells
     y: Numbers = []

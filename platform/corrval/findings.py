@@ -35,6 +35,8 @@ class SegmentFinding(Frozen):
     rho_high: Number = None
     upper_multiple: Number = None
     """The one-sided 90% upper limit of what was tested, as a multiple of the model's value."""
+    caveats: str = ""
+    """The end of the message: a year that decides the verdict, and any doubt about the data."""
 
     @property
     def is_in_doubt(self) -> bool:

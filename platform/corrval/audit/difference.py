@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
 from corrval.reporting.changes import FindingChange, finding_changes, pin_changes
 from corrval.runs.exporting import issued_report
+from corrval.runs.result import RunResult
 from corrval.store.connection import Store
 
 
@@ -29,3 +32,27 @@ def difference(store: Store, job: str, first: int, second: int) -> Difference:
             if c.before and c.after and c.before.model_dump(include=figures) != c.after.model_dump(include=figures)
         ],
     )
+
+
+def side_by_side(store: Store, job: str, first: int, second: int) -> pd.DataFrame:
+    """A lone model that was replaced by another is followed across."""
+    sides = [RunResult.of(store, issued_report(store, job, version)).to_frame() for version in (first, second)]
+    is_lone = all(side["model"][side["model"] != ""].nunique() <= 1 for side in sides)
+    key = ["study", *([] if is_lone else ["model"]), "segment_by", "segment", "test"]
+    figures = [
+        *(["model"] if is_lone else []),
+        "verdict",
+        "direction",
+        "model_rho",
+        "rho",
+        "rho_low",
+        "rho_high",
+        "p_adjusted",
+    ]
+    both = sides[0][key + figures].merge(sides[1][key + figures], "outer", key, suffixes=("_before", "_after"))
+    before, after = (
+        both[f"verdict{end}"].fillna("") + both[f"direction{end}"].fillna("") for end in ("_before", "_after")
+    )
+    paired = [f"{name}{end}" for name in figures for end in ("_before", "_after")]
+    both = both.assign(verdict_moved=before != after)[[*key, "verdict_moved", *paired]]
+    return both.sort_values("verdict_moved", ascending=False, kind="stable", ignore_index=True)

@@ -93,12 +93,14 @@ def _has_its_words(report: ReportDocument, job: Job, computed: Computed) -> bool
     """Only the software that wrote a report can be expected to choose the same words."""
     said = (
         report.opening,
+        [(each.opinion, each.headline, each.points) for each in report.answers],
         report.subject,
         report.headlines[: len(computed.headlines)],
         [f.message for f in report.findings],
     )
     lead = opening(computed.findings, job.thresholds.model_dump(), report.provenance.as_of)
-    return said == (lead, computed.subject, computed.headlines, [f.message for f in computed.findings])
+    answers = [(each.opinion, each.headline, each.points) for each in computed.answers]
+    return said == (lead, answers, computed.subject, computed.headlines, [f.message for f in computed.findings])
 
 
 def _explanation(mismatch: Mismatch, corrections: Sequence[Correction], kinds: Mapping[str, str]) -> Correction | None:

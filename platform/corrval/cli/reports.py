@@ -32,12 +32,13 @@ def export(
     job: JobName,
     version: Version = None,
     format: Annotated[
-        Literal["html", "pdf", "xlsx", "json", "bundle"] | None, typer.Option(help="Default: by the suffix of --out.")
+        Literal["html", "pdf", "xlsx", "json", "bundle", "model"] | None,
+        typer.Option(help="Default: by the suffix of --out."),
     ] = None,
     out: Annotated[Path, typer.Option(metavar="PATH", parser=output_path, help="A file, or a folder.")] = Path(),
     db: Db = None,
 ) -> None:
-    """Write a report to a file."""
+    """Write a report to a file, or the model that it recommends to a .toml file."""
     from corrval.runs.exporting import export_report
     from corrval.store.migrate import open_store
 

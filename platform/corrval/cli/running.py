@@ -1,5 +1,8 @@
 """Commands that run jobs and print their verdicts."""
 
+import tempfile
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -13,7 +16,7 @@ from corrval.errors import InputError
 
 if TYPE_CHECKING:
     from corrval.runs.job import Job
-    from corrval.runs.runner import RunResult
+    from corrval.runs.result import RunResult
     from corrval.store.connection import Store
 
 REPORT_FOLDER = Path("corrval-reports")
@@ -31,6 +34,7 @@ Out = Annotated[
     Path | None,
     typer.Option(metavar="PATH", parser=_report_path, help="Where to write the report; the suffix gives the format."),
 ]
+Draft = Annotated[bool, typer.Option("--draft", help="A what-if: store nothing, and mark the report as a draft.")]
 Force = Annotated[bool, typer.Option("--force", help="Make a new report even if nothing has changed.")]
 
 
@@ -39,6 +43,10 @@ def run(
     dataset: Annotated[str | None, typer.Option(metavar="NAME", help="Run it on this dataset instead.")] = None,
     as_of: AsOf = None,
     data_version: Annotated[int | None, typer.Option(metavar="N", help="Use nothing loaded later.")] = None,
+    draft: Draft = False,
+    model: Annotated[
+        str | None, typer.Option(metavar="0.12|basel|NAME|FILE", help="With --draft: try this model instead.")
+    ] = None,
     workers: Workers = None,
     cluster: Cluster = None,
     force: Force = False,
@@ -51,9 +59,15 @@ def run(
     from corrval.store.migrate import open_store
 
     parsed = find_job(job, dataset)
-    store = open_store(db, create=bool(parsed.load))
-    result = _run_and_print(store, parsed, as_of, workers, cluster, data_version=data_version, force=force)
-    if out:
+    if model is not None and not draft:
+        raise InputError("--model is for a what-if: add --draft. To validate that model, write it in the job file.")
+    _check_draft(draft, out)
+    if draft and parsed.load:
+        notice("A draft loads no files, so it runs on the data that are already stored.")
+    store = open_store(db, create=bool(parsed.load) and not draft)
+    parsed = parsed if model is None else parsed.with_model(model)
+    result = _run_and_print(store, parsed, as_of, workers, cluster, data_version=data_version, force=force, draft=draft)
+    if out or draft:
         _export(store, result, out)
     _exit_on_verdict(result, fail_on)
 
@@ -105,41 +119,43 @@ def validate(
     name: Annotated[str | None, typer.Option(help="Names the dataset and the job. Default: the file's name.")] = None,
     synthetic: Synthetic = False,
     as_of: AsOf = None,
+    draft: Draft = False,
     force: Force = False,
     fail_on: FailOn = None,
     out: Out = None,
     db: Db = None,
 ) -> None:
     """Load one file, test the model against it, print the verdicts and write the report."""
+    from corrval.runs.model_files import model_settings
     from corrval.runs.one_file import Validation, prepare_validation
     from corrval.runs.runner import parse_as_of
 
     parse_as_of(as_of)
     cohorts = {"unit": "borrower" if per_borrower else None, "cure_months": cure_months}
-    settings = _model_settings(model, factor_correlation)
+    _check_draft(draft, out)
+    between = None if factor_correlation is None else _number_or_text(factor_correlation)
+    settings = model_settings([] if model is None else model, between)
     settings["cohorts"] = {key: value for key, value in cohorts.items() if value is not None}
     settings |= {"asset_class": _by_segment(asset_class), "lgd": _by_segment(lgd)}
     settings |= {"persistence": _numbers(persistence), "year_end_month": year_end_month}
     settings |= {"exclude": _with_reasons("years", exclude), "breaks": _with_reasons("date", breaks)}
     name = name or Path(file.name.removesuffix(".gz")).stem
-    with progress_bar("Reading and storing"):
-        store, job, loaded = prepare_validation(
-            db, Validation(file, name, options, settings, by or [], window, synthetic)
-        )
-    notice(describe_load(loaded, job.dataset))
-    print_notices(loaded)
-    result = _run_and_print(store, job, as_of, force=force)
-    _export(store, result, out)
+    # A draft's rows go to a database of its own, which is thrown away.
+    with tempfile.TemporaryDirectory(prefix="corrval-") if draft else nullcontext() as scratch:
+        asked = Validation(file, name, options, settings, by or [], window, synthetic)
+        with progress_bar("Reading and storing"):
+            store, job, loaded = prepare_validation(str(Path(scratch, "draft.db")) if scratch else db, asked)
+        if not draft:
+            notice(describe_load(loaded, job.dataset))
+        print_notices(loaded)
+        result = _run_and_print(store, job, as_of, force=force, draft=draft)
+        _export(store, result, out)
     _exit_on_verdict(result, fail_on)
 
 
-def _model_settings(model: str | None, factor_correlation: str | None) -> dict[str, Any]:
-    if model and model != "basel" and isinstance(_number_or_text(model), str) and Path(model).is_file():
-        between = {"factor_correlation": _number_or_text(factor_correlation)} if factor_correlation else {}
-        return {"models": {Path(model).stem: {"rho": model, **between}}}
-    if factor_correlation:
-        raise InputError("--factor-correlation is between the segments of a model. Give those with --model FILE.")
-    return {"model": [] if model is None else model}
+def _check_draft(draft: bool, out: Path | None) -> None:
+    if draft and out and out.suffix.lower() == ".zip":
+        raise InputError("Only a stored report has a bundle, and a draft is not stored. Choose another format.")
 
 
 def _by_segment(given: list[str] | None) -> Any:
@@ -198,25 +214,26 @@ def demo(
 
 
 def _run_and_print(
-    store: "Store", job: "Job", as_of: str | None, workers: int | None = None, cluster: str | None = None, **pins: Any
+    store: "Store",
+    job: "Job",
+    as_of: str | None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    *,
+    data_version: int | None = None,
+    force: bool = False,
+    draft: bool = False,
 ) -> "RunResult":
-    from corrval.runs.runner import parse_as_of, run_job
+    from corrval.runs.runner import draft_job, parse_as_of, run_job
     from corrval.runs.workers import open_workers
-    from corrval.store.reports import report_versions
 
     with progress_bar() as progress, open_workers(workers, progress, cluster) as pool:
-        result = run_job(store, job, pool, as_of=parse_as_of(as_of), **pins)
+        run = draft_job if draft else partial(run_job, force=force)
+        result = run(store, job, pool, as_of=parse_as_of(as_of), data_version=data_version)
     if not job.model:
         notice("No model was named, so the data are compared with the Basel formula.")
     if result.reused:
-        notice("Data, settings and software are as in an earlier run, so this is that run's report.")
-        with store.read() as connection:
-            newest = report_versions(connection, job.name)[-1]
-        if newest != result.report_version:
-            notice(
-                f"Version {newest} is still the newest, which the latest_ views show and `report sign` and `export` "
-                f"take. Give them --version {result.report_version}, or run again with --force."
-            )
+        notice("Data, settings and software are as in the job's newest run, so this is that run's report.")
     print_verdicts(result)
     return result
 
@@ -226,7 +243,11 @@ def _export(store: "Store", result: "RunResult", out: Path | None) -> None:
 
     target = out or report_path(REPORT_FOLDER, result.job, result.report_version, "html")
     with progress_bar("Drawing the report"):
-        path = export_report(store, result.job, target, version=result.report_version)
+        path = (
+            result.export(target)
+            if result.draft
+            else export_report(store, result.job, target, version=result.report_version)
+        )
     say(f"Report: {path.absolute()}")
 
 

@@ -1,11 +1,13 @@
 """A stored factor model, in the vintage that was known on a date."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from scipy.linalg import block_diag
 
 from corrval.errors import InputError
 from corrval.population.timeline import Timeline
@@ -21,6 +23,14 @@ class Loadings:
     weights: Any = None
     covariance: Floats | None = None
     gaps: dict[str, Integers] = field(default_factory=dict)
+
+    def with_common_share(self, share: float) -> "Loadings":
+        """Moves the correlation of any two firms' composite factors this share of the way to 1."""
+        if not share or self.covariance is None or not len(self.covariance):
+            return self
+        spread = np.sqrt(np.maximum(self.weights.multiply(self.weights @ self.covariance).sum(axis=1), 0))
+        weights = sparse.hstack([self.weights * math.sqrt(1 - share), spread[:, None] * math.sqrt(share)], "csr")
+        return replace(self, weights=sparse.csr_array(weights), covariance=block_diag(self.covariance, 1))
 
 
 class Vintages:

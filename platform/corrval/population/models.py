@@ -2,17 +2,22 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 
+from corrval.kinds import WHOLE_POPULATION
+from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.population.terms import REST, Terms, key_for
+from corrval.quant.backtests.pools import recalibrated
 from corrval.quant.estimate import Floats
 from corrval.quant.portfolios.portfolio import checked_covariance
 from corrval.wording import percent, quoted
 
 BASEL = "basel"
+Multipliers = Mapping[str, Mapping[str, float]]
+"""On a model's correlations: by grouping, and then by segment."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,7 @@ class SegmentModel:
     basel: BaselModel
     by: str | None = None
     factor_correlation: float | Mapping[str, Mapping[str, float]] = 1.0
+    multipliers: Multipliers = field(default_factory=dict)
 
     @property
     def description(self) -> str:
@@ -76,7 +82,9 @@ class SegmentModel:
 
     def segment_rho(self, segment: str, pd: float) -> float:
         rho = self.rho_of(segment)
-        return self.basel.segment_rho(segment, pd) if isinstance(rho, str) else rho
+        rho = self.basel.segment_rho(segment, pd) if isinstance(rho, str) else rho
+        tables = (self.multipliers.get(grouping, {}) for grouping in (WHOLE_POPULATION, OWN_SEGMENTS, OWN_SERIES))
+        return float(recalibrated(np.array(rho), math.prod(multiplier_of(table, segment) for table in tables)))
 
     def factor_of(self, segment: str) -> str | None:
         if isinstance(self.factor_correlation, Mapping):
@@ -96,10 +104,16 @@ class SegmentModel:
 @dataclass(frozen=True)
 class StoredModel:
     name: str
+    source: str
+    """Its name in the loadings."""
+    multipliers: Multipliers = field(default_factory=dict)
+    common_share: float = 0.0
+    """Of each firm's composite factor, the share that goes to one further factor, which all firms have."""
 
     @property
     def description(self) -> str:
-        return f"the factor model “{self.name}”"
+        changed = f", a recalibration of the loadings “{self.source}”" if self.multipliers or self.common_share else ""
+        return f"the factor model “{self.name}”{changed}"
 
     def segment_rho(self, segment: str, pd: float) -> float:
         """It describes firms, and says nothing of a segment of counts or losses."""
@@ -107,6 +121,11 @@ class StoredModel:
 
 
 Model = FlatModel | SegmentModel | BaselModel | StoredModel
+
+
+def multiplier_of(table: Mapping[str, float], segment: str) -> float:
+    key = key_for(table, segment)
+    return 1.0 if key is None else table[key]
 
 
 def checked_between(given: Any) -> float | dict[str, dict[str, float]]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,11 +15,21 @@ from corrval.population.factor_model import Loadings, Vintages
 from corrval.population.groupings import R2_HALF, criteria_of, divide, kinds_needed, refuse_unknown
 from corrval.population.inputs import Inputs
 from corrval.population.ledgers import SnapshotLedger
-from corrval.population.models import BaselModel, FlatModel, Model, SegmentModel, StoredModel
+from corrval.population.models import (
+    BaselModel,
+    FlatModel,
+    Model,
+    Multipliers,
+    SegmentModel,
+    StoredModel,
+    multiplier_of,
+)
 from corrval.population.rules import CohortRules
 from corrval.population.segment_loadings import segment_loadings, segments_named
-from corrval.population.series import CountHistory, jumps_in, usable_forecast
+from corrval.population.series import OWN_SEGMENTS, OWN_SERIES, CountHistory, jumps_in, usable_forecast
+from corrval.population.terms import REST
 from corrval.population.timeline import ONE_YEAR
+from corrval.quant.backtests.pools import recalibrated
 from corrval.quant.estimate import Floats, Integers
 from corrval.quant.portfolios.portfolio import Portfolio
 
@@ -107,7 +117,7 @@ class Population:
             stored = [model for model in self.models if isinstance(model, StoredModel)]
             if not stored:
                 raise InputError(f'The grouping "{grouping}" takes R² from a stored model. Name one in the job.')
-            firms = firms.assign(r_squared=self.loadings(stored[0], roster).r_squared)
+            firms = firms.assign(r_squared=self._stored(stored[0].source, roster).r_squared)
         return divide(grouping, firms, rules or self.rules)
 
     def segments(self, grouping: str) -> list[Segment]:
@@ -179,13 +189,35 @@ class Population:
                 return Loadings(model.terms.basel_rhos(firms, np.nan_to_num(_pds(firms))))
             case SegmentModel():
                 segments = list(self.divide(model.by, roster).values()) if model.by else segments_named(model, firms)
-                return segment_loadings(model, firms, _pds(firms), segments)
+                return self._multiplied(
+                    segment_loadings(model, firms, _pds(firms), segments), model.multipliers, roster
+                )
             case StoredModel():
-                if model.name not in self._vintages:
-                    own = (self.inputs[kind] for kind in ("loadings", "factor-covariances"))
-                    loadings, covariances = (rows[rows["model"] == model.name] for rows in own)
-                    self._vintages[model.name] = Vintages(model.name, loadings, covariances, self.book.names)
-                return self._vintages[model.name].loadings(roster.day, firms["firm"].to_numpy())
+                stored = self._stored(model.source, roster).with_common_share(model.common_share)
+                return self._multiplied(stored, model.multipliers, roster)
+
+    def what_if(self, model: Model, roster: Roster, covered: Integers) -> Portfolio:
+        """These firms under a variant of a model that covers them. Nothing is recorded."""
+        portfolio = _portfolio(model, roster, self.loadings(model, roster), covered)
+        assert portfolio is not None
+        return portfolio
+
+    def _stored(self, name: str, roster: Roster) -> Loadings:
+        if name not in self._vintages:
+            own = (self.inputs[kind] for kind in ("loadings", "factor-covariances"))
+            loadings, covariances = (rows[rows["model"] == name] for rows in own)
+            self._vintages[name] = Vintages(name, loadings, covariances, self.book.names)
+        return self._vintages[name].loadings(roster.day, roster.firms["firm"].to_numpy())
+
+    def _multiplied(self, loadings: Loadings, multipliers: Multipliers, roster: Roster) -> Loadings:
+        each = np.ones(len(roster.firms))
+        for grouping, table in multipliers.items():
+            if grouping not in (OWN_SEGMENTS, OWN_SERIES):
+                own = np.full(len(each), table.get(REST, 1.0))
+                for name, rows in self.divide(grouping, roster).values():
+                    own[rows] = multiplier_of(table, name)
+                each *= own
+        return replace(loadings, r_squared=recalibrated(loadings.r_squared, each))
 
     def _segment(self, grouping: str, name: str, members: dict[int, Integers]) -> Segment | None:
         kept, figures = {}, []

@@ -1,8 +1,9 @@
 """Result types that the estimators share."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import StrEnum
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+_SERIES_SHOWN = 20
 
 
 class Status(StrEnum):
@@ -54,6 +56,30 @@ class Estimate:
     high: Any
     status: Any
     persistence: Any = math.nan
+
+    def __str__(self) -> str:
+        """A sentence for one series, and a line each for the first of a batch."""
+        rows = np.broadcast_arrays(*(np.ravel(getattr(self, each.name)) for each in fields(self)))
+        lines = [_in_words(*row) for row in islice(zip(*rows, strict=True), _SERIES_SHOWN)]
+        if np.ndim(self.rho) == 0:
+            return lines[0]
+        more = [f"and {len(rows[0]) - len(lines):,} more series"] * (len(rows[0]) > len(lines))
+        return "\n".join([*(f"{place}: {line}" for place, line in enumerate(lines)), *more])
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        return "<p>" + str(self).replace("\n", "<br>") + "</p>"
+
+
+def _in_words(rho: float, pd: float, low: float, high: float, status: str, persistence: float) -> str:
+    if math.isnan(rho):
+        return f"No estimate of the asset correlation: {str(status).replace('-', ' ')}."
+    interval = "" if math.isnan(low) else f" (interval {low:.2%} to {high:.2%})"
+    cycle = "" if math.isnan(persistence) else f", in a cycle of persistence {persistence:.2f}"
+    bound = " It is at the end of its range." if status == Status.AT_BOUND else ""
+    return f"Asset correlation {rho:.2%}{interval}, at a PD of {100 * pd:.3g}%{cycle}.{bound}"
 
 
 @dataclass(frozen=True)

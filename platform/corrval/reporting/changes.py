@@ -1,13 +1,17 @@
 """What differs between two versions of a report."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from corrval.answers import Answer
 from corrval.findings import WORST_FIRST, SegmentFinding
 from corrval.reporting.document import Provenance, ReportDocument
+from corrval.reporting.finding_groups import said_once, segment_name, segment_of, title_of_test
+from corrval.reporting.settings import TOLD_ELSEWHERE, label_of, value_in_words
+from corrval.wording import counted, percent
 
-_LINES_ON_FIRST_PAGE = 6
+_LINES_ON_FIRST_PAGE = 3
 
 
 @dataclass(frozen=True)
@@ -56,21 +60,81 @@ def pin_changes(before: Provenance, after: Provenance) -> dict[str, list[str]]:
 
 
 def changes_since(
-    previous: ReportDocument | None, findings: Sequence[SegmentFinding], provenance: Provenance
+    previous: ReportDocument | None, answers: Sequence[Answer], findings: Sequence[SegmentFinding], pins: Provenance
 ) -> list[str]:
     """The first page's account of what is new."""
     if previous is None:
-        return ["This is the job's first report."]
-    moved = [change for change in finding_changes(previous.findings, findings) if change.verdict_moved]
-    moved.sort(key=lambda change: (change.after is None, WORST_FIRST.index(change.finding.verdict)))
-    lines = [str(change) for change in moved[:_LINES_ON_FIRST_PAGE]] or ["No verdict changed."]
-    if len(moved) > _LINES_ON_FIRST_PAGE:
-        lines.append(f"{len(moved) - _LINES_ON_FIRST_PAGE} more verdicts are new, changed or gone.")
-    for pin, differences in pin_changes(previous.provenance, provenance).items():
-        if differences:
-            more = f"; and {len(differences) - 3} more" if len(differences) > 3 else ""
-            lines.append(f"The {pin} changed: {'; '.join(differences[:3])}{more}.")
+        return ["There is no earlier report of this job."]
+    lines = [f"Since version {previous.version}: {' '.join(_opinion_changes(previous.answers, answers))}"]
+    lines += _verdict_changes(previous.findings, findings)
+    differences = pin_changes(previous.provenance, pins) | {"settings": _setting_changes(previous.provenance, pins)}
+    for pin, own in differences.items():
+        if own and pin == "software":
+            lines.append("The software changed.")
+        elif own:
+            more = f"; and {len(own) - 3} more" if len(own) > 3 else ""
+            lines.append(f"The {pin} changed: {'; '.join(own[:3])}{more}.")
     return lines
+
+
+def _opinion_changes(before: Sequence[Answer], after: Sequence[Answer]) -> Iterator[str]:
+    if not before:
+        yield "that version gave no opinion."
+    earlier = {answer.model: answer for answer in before}
+    for place, now in enumerate(after if before else ()):
+        then = earlier.get(now.model) or (before[0] if len(before) == len(after) == 1 else None)
+        name = ("The" if place else "the") + " opinion" + (f" on “{now.model}”" if len(after) > 1 else "")
+        if then is None:
+            yield f"{name} is new."
+            continue
+        moved = (
+            f"was {then.opinion}, and is now {now.opinion}"
+            if then.opinion != now.opinion
+            else f"is still {now.opinion}"
+        )
+        old, new = (percent(share) for share in (then.cost.capital_model or 0, now.cost.capital_model or 0))
+        is_known = then.cost.capital_model is not None and now.cost.capital_model is not None
+        yield f"{name} {moved}" + (
+            f"; capital under the model went from {old} to {new}." if is_known and old != new else "."
+        )
+
+
+def _verdict_changes(before: Sequence[SegmentFinding], after: Sequence[SegmentFinding]) -> list[str]:
+    """A lone model that was replaced by another is followed across, and studies that share a test count once."""
+    models = [{each.model for each in side if each.model} for side in (before, after)]
+    gone, come = models[0] - models[1], models[1] - models[0]
+    renamed = {gone.pop(): come.pop()} if len(gone) == len(come) == 1 else {}
+    old = {(renamed.get(f.model, f.model), f.test, *segment_of(f)): f for f in said_once(before)}
+    new = {(f.model, f.test, *segment_of(f)): f for f in said_once(after)}
+    moved = [change for key in new | old if (change := FindingChange(old.get(key), new.get(key))).verdict_moved]
+    moved.sort(
+        key=lambda c: (
+            c.after is None or c.before is None,
+            min(WORST_FIRST.index(f.verdict) for f in (c.before, c.after) if f),
+        )
+    )
+    lines = []
+    for change in moved[:_LINES_ON_FIRST_PAGE]:
+        finding = change.finding
+        model = f", model “{finding.model}”" if finding.model and len(models[1]) > 1 else ""
+        what = f"{title_of_test(finding.test)}, “{segment_name(after, finding)}”{model}"
+        lines.append(f"{what}: {_verdict(change.before)} before, {_verdict(change.after)} now.")
+    if rest := len(moved) - len(lines):
+        lines[-1] += f" {counted(rest, 'more verdict')} {'is' if rest == 1 else 'are'} new, changed or gone."
+    return [" ".join(lines) or "No verdict changed."]
+
+
+def _setting_changes(before: Provenance, after: Provenance) -> list[str]:
+    """A key that the earlier release lacked is no change."""
+    old, new = (_flattened(pins.settings) for pins in (before, after))
+    return [
+        f"the {label_of(key)}"
+        if key in TOLD_ELSEWHERE
+        else f"{label_of(key)} from {value_in_words(old.get(key), own_keys=True)} to "
+        f"{value_in_words(new.get(key), own_keys=True)}"
+        for key in new | old
+        if old.get(key) != new.get(key) and (key in old or before.software == after.software)
+    ]
 
 
 def _verdict(finding: SegmentFinding | None) -> str:

@@ -7,6 +7,7 @@ import datetime as dt
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from corrval.answers import Answer
 from corrval.exhibits import Chart, Frozen, Section, Table
 from corrval.findings import SegmentFinding, Verdict
 
@@ -49,14 +50,21 @@ class Provenance(Frozen):
 
 
 class Opening(Frozen):
-    """The first page's account of the findings, in the words that are signed."""
+    """The words around the verdicts, as they were signed."""
 
-    sentences: list[str]
-    """The gravest leads."""
     meanings: dict[Verdict, str]
     """What each verdict stands for."""
     warnings: list[str]
     """They stand before the result, which they qualify."""
+
+
+class About(Frozen):
+    """What the job says of the model, in the user's words."""
+
+    owner: str | None = None
+    purpose: str | None = None
+    default_definition: str | None = None
+    commentary: str | None = None
 
 
 class ReportDocument(Frozen):
@@ -71,8 +79,15 @@ class ReportDocument(Frozen):
     """What was validated, against what, in a sentence or two."""
     opening: Opening | None = None
     """None in a report of corrval 0.1.0, which stored none."""
+    answers: list[Answer] = []
+    """One for each model, the gravest first. A report of corrval 0.1.0 has none."""
+    chart: Chart | None = None
+    """The first page's."""
+    about: About = About()
+    draft: bool = False
+    """It was never stored, and its `version` and run are 0."""
     headlines: list[str]
-    """One line each for the first page, such as what the findings do to capital."""
+    """One line each for the first page: doubts about the data, and what was assumed."""
     findings: list[SegmentFinding]
     study_titles: dict[str, str]
     """A reader's name for each `SegmentFinding.study`."""
@@ -82,6 +97,7 @@ class ReportDocument(Frozen):
     coverage_charts: list[Chart] = []
     coverage: list[Table]
     limitations: list[str]
+    glossary: Table | None = None
     provenance: Provenance
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
 
 from corrval.findings import WHOLE_BOOK, WORST_FIRST, SegmentFinding
+from corrval.kinds import WHOLE_POPULATION
 
 FRESHNESS = "freshness"
 QUANTITIES = {
@@ -11,23 +12,34 @@ QUANTITIES = {
     "pd-level": "PD level",
     "unexpected-loss": "unexpected loss",
     "latest-year": "latest year",
+    "between-segments": "between segments",
+    "loss-quantiles": "loss quantiles",
 }
 """What each test judges."""
 
+_WHOLES = (WHOLE_BOOK, WHOLE_POPULATION)
 _Key = TypeVar("_Key", bound=Hashable)
 
 
 def said_once(findings: Sequence[SegmentFinding]) -> list[SegmentFinding]:
     """Studies that share a test give the same finding, and so does a book that has only one segment."""
     kept = [group[0] for group in grouped(findings, lambda f: (f.model, f.test, f.message, segment_of(f))).values()]
-    of_segments = {(each.model, each.message) for each in kept if each.segment_by != WHOLE_BOOK}
-    return [each for each in kept if each.segment_by != WHOLE_BOOK or (each.model, each.message) not in of_segments]
+    of_segments = {(each.model, each.message) for each in kept if each.segment_by not in _WHOLES}
+    of_books = {(each.model, each.test) for each in kept if each.segment_by == WHOLE_BOOK}
+    return [
+        each
+        for each in kept
+        if (each.segment_by != WHOLE_BOOK or (each.model, each.message) not in of_segments)
+        and (each.segment_by != WHOLE_POPULATION or (each.model, each.test) not in of_books)
+    ]
 
 
 def segment_name(findings: Sequence[SegmentFinding], finding: SegmentFinding) -> str:
     """Two groupings may use the same name, so where there are several it comes with its own."""
     if finding.segment_by == WHOLE_BOOK:
         return finding.segment
+    if finding.segment_by == WHOLE_POPULATION and any(each.segment_by == WHOLE_BOOK for each in findings):
+        return "All firms"
     several = finding.segment_by and any(each.segment_by not in (finding.segment_by, WHOLE_BOOK) for each in findings)
     return (
         f"{finding.segment} ({finding.segment_by})" if several and finding.segment_by != "segment" else finding.segment

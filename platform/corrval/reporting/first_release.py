@@ -10,7 +10,8 @@ _QUANTITIES = {"correlation": "correlation", "pd-level": "PD level", "unexpected
 _ALARMS = ("red", "amber")
 
 
-def first_release_opening(report: ReportDocument) -> Opening:
+def first_release_opening(report: ReportDocument) -> tuple[list[str], Opening]:
+    """The sentences of its result, the gravest first, and the words around them."""
     findings = [each for each in report.findings if each.test != "freshness"]
     ordered = sorted(
         findings, key=lambda f: (f.test != "correlation", f.test, f.verdict != "red", f.verdict != "amber")
@@ -20,8 +21,7 @@ def first_release_opening(report: ReportDocument) -> Opening:
     limits = {name: f"{100 * value:g}%" for name, value in report.provenance.settings["thresholds"].items()}
     stale = [each.segment for each in report.findings if each.test == "freshness"]
     warning = "STALE DATA ({}): the results may not describe the portfolio as of {}."
-    return Opening(
-        sentences=sentences or ["This report gives no verdict on the model."],
+    return sentences or ["This report gives no verdict on the model."], Opening(
         meanings={
             "red": f"The data contradict the model (adjusted p-value below {limits['red']}).",
             "amber": f"The data cast doubt on the model (adjusted p-value below {limits['amber']}).",

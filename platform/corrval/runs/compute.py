@@ -7,12 +7,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from corrval.answers import Answer
 from corrval.exhibits import Chart, Section, Table
 from corrval.findings import SegmentFinding
 from corrval.population.inputs import Inputs
 from corrval.population.ledgers import with_cohorts_labels
 from corrval.runs.job import Job
 from corrval.store.results import StoredRow, stored_row
+from corrval.studies.answer import run as answer
 from corrval.studies.common.context import StudyContext, TaskMap
 from corrval.studies.common.coverage import describe_coverage, subject
 from corrval.studies.common.disclosures import disclosures
@@ -29,6 +31,8 @@ class Computed:
     subject: str
     headlines: list[str]
     findings: list[SegmentFinding]
+    answers: list[Answer]
+    chart: Chart | None
     study_titles: dict[str, str]
     sections: list[Section]
     coverage_charts: list[Chart]
@@ -39,7 +43,9 @@ class Computed:
 
 
 def kinds_read(job: Job) -> set[str]:
-    return {kind for settings in job.study for kind in STUDIES[settings.kind].reads}
+    """The cost of a book of firms rests on their exposures, whichever study tests them."""
+    kinds = {kind for settings in job.study for kind in STUDIES[settings.kind].reads}
+    return kinds | {"exposures"} if "edfs" in kinds else kinds
 
 
 def sees_only_cohorts(job: Job) -> bool:
@@ -54,13 +60,16 @@ def compute(job: Job, as_of: dt.date, frames: Mapping[str, pd.DataFrame], task_m
     tables: dict[str, list[StoredRow]] = {}
     results: dict[str, StudyResult] = {}
 
+    def store(writes: Sequence[type[ResultRow]], rows: Sequence[ResultRow], study: str = "") -> None:
+        for declared in writes:
+            tables.setdefault(declared.TABLE, [])
+        for row in rows:
+            tables[row.TABLE].append(stored_row(row, study))
+
     def keep(name: str, writes: Sequence[type[ResultRow]], result: StudyResult) -> None:
         results[name] = result
         context.findings += result.findings
-        for declared in writes:
-            tables.setdefault(declared.TABLE, [])
-        for row in result.rows:
-            tables[row.TABLE].append(stored_row(row, name))
+        store(writes, result.rows, name)
 
     for settings in sorted(job.study, key=lambda settings: STUDIES[settings.kind].needs_findings):
         study = STUDIES[settings.kind]
@@ -71,13 +80,15 @@ def compute(job: Job, as_of: dt.date, frames: Mapping[str, pd.DataFrame], task_m
         while name in order:
             name += "-test"
         keep(name, follow_up.writes, follow_up.run(name, context))
-        titles[name], order = follow_up.title, [name, *order] if follow_up.leads else [*order, name]
+        if results[name].findings:
+            titles[name], order = follow_up.title, [name, *order] if follow_up.leads else [*order, name]
+    concluded = answer.conclude(context)
+    store(answer.WRITES, concluded.rows)
     coverage = describe_coverage(context)
     if job.staleness != "never" and (stale := stale_data(context.inputs, job.staleness)):
         context.findings += stale
         titles[FRESHNESS_STUDY] = "Data quality"
-    for row in coverage.rows:
-        tables.setdefault(row.TABLE, []).append(stored_row(row))
+    store([type(row) for row in coverage.rows], coverage.rows)
     tables[FindingRow.TABLE] = finding_rows(context.findings)
     warnings = [*coverage.warnings, *(text for result in results.values() for text in result.warnings)]
     limitations = [*coverage.limitations, *(text for result in results.values() for text in result.limitations)]
@@ -86,13 +97,14 @@ def compute(job: Job, as_of: dt.date, frames: Mapping[str, pd.DataFrame], task_m
         subject=subject(context, coverage),
         headlines=[
             *warnings,
-            *(text for result in results.values() for text in result.headlines),
             *coverage.notes,
             *disclosures(context),
         ],
         findings=context.findings,
         study_titles=titles,
-        sections=[results[name].section.model_copy(update={"title": titles[name]}) for name in order],
+        answers=concluded.answers,
+        chart=concluded.chart,
+        sections=[concluded.section, *(results[n].section.model_copy(update={"title": titles[n]}) for n in order)],
         coverage_charts=coverage.charts,
         coverage=coverage.tables,
         limitations=list(dict.fromkeys(limitations)),

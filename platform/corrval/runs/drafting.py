@@ -7,7 +7,8 @@ from corrval.corrections import CORRECTIONS
 from corrval.findings import worst_verdict
 from corrval.kinds import KINDS
 from corrval.reporting.changes import changes_since
-from corrval.reporting.document import Digest, PinnedSource, Provenance, ReportDocument
+from corrval.reporting.document import About, Digest, PinnedSource, Provenance, ReportDocument
+from corrval.reporting.glossary import glossary
 from corrval.reporting.opening import opening
 from corrval.runs.compute import Computed
 from corrval.runs.job import Job
@@ -16,7 +17,7 @@ from corrval.store.identity import now
 from corrval.store.loads import fitted_model
 from corrval.store.reports import StoredReport
 from corrval.store.results import result_columns, rows_digest
-from corrval.store.runs import Draft, Pins
+from corrval.store.runs import Pins, ReportText
 from corrval.store.versions import LoadedPart
 from corrval.wording import ASSUMED, counted, listed
 
@@ -60,38 +61,46 @@ def provenance_of(run_id: int, job: Job, pins: Pins, parts: Sequence[LoadedPart]
     )
 
 
-def draft_report(
+def compose_report(
     job: Job,
     computed: Computed,
     provenance: Provenance,
     parts: Sequence[LoadedPart],
+    superseded: Sequence[LoadedPart],
     previous: StoredReport | None,
     *,
-    superseded: Sequence[LoadedPart] = (),
-) -> Draft:
+    draft: bool = False,
+) -> ReportDocument:
     earlier = ReportDocument.model_validate_json(previous.document) if previous else None
     report = ReportDocument(
         job=job.name,
-        version=previous.version + 1 if previous else 1,
-        previous_sha256=previous.sha256 if previous else None,
+        version=0 if draft else previous.version + 1 if previous else 1,
+        previous_sha256=previous.sha256 if previous and not draft else None,
+        draft=draft,
         created_at=now(),
         title=job.title or f"Asset correlation validation: {job.name}",
         synthetic=any(part.synthetic for part in parts),
         subject=computed.subject,
         opening=opening(computed.findings, job.thresholds.model_dump(), provenance.as_of),
+        answers=computed.answers,
+        chart=computed.chart,
+        about=About(**job.model_dump(include=set(About.model_fields))),
         headlines=[*computed.headlines, *_definitions(parts), *_assumptions(parts, superseded, provenance.as_of)],
         findings=computed.findings,
         study_titles=computed.study_titles,
-        changes=changes_since(earlier, computed.findings, provenance),
+        changes=changes_since(earlier, computed.answers, computed.findings, provenance),
         sections=computed.sections,
         coverage_charts=computed.coverage_charts,
         coverage=computed.coverage,
         limitations=computed.limitations + _fitted_model_limitations(job, parts),
         provenance=provenance,
     )
-    return Draft(
-        report.model_dump_json(), report.created_at, worst_verdict(finding.verdict for finding in report.findings)
-    )
+    return report.model_copy(update={"glossary": glossary(report.model_dump(exclude={"provenance"}))})
+
+
+def as_stored(report: ReportDocument) -> ReportText:
+    verdict = worst_verdict(finding.verdict for finding in report.findings)
+    return ReportText(report.model_dump_json(), report.created_at, verdict)
 
 
 def _definitions(parts: Sequence[LoadedPart]) -> list[str]:
@@ -123,5 +132,5 @@ def _fitted_model_limitations(job: Job, parts: Sequence[LoadedPart]) -> list[str
         f"Model “{model}” was fitted to equity returns, which stand in for asset returns. Leverage and market "
         "sentiment move equity correlations, so they can differ from those that drive defaults."
         for model in job.model
-        if isinstance(model, str) and model in fitted
+        if isinstance(model, str) and (job.models[model].loadings if model in job.models else model) in fitted
     ]

@@ -6,13 +6,14 @@ from pathlib import Path
 from corrval.errors import CorrvalError, InputError
 from corrval.reporting.document import IssuedReport, ReportDocument, SignatureEntry
 from corrval.runs.files import file_sha256, file_stem, written_whole
+from corrval.runs.toml_files import read_toml
 from corrval.store.connection import Store
 from corrval.store.digest import text_digest
 from corrval.store.loads import was_loaded
 from corrval.store.reports import find_report
 from corrval.store.signatures import altered_signatures, read_signatures
 
-SUFFIXES = {"html": ".html", "pdf": ".pdf", "xlsx": ".xlsx", "json": ".json", "bundle": ".zip"}
+SUFFIXES = {"html": ".html", "pdf": ".pdf", "xlsx": ".xlsx", "json": ".json", "bundle": ".zip", "model": ".toml"}
 
 
 def issued_report(store: Store, job: str, version: int | None = None) -> IssuedReport:
@@ -34,25 +35,33 @@ def issued_report(store: Store, job: str, version: int | None = None) -> IssuedR
 
 
 def report_path(folder: Path, job: str, version: int, format: str) -> Path:
-    return folder / f"{file_stem(job)}-v{version}{SUFFIXES[format]}"
+    return folder / f"{file_stem(job)}-{f'v{version}' if version else 'draft'}{SUFFIXES[format]}"
 
 
 def export_report(store: Store, job: str, out: Path, *, version: int | None = None, format: str | None = None) -> Path:
-    """`out` is a file, or a folder that exists."""
     format = format_of(out, format)
-    issued = issued_report(store, job, version)
-    path = report_path(out, job, issued.report.version, format) if out.is_dir() else out
-    if store.path and path.exists() and path.samefile(store.path):
+    return write_report(store, issued_report(store, job, version), out, format)
+
+
+def write_report(store: Store | None, issued: IssuedReport, out: Path, format: str | None = None) -> Path:
+    """`out` is a file, or a folder that exists."""
+    format, report = format_of(out, format), issued.report
+    if format == "bundle" and (report.draft or store is None):
+        raise InputError("Only a stored report has a bundle, and a draft is not stored. Choose another format.")
+    path = report_path(out, report.job, report.version, format) if out.is_dir() else out
+    if store and store.path and path.exists() and path.samefile(store.path):
         raise InputError(f"{path} is the database itself. Give another path for the report.")
-    if path.is_file() and was_loaded(store, file_sha256(path)):
+    if store and path.is_file() and was_loaded(store, file_sha256(path)):
         raise InputError(f"{path} is a file that was loaded as data. Give another path for the report.")
+    if format == "model" and path.is_file() and "study" in read_toml(path, "model file"):
+        raise InputError(f"{path} is a job file. Give another path for the recommended model.")
     with written_whole(path) as scratch:
-        if format == "bundle":
+        if format == "bundle" and store:
             from corrval.runs.bundle import write_bundle
 
             write_bundle(store, issued, scratch)
         else:
-            scratch.write_bytes(_render(issued, format))
+            scratch.write_bytes(render_report(issued, format))
     return path
 
 
@@ -68,12 +77,16 @@ def format_of(out: Path, format: str | None) -> str:
     raise InputError(f"The name {out.name} does not tell the format. End it in one of {', '.join(by_suffix)}.")
 
 
-def _render(issued: IssuedReport, format: str) -> bytes:
+def render_report(issued: IssuedReport, format: str) -> bytes:
     """Each renderer is imported when it is needed, since they are slow to import."""
     if format == "json":
         signatures = [signature.model_dump(mode="json") for signature in issued.signatures]
         content = {"sha256": issued.sha256, "signatures": signatures, **issued.report.model_dump(mode="json")}
         return json.dumps(content, indent=1, ensure_ascii=False).encode()
+    if format == "model":
+        from corrval.reporting.model_file import render_model_file
+
+        return render_model_file(issued.report).encode()
     if format == "pdf":
         from corrval.reporting.pdf.render import render_pdf
 

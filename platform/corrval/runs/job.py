@@ -3,30 +3,43 @@
 import datetime as dt
 import difflib
 import os
-import tomllib
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, PrivateAttr, SerializeAsAny, ValidationError, field_validator
+from pydantic import AfterValidator, Field, PrivateAttr, SerializeAsAny, ValidationError, field_validator
 
 from corrval.errors import InputError
+from corrval.formerly import Formerly
+from corrval.reporting.document import About
 from corrval.runs.cron import Cron
 from corrval.runs.job_parts import Export, Load, Notify, Schedule, Timezone
-from corrval.runs.model_files import with_model_files
+from corrval.runs.model_files import model_settings, with_model_files
+from corrval.runs.toml_files import read_toml
 from corrval.store.identity import now
 from corrval.studies.common.settings import Assumptions, Name, StudySettings
 from corrval.studies.registry import STUDIES
 
-MAX_JOB_FILE_BYTES = 1_000_000
+
+def _prose(text: str) -> str:
+    if "\0" in text or any("\ud800" <= letter <= "\udfff" for letter in text):
+        raise ValueError("the text holds a character that cannot be stored; remove it")
+    return text.replace("\r\n", "\n").strip()
+
+
+Prose = Annotated[str, Field(min_length=1, max_length=20_000), AfterValidator(_prose)]
 
 
 class Job(Assumptions):
     name: Name
     dataset: Name
     title: Name | None = None
+    owner: Annotated[Name | None, Formerly(None)] = None
+    purpose: Annotated[Prose | None, Formerly(None)] = None
+    default_definition: Annotated[Prose | None, Formerly(None)] = None
+    commentary: Annotated[Prose | None, Formerly(None)] = None
     study: Annotated[list[SerializeAsAny[StudySettings]], Field(min_length=1)]
 
     stale_after_days: Annotated[int, Field(ge=1, strict=True)] | Literal["auto", "never"] | None = None
@@ -62,8 +75,18 @@ class Job(Assumptions):
 
     def pinned_settings(self) -> dict[str, Any]:
         """Every setting that decides the report, with the defaults filled in. It is itself a valid job."""
-        pinned = self.model_dump(mode="json", include={*Assumptions.model_fields, "name", "dataset", "title", "study"})
+        pinned = self.model_dump(
+            mode="json", include={*Assumptions.model_fields, *About.model_fields, "name", "dataset", "title", "study"}
+        )
         return pinned | {"stale_after_days": self.staleness}
+
+    def with_model(self, model: Any) -> "Job":
+        """For a what-if. A study keeps a model of its own, unless the job's would then go untested."""
+        settings, given = self.pinned_settings(), model_settings(model)
+        testing = [study for study in settings["study"] if not STUDIES[study["kind"]].needs_findings]
+        if all(study.get("model") for study in testing):
+            settings["study"] = [study | {"model": []} if "model" in study else study for study in settings["study"]]
+        return parse_job(settings | given | {"models": settings["models"] | given.get("models", {})}, "The model")
 
     @field_validator("load")
     @classmethod
@@ -112,18 +135,7 @@ def parse_job(settings: Mapping[str, Any], origin: str = "The job") -> Job:
 
 def read_job(path: str | os.PathLike[str], **overrides: str) -> Job:
     file = Path(path)
-    try:
-        with file.open("rb") as stream:
-            content = stream.read(MAX_JOB_FILE_BYTES + 1)
-        if len(content) > MAX_JOB_FILE_BYTES:
-            raise InputError(f"{file} is over {MAX_JOB_FILE_BYTES:,} bytes, which no job file is. Check the path.")
-        # Windows editors add a byte-order mark, and PowerShell writes UTF-16.
-        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        settings = tomllib.loads(text)
-    except OSError as error:
-        raise InputError(f"The job file {file} cannot be read: {error.strerror}. Check the path.") from None
-    except (UnicodeDecodeError, tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{file} is not TOML in UTF-8: {error}. docs/jobs.md has an example.") from None
+    settings = read_toml(file, "job file")
     for load in settings["load"] if isinstance(settings.get("load"), list) else ():
         if isinstance(load, dict) and isinstance(load.get("scale"), str):
             load["scale"] = file.parent / load["scale"]

@@ -12,7 +12,7 @@ from corrval.ingest.options import LoadOptions
 from corrval.runs.cron import Cron
 from corrval.studies.common.settings import OneOrMany, Settings, one_of
 
-ExportFormat = Literal["html", "pdf", "xlsx", "json", "bundle"]
+ExportFormat = Literal["html", "pdf", "xlsx", "json", "bundle", "model"]
 
 
 def _schedule(expression: str) -> str:

@@ -13,6 +13,7 @@ from corrval.ingest.options import LoadOptions
 from corrval.ingest.reader import read_testable
 from corrval.kinds import KINDS
 from corrval.population.groupings import attributes_named
+from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.runs.job import Job, parse_job
 from corrval.runs.loading import delivery_of, load_options
 from corrval.runs.model_files import with_model_files
@@ -22,6 +23,7 @@ from corrval.store.migrate import open_store
 from corrval.store.versions import active_parts
 
 _AGGREGATED = ("counts", "losses")
+_OWN = (OWN_SEGMENTS, OWN_SERIES)
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,9 @@ def prepare_validation(db: str | None, asked: Validation) -> tuple[Store, Job, L
     """The file replaces any earlier copy of itself, so the verdicts rest on its rows alone."""
     given, settings = load_options(**asked.options), with_model_files(asked.settings, Path())
     # Before the file is read, which may take minutes.
-    groupings = _job(asked, settings, "panel").study[0].model_dump()["by"]
+    trial = _job(asked, settings, "panel")
+    groupings = [*trial.study[0].model_dump()["by"], *(model.by for model in trial.models.values() if model.by)]
+    groupings += [name for model in trial.models.values() for name in model.multiplier if name not in _OWN]
 
     def options_for(kind: TestableKind) -> LoadOptions:
         if kind in _AGGREGATED:

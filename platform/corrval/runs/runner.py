@@ -2,55 +2,36 @@
 
 import datetime as dt
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
 from functools import partial
 
 from sqlalchemy import Connection
 
 from corrval.errors import CorrvalError, InputError
-from corrval.findings import SegmentFinding, Verdict, worst_verdict
-from corrval.reporting.document import ReportDocument
-from corrval.runs.compute import compute, kinds_read
+from corrval.reporting.document import IssuedReport, ReportDocument
+from corrval.runs.compute import Computed, compute, kinds_read
 from corrval.runs.delivery import announce_failure, announce_report, export_files
-from corrval.runs.drafting import draft_report, provenance_of
+from corrval.runs.drafting import as_stored, compose_report, provenance_of
 from corrval.runs.intake import load_job_files
 from corrval.runs.job import Job
 from corrval.runs.reading import inputs_needed
+from corrval.runs.result import RunResult
 from corrval.runs.software import software_versions
 from corrval.runs.workers import Workers
 from corrval.store.assumptions import superseded_parts
 from corrval.store.connection import DatabaseError, Store
+from corrval.store.digest import text_digest
 from corrval.store.firings import Claim
 from corrval.store.identity import now
 from corrval.store.leases import DEFAULT_LEASE, abandon_dead_runs, lease_kept
-from corrval.store.reports import StoredReport
+from corrval.store.reports import StoredReport, newest_report
 from corrval.store.runs import Pins, commit_run, end_run, insert_run, pin_run, report_with_pins
 from corrval.store.versions import active_parts, pinned_version
 
 log = logging.getLogger("corrval")
 
 MACHINE_FAULTS = (DatabaseError, MemoryError, OSError)
-
-
-@dataclass(frozen=True)
-class RunResult:
-    job: str
-    run_id: int
-    report_version: int
-    sha256: str
-    as_of: dt.date
-    data_version: int
-    findings: tuple[SegmentFinding, ...]
-    headlines: tuple[str, ...]
-    reused: bool
-    """An earlier run had the same pins, so this is its report and nothing was computed."""
-
-    @property
-    def verdict(self) -> Verdict | None:
-        """The worst of the findings."""
-        return worst_verdict(finding.verdict for finding in self.findings)
 
 
 def parse_as_of(given: dt.date | str | None) -> dt.date:
@@ -83,6 +64,16 @@ def run_job(
     return result
 
 
+def draft_job(
+    store: Store, job: Job, workers: Workers, *, as_of: dt.date, data_version: int | None = None
+) -> RunResult:
+    """A what-if, on the data that are stored. It writes nothing: no load, run, report, export or notice."""
+    with store.read() as connection:
+        pins, previous = _pins(connection, job, as_of, data_version), newest_report(connection, job.name)
+    report = _computed(store, job, workers, 0, pins)[1](previous, draft=True)
+    return RunResult.of(store, IssuedReport(report, text_digest(report.model_dump_json())))
+
+
 def run_firing(store: Store, job: Job, workers: Workers, claim: Claim, lease: dt.timedelta) -> RunResult:
     """A scheduled run. Each firing gets its own report, even where nothing has changed."""
     with _attended(store, claim.run_id, lease):
@@ -103,7 +94,7 @@ def _run_on_request(
         with store.write() as connection:
             pins = _pins(connection, job, as_of, data_version)
             if not force and (existing := report_with_pins(connection, pins)):
-                return _result(existing, reused=True)
+                return _result(store, existing, reused=True)
             run_id = insert_run(connection, job.name, job.dataset, as_of, DEFAULT_LEASE)
             pin_run(connection, run_id, pins)
             # From before the commit, so that Ctrl-C during it does not leave the run marked as running.
@@ -137,6 +128,14 @@ def _explained(error: BaseException) -> str:
 
 
 def _execute(store: Store, job: Job, workers: Workers, run_id: int, pins: Pins) -> RunResult:
+    computed, compose = _computed(store, job, workers, run_id, pins)
+    return _result(store, commit_run(store, run_id, job.name, computed.tables, lambda last: as_stored(compose(last))))
+
+
+def _computed(
+    store: Store, job: Job, workers: Workers, run_id: int, pins: Pins
+) -> tuple[Computed, Callable[..., ReportDocument]]:
+    """The results, and what makes their report from the job's previous one."""
     kinds = kinds_read(job)
     with store.read() as connection:
         parts = [part for part in active_parts(connection, job.dataset, pins.data_version) if part.kind in kinds]
@@ -144,22 +143,10 @@ def _execute(store: Store, job: Job, workers: Workers, run_id: int, pins: Pins) 
     computed = compute(job, pins.as_of, inputs_needed(store, job, pins.as_of, parts, workers), workers)
     if computed.unusable_models:
         raise InputError(" ".join(computed.unusable_models))
-    draft = partial(
-        draft_report, job, computed, provenance_of(run_id, job, pins, parts, computed), parts, superseded=superseded
-    )
-    return _result(commit_run(store, run_id, job.name, computed.tables, draft), reused=False)
+    provenance = provenance_of(run_id, job, pins, parts, computed)
+    return computed, partial(compose_report, job, computed, provenance, parts, superseded)
 
 
-def _result(stored: StoredReport, *, reused: bool) -> RunResult:
-    report = ReportDocument.model_validate_json(stored.document)
-    return RunResult(
-        job=stored.job,
-        run_id=stored.run_id,
-        report_version=stored.version,
-        sha256=stored.sha256,
-        as_of=report.provenance.as_of,
-        data_version=report.provenance.data_version,
-        findings=tuple(report.findings),
-        headlines=tuple(report.headlines),
-        reused=reused,
-    )
+def _result(store: Store, stored: StoredReport, *, reused: bool = False) -> RunResult:
+    issued = IssuedReport(ReportDocument.model_validate_json(stored.document), stored.sha256)
+    return RunResult.of(store, issued, reused=reused)

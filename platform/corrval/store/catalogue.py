@@ -9,6 +9,7 @@ from corrval.store.connection import Store
 from corrval.store.query import QueryRows
 from corrval.store.reports import report_versions
 from corrval.store.schema.records import DataPart, DataVersion, Report, Run, Signature
+from corrval.store.schema.results import RESULT_TABLES
 from corrval.store.versions import active_parts, pinned_version
 
 
@@ -66,6 +67,7 @@ def list_reports(store: Store, job: str | None = None) -> QueryRows:
             decision.scalar_subquery().label("signed"),
             Report.created_at,
             Report.sha256,
+            gravest_opinion(Report.run_id).label("opinion"),
         )
         .join(Run)
         .order_by(Report.job, Report.version)
@@ -75,6 +77,12 @@ def list_reports(store: Store, job: str | None = None) -> QueryRows:
     with store.read() as connection:
         report_versions(connection, job)
     return _rows(store, query.where(Report.job == job))
+
+
+def gravest_opinion(run_id: Any) -> Any:
+    """Of a run's models. NULL for a run of corrval 0.1.0."""
+    opinions = RESULT_TABLES["opinions"]
+    return select(opinions.c.opinion).where(opinions.c.run_id == run_id, opinions.c.position == 1).scalar_subquery()
 
 
 def job_states(store: Store) -> dict[str, tuple[Any, ...]]:

@@ -13,7 +13,7 @@ from corrval.store.connection import Store
 from corrval.store.digest import canonical_json, text_digest
 from corrval.store.identity import current_user, now
 from corrval.store.leases import database_time, this_machine
-from corrval.store.reports import StoredReport, newest_report, report_of_run
+from corrval.store.reports import StoredReport, newest_report
 from corrval.store.results import StoredRow, write_results
 from corrval.store.schema.records import Report, Run
 
@@ -35,7 +35,7 @@ class Pins:
 
 
 @dataclass(frozen=True)
-class Draft:
+class ReportText:
     """A report's text, ready to be stored."""
 
     document: str
@@ -44,9 +44,10 @@ class Draft:
 
 
 def report_with_pins(connection: Connection, pins: Pins) -> StoredReport | None:
-    same = (Run.job == pins.job, Run.pins_sha256 == pins.sha256, Run.status == "succeeded")
-    run_id = connection.scalar(select(func.max(Run.id)).where(*same))
-    return None if run_id is None else report_of_run(connection, run_id)
+    """Only the newest: the views and a signature would otherwise be on another report than the one just asked for."""
+    newest = newest_report(connection, pins.job)
+    pinned = newest and connection.scalar(select(Run.pins_sha256).where(Run.id == newest.run_id))
+    return newest if pinned == pins.sha256 else None
 
 
 def succeeded_runs(connection: Connection, job: str, run_id: int | None = None) -> dict[int, Any]:
@@ -105,24 +106,24 @@ def commit_run(
     run_id: int,
     job: str,
     tables: Mapping[str, Sequence[StoredRow]],
-    draft: Callable[[StoredReport | None], Draft],
+    compose: Callable[[StoredReport | None], ReportText],
 ) -> StoredReport:
-    """Stores results and report together. `draft` is given the job's previous report, under the write lock."""
+    """Stores results and report together. `compose` is given the job's previous report, under the write lock."""
     with store.write() as connection:
         if not _finish(connection, run_id, "succeeded"):
             raise CorrvalError(f"Run {run_id} was given up for dead while it ran, so its results were not stored.")
         write_results(connection, run_id, tables)
         previous = newest_report(connection, job)
-        drafted = draft(previous)
+        text = compose(previous)
         report = StoredReport(
             job=job,
             version=previous.version + 1 if previous else 1,
             run_id=run_id,
-            sha256=text_digest(drafted.document),
+            sha256=text_digest(text.document),
             previous_sha256=previous.sha256 if previous else None,
-            created_at=drafted.created_at,
-            worst_verdict=drafted.worst_verdict,
-            document=drafted.document,
+            created_at=text.created_at,
+            worst_verdict=text.worst_verdict,
+            document=text.document,
         )
         connection.execute(insert(Report).values(**asdict(report)))
     return report

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+from corrval.studies.answer import run as answer
 from corrval.studies.average_correlation import run as average_correlation
 from corrval.studies.beta_implied import run as beta_implied
+from corrval.studies.between_segments import run as between_segments
 from corrval.studies.capital_benchmark import run as capital_benchmark
 from corrval.studies.common.rows import ResultRow
 from corrval.studies.common.shared_rows import CohortRow, DefaultTallyRow, FindingRow, SampleStatisticRow
@@ -28,12 +30,12 @@ _ALL: tuple[Study[Any], ...] = (
 STUDIES = {study.kind: study for study in _ALL}
 
 
-FOLLOW_UPS = (whole_book.FOLLOW_UP, latest_year.FOLLOW_UP)
+FOLLOW_UPS = (whole_book.FOLLOW_UP, between_segments.FOLLOW_UP, latest_year.FOLLOW_UP)
 
 _SHARED_ROWS: tuple[type[ResultRow], ...] = (FindingRow, CohortRow, DefaultTallyRow, SampleStatisticRow)
 RESULT_ROWS = {
     row.TABLE: row
-    for rows in (_SHARED_ROWS, *(study.writes for study in _ALL), *(each.writes for each in FOLLOW_UPS))
+    for rows in (_SHARED_ROWS, answer.WRITES, *(study.writes for study in _ALL), *(each.writes for each in FOLLOW_UPS))
     for row in rows
 }
 """Every result table's declaration, by its name."""

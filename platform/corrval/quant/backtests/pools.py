@@ -15,6 +15,12 @@ from corrval.quant.portfolios.portfolio import Portfolio
 from corrval.quant.portfolios.simulation import simulate_losses
 
 _HIGHEST_SCALED = 0.99
+HIGHEST_RECALIBRATED = 0.9
+
+
+def recalibrated(rho: Floats, multiplier: float | Floats) -> Floats:
+    """A multiplier lifts no correlation above the cap, and lowers none that is already there unless it is below 1."""
+    return np.asarray(np.minimum(multiplier * rho, np.maximum(rho, HIGHEST_RECALIBRATED)))
 
 
 def scaled(rho: Floats, factor: float) -> Floats:

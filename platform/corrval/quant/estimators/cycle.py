@@ -123,6 +123,10 @@ class CycleCounts:
             statistics[alike] = found.roots[:, 0]
         return statistics
 
+    def thresholds(self) -> Floats:
+        """Probits of the PDs that follow the forecasts, and expect the defaults that each group had."""
+        return _matching(self.offsets, self)
+
     def _groups(self, kept: ArrayLike) -> Self:
         arrays = {name: getattr(self, name) for name in ("defaults", "obligors", "offsets", "loading")}
         return replace(self, **{name: values[kept] for name, values in arrays.items() if values is not None})

@@ -19,6 +19,7 @@ class Style:
     dashes: tuple[float, ...]
     marker: str
     hollow: bool = False
+    size: float = 1.0
 
 
 # After Okabe and Ito's palette. No two share both dash and marker, so they also differ in black and white.
@@ -33,6 +34,7 @@ _SPARE = (
 _ROLES = {
     "observed": Style("#0b5394", (), "o"),
     "model": Style("#d55e00", (4, 2), "D", hollow=True),
+    "advised": Style("#00876a", (6, 1.5, 1, 1.5), "v", hollow=True, size=1.7),
     "reference": Style("#6b7280", (1, 1.5), "s", hollow=True),
 }
 
@@ -107,7 +109,7 @@ def _draw_points(axes: Axes, trace: Trace, dots: NDArray[np.bool_], sideways: bo
         *((trace.y[dots], trace.x[dots]) if sideways else (trace.x[dots], trace.y[dots])),
         linestyle="none",
         marker=style.marker,
-        markersize=5.5 if sideways or dots.sum() < 15 else 3.5,
+        markersize=style.size * (5.5 if sideways or dots.sum() < 15 else 3.5),
         markeredgewidth=1.3,
         color=style.colour,
         markerfacecolor="white" if style.hollow else style.colour,

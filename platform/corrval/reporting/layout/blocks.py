@@ -7,6 +7,7 @@ import datetime as dt
 from dataclasses import dataclass
 from typing import Literal
 
+from corrval.answers import Opinion
 from corrval.exhibits import Chart, Table
 from corrval.findings import Verdict
 
@@ -51,6 +52,23 @@ class Fact:
 class Facts:
     items: list[Fact]
     inline: bool = False
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """A model's opinion, and the replies to what a committee asks."""
+
+    opinion: Opinion
+    subject: str
+    headline: str
+    points: list[Fact]
+
+
+@dataclass(frozen=True)
+class Notes:
+    """A list in small type."""
+
+    items: list[str]
 
 
 @dataclass(frozen=True)
@@ -115,7 +133,19 @@ class ChartBlock:
 
 
 Block = (
-    Heading | Paragraph | Bullets | Callout | Facts | Tally | Judgements | Contents | Pointer | TableBlock | ChartBlock
+    Heading
+    | Paragraph
+    | Bullets
+    | Callout
+    | Conclusion
+    | Notes
+    | Facts
+    | Tally
+    | Judgements
+    | Contents
+    | Pointer
+    | TableBlock
+    | ChartBlock
 )
 
 
@@ -135,3 +165,4 @@ class Layout:
     kicker: str
     footer: str
     parts: list[Part]
+    draft: bool = False

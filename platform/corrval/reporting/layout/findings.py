@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 
 from corrval.exhibits import Cell, Column, Table
 from corrval.findings import WORST_FIRST, SegmentFinding, Verdict, worst_verdict
@@ -24,6 +25,14 @@ _FEW = 8
 """Up to this many findings are shown one by one."""
 _EXPLAINED = 5
 """Of many problems with one test, this many of the gravest come with their message."""
+_OUTCOMES = {"understated": "Understated", "overstated": "Overstated", "green": "Supported", "grey": "Undecided"}
+_GROUPINGS = {
+    "book": "The whole book",
+    "all": "The whole book",
+    "segment": "Segments",
+    "series": "Series",
+    "portfolio": "Portfolios",
+}
 _P_ADJUSTED = Column(label="Adjusted p-value", format="p-value")
 _POWER = Column(label="Power", format="percent", digits=1)
 
@@ -37,6 +46,29 @@ def tally(report: ReportDocument, meanings: Mapping[Verdict, str]) -> list[Block
         text = f"The tally counts {counted(len(report.findings), 'finding')} on the model, one for each test run."
         blocks.append(Paragraph(text, "note"))
     return blocks
+
+
+def counts(report: ReportDocument) -> list[Table]:
+    """How many segments have each verdict, in each test."""
+    if len(report.findings) <= _FEW:
+        return []
+    rows: list[list[Cell]] = []
+    for (test, _, grouping), group in grouped(
+        by_test(report.findings), lambda f: (f.test, f.model, f.segment_by)
+    ).items():
+        own = Counter[str](each.direction or each.verdict for each in group)
+        name = title_of_test(test) + _of_model(report, group[0])
+        rows.append([name, _GROUPINGS.get(grouping, f"By {grouping}"), len(group), *(own[each] for each in _OUTCOMES)])
+    numbers = [Column(label=label, format="integer") for label in ("Findings", *_OUTCOMES.values())]
+    note = "Understated and overstated findings are red or amber. Supported ones are green, and undecided ones grey."
+    return [
+        Table(
+            title="The findings, counted",
+            columns=[Column(label="Test"), Column(label="Of"), *numbers],
+            rows=rows,
+            note=note,
+        )
+    ]
 
 
 def findings(report: ReportDocument) -> list[Block]:
@@ -87,7 +119,7 @@ def full_list(report: ReportDocument) -> list[Table]:
             ],
             appendix=True,
         )
-        for group in grouped(by_test(report.findings), _check).values()
+        for group in grouped(by_test(report.findings), partial(_check, report)).values()
     ]
 
 
@@ -127,19 +159,20 @@ def _evidence(finding: SegmentFinding) -> str:
 
 
 def _matrix(report: ReportDocument, group: list[SegmentFinding]) -> Table:
-    checks = grouped(by_test(group), _check)
+    checks = grouped(by_test(group), partial(_check, report))
     groupings = grouped(group, lambda each: each.segment_by)
     rows: list[list[Cell]] = [
         [
             segment_name(report.findings, own[0]),
-            *(worst_verdict(f.verdict for f in own if _check(f) == check) for check in checks),
+            *(worst_verdict(f.verdict for f in own if _check(report, f) == check) for check in checks),
         ]
         for grouping in groupings.values()
         for own in grouped(grouping, segment_of).values()
     ]
+    named = [name or "segment" for name in groupings if not report.opening or name not in ("book", "all")] or ["test"]
     columns = [Column(label=_check_title(report, first), format="verdict") for first, *_ in checks.values()]
     return Table(
-        title=f"Verdicts by {', '.join(name or 'segment' for name in groupings)}{_of_model(report, group[0])}",
+        title=f"Verdicts by {', '.join(named)}{_of_model(report, group[0])}",
         columns=[Column(label="Segment"), *columns],
         rows=rows,
         note="A dash means that the test was not run." if any(None in row for row in rows) else "",
@@ -155,10 +188,13 @@ def _study_title(report: ReportDocument, finding: SegmentFinding) -> str:
 
 
 def _check_title(report: ReportDocument, finding: SegmentFinding) -> str:
+    if report.opening:
+        return title_of_test(finding.test)
     study = _study_title(report, finding)
     says_it = finding.test == "correlation" or finding.test in study.lower()
     return study if says_it else f"{study}: {title_of_test(finding.test)}"
 
 
-def _check(finding: SegmentFinding) -> tuple[str, str, str]:
-    return finding.test, finding.model, finding.study
+def _check(report: ReportDocument, finding: SegmentFinding) -> tuple[str, str, str]:
+    """In corrval 0.1.0 each study had a test of its own."""
+    return finding.test, finding.model, "" if report.opening else finding.study

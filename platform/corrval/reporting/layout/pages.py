@@ -1,21 +1,15 @@
 """Decides what appears where in a report, and in which words, for every format."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from typing import TypeVar
+from collections.abc import Sequence
 
-from corrval.exhibits import Cell, Chart, Section, Table
-from corrval.reporting.document import IssuedReport, ReportDocument, SignatureEntry
+from corrval.exhibits import Section, Table
+from corrval.reporting.document import IssuedReport, ReportDocument
 from corrval.reporting.finding_groups import said_once
-from corrval.reporting.first_release import first_release_opening
-from corrval.reporting.formats import format_moment
 from corrval.reporting.layout import findings as layout_findings
 from corrval.reporting.layout import freshness as layout_freshness
 from corrval.reporting.layout.blocks import (
     Block,
     Bullets,
-    Callout,
-    ChartBlock,
     Contents,
     Fact,
     Facts,
@@ -24,157 +18,84 @@ from corrval.reporting.layout.blocks import (
     Link,
     Paragraph,
     Part,
-    Pointer,
-    TableBlock,
 )
+from corrval.reporting.layout.exhibits import LONG_TABLE, Exhibits
+from corrval.reporting.layout.first_release import first_release_page
+from corrval.reporting.layout.front_page import DRAFT, FRONT_PAGE_CHANGES, SYNTHETIC, front_page, overflow
 from corrval.reporting.layout.provenance import provenance_blocks
-from corrval.wording import counted
-
-_LONG_TABLE = 30
-_FRONT_PAGE_CHANGES = 8
-_SYNTHETIC = "SYNTHETIC DATA"
-_IN_APPENDIX = "In the appendix:"
-
-_Exhibit = TypeVar("_Exhibit", Chart, Table)
-
-
-class _Exhibits:
-    """Numbers the charts and tables, and keeps those that belong in the appendix."""
-
-    def __init__(self) -> None:
-        self.appendix: list[Block] = []
-        self._counts: Counter[str] = Counter()
-
-    def place(self, exhibits: Sequence[Chart | Table]) -> list[Block]:
-        blocks: list[Block] = []
-        moved = []
-        for exhibit in exhibits:
-            if exhibit.appendix or (isinstance(exhibit, Table) and len(exhibit.rows) > _LONG_TABLE):
-                block = self._numbered(exhibit, "A")
-                self.appendix.append(block)
-                moved.append(Link(block.label, exhibit.title, block.anchor))
-            else:
-                blocks.append(self._numbered(exhibit, ""))
-        return [*blocks, Pointer(_IN_APPENDIX, moved)] if moved else blocks
-
-    def _numbered(self, exhibit: Chart | Table, prefix: str) -> ChartBlock | TableBlock:
-        series = f"{'Table' if isinstance(exhibit, Table) else 'Figure'} {prefix}"
-        self._counts[series] += 1
-        label = f"{series}{self._counts[series]}"
-        anchor = label.lower().replace(" ", "-")
-        if isinstance(exhibit, Table):
-            return TableBlock(label, anchor, _with_note(exhibit, "" if exhibit.rows else "There are no rows."))
-        return ChartBlock(label, anchor, _with_note(exhibit, _chart_caveat(exhibit)))
 
 
 def lay_out(issued: IssuedReport) -> Layout:
-    report = issued.report
-    exhibits = _Exhibits()
-    front = Part("summary", "", report.title, _front_page(issued))
-    matrices = layout_findings.matrices(layout_freshness.without_freshness(report), _LONG_TABLE)
-    chapters = [("Verdict by segment", exhibits.place(matrices))]
-    chapters += [(section.title, _study(section, exhibits)) for section in report.sections]
+    report, exhibits = issued.report, Exhibits()
+    is_first_release = report.opening is None
+    front = first_release_page(issued) if is_first_release else front_page(issued, exhibits)
+    if is_first_release:
+        chapters = [("Verdict by segment", exhibits.place(layout_findings.matrices(_on_model(report), LONG_TABLE)))]
+        chapters += [(section.title, _study(section, exhibits)) for section in report.sections]
+    else:
+        chapters = [(section.title, _study(section, exhibits, overflow(report))) for section in report.sections[:1]]
+        chapters += [("Every test's verdict", _verdicts(report, exhibits))]
+        chapters += [(section.title, _study(section, exhibits)) for section in report.sections[1:]]
     chapters += [
         ("Data coverage", exhibits.place([*report.coverage_charts, *report.coverage])),
         ("Limitations", [Bullets(report.limitations)] if report.limitations else []),
+        ("Terms and abbreviations", [_terms(report.glossary)] if report.glossary else []),
         ("Provenance", provenance_blocks(issued)),
     ]
     filled = [(title, blocks) for title, blocks in chapters if blocks]
     parts = [Part(f"part-{number}", str(number), *chapter) for number, chapter in enumerate(filled, 1)]
     exhibits.place(finding_lists(report))
     if appendix := exhibits.appendix + _all_changes(report):
-        parts.append(Part("appendix", "A", "Appendix", appendix, new_page=True))
+        parts.append(Part("appendix", "A", "Appendix", appendix))
     links = [Link(part.label, part.title, part.anchor) for part in parts]
     contents = Part("contents", "", "Contents", [Contents(links)], new_page=True)
-    return Layout("Model validation report", _footer(issued), [front, contents, *parts])
+    kicker = "Draft: not a validation report" if report.draft else "Model validation report"
+    return Layout(kicker, _footer(issued), [Part("summary", "", report.title, front), contents, *parts], report.draft)
 
 
 def finding_lists(report: ReportDocument) -> list[Table]:
     """The appendix's tables that give every finding in words."""
-    return layout_findings.full_list(layout_freshness.without_freshness(report)) + layout_freshness.full_list(report)
+    return layout_findings.full_list(_on_model(report)) + layout_freshness.full_list(report)
 
 
-def _front_page(issued: IssuedReport) -> list[Block]:
-    """The answer and its consequences come first, so that they are on the first page however much follows."""
-    report = issued.report
-    on_model = layout_freshness.without_freshness(report)
-    if report.opening:
-        on_model = on_model.model_copy(update={"findings": said_once(on_model.findings)})
-    blocks: list[Block] = [_identity(report)]
-    if report.synthetic:
-        blocks.append(Paragraph(f"{_SYNTHETIC}: these results describe no real portfolio.", "warning"))
-    opening = report.opening or first_release_opening(report)
-    lead, *others = opening.sentences
-    blocks += [*(Paragraph(text, "warning") for text in opening.warnings), Paragraph(report.subject)]
-    blocks += [Heading("Result"), Paragraph(lead, "lead"), *map(Paragraph, others)]
-    if report.headlines:
-        blocks.append(Callout(report.headlines))
-    blocks += [*layout_findings.tally(on_model, opening.meanings), *layout_findings.findings(on_model)]
-    blocks += [*layout_freshness.findings(report), *_changes(report)]
-    if issued.signatures:
-        blocks += [Heading("Signatures"), Facts([_signature(each, issued.sha256) for each in issued.signatures])]
-    return blocks
+def _on_model(report: ReportDocument) -> ReportDocument:
+    """With the findings that every count and list is made from."""
+    own = layout_freshness.without_freshness(report)
+    return own.model_copy(update={"findings": said_once(own.findings)}) if report.opening else own
 
 
-def _identity(report: ReportDocument) -> Facts:
-    facts = [
-        Fact("As of", report.provenance.as_of.isoformat(), typed=report.provenance.as_of),
-        Fact("Version", str(report.version), typed=report.version),
-        Fact("Job", report.job),
-        Fact("Issued", format_moment(report.created_at), typed=report.created_at),
+def _verdicts(report: ReportDocument, exhibits: Exhibits) -> list[Block]:
+    assert report.opening
+    on_model = _on_model(report)
+    return [
+        *layout_findings.tally(on_model, report.opening.meanings),
+        *exhibits.place(layout_findings.counts(on_model)),
+        *layout_findings.findings(on_model),
+        *layout_freshness.findings(report),
+        *exhibits.place(layout_findings.matrices(on_model, LONG_TABLE)),
     ]
-    return Facts(facts, inline=True)
-
-
-def _changes(report: ReportDocument) -> list[Block]:
-    heading = Heading("What changed")
-    if not report.changes:
-        first = report.previous_sha256 is None
-        return [heading, Paragraph("This is the first version." if first else "No change is recorded.")]
-    blocks: list[Block] = [heading, Bullets(report.changes[:_FRONT_PAGE_CHANGES])]
-    if len(report.changes) > _FRONT_PAGE_CHANGES:
-        blocks.append(Pointer(_IN_APPENDIX, [Link("", f"All {counted(len(report.changes), 'change')}", "appendix")]))
-    return blocks
 
 
 def _all_changes(report: ReportDocument) -> list[Block]:
-    return [Heading("All changes"), Bullets(report.changes)] if len(report.changes) > _FRONT_PAGE_CHANGES else []
+    return [Heading("All changes"), Bullets(report.changes)] if len(report.changes) > FRONT_PAGE_CHANGES else []
 
 
-def _signature(signature: SignatureEntry, sha256: str) -> Fact:
-    decision = signature.decision.capitalize()
-    text = f"{signature.name}, {format_moment(signature.signed_at)}. {signature.comment}".strip()
-    if signature.report_sha256 != sha256:
-        return Fact("Not valid for this report", f"{decision} a report with another hash: {text}")
-    return Fact(decision, text)
-
-
-def _study(section: Section, exhibits: _Exhibits) -> list[Block]:
-    blocks = [Paragraph(section.summary), *exhibits.place([*section.charts, *section.tables])]
+def _study(section: Section, exhibits: Exhibits, further: Sequence[Block] = ()) -> list[Block]:
+    blocks = [Paragraph(section.summary), *further, *exhibits.place([*section.charts, *section.tables])]
     if section.method:
         blocks += [Heading("Method"), *(Paragraph(text, "note") for text in section.method)]
     return blocks
 
 
-def _chart_caveat(chart: Chart) -> str:
-    series = [each for panel in chart.panels for each in panel.series]
-    caveats = []
-    if chart.y.log and _reaches_zero(value for each in series for value in each.y + each.low + each.high):
-        caveats.append("A hollow triangle or an interval at the edge of the log scale stands for zero or less.")
-    if chart.x.log and _reaches_zero(value for each in series for value in each.x):
-        caveats.append(f"Points where “{chart.x.label}” is zero or less have no place on its log scale.")
-    return " ".join(caveats)
-
-
-def _reaches_zero(values: Iterable[Cell]) -> bool:
-    return any(isinstance(value, int | float) and value <= 0 for value in values)
-
-
-def _with_note(exhibit: _Exhibit, note: str) -> _Exhibit:
-    return exhibit.model_copy(update={"note": f"{exhibit.note} {note}".strip()})
+def _terms(glossary: Table) -> Facts:
+    return Facts([Fact(str(term), str(meaning)) for term, meaning in glossary.rows])
 
 
 def _footer(issued: IssuedReport) -> str:
-    report = issued.report
-    words = [report.job, f"version {report.version}", f"as of {report.provenance.as_of}", issued.sha256[:12]]
-    return " · ".join([_SYNTHETIC, *words] if report.synthetic else words)
+    report, as_of = issued.report, f"as of {issued.report.provenance.as_of}"
+    words = (
+        [DRAFT, report.job, "not stored", as_of]
+        if report.draft
+        else [report.job, f"version {report.version}", as_of, issued.sha256[:12]]
+    )
+    return " · ".join([SYNTHETIC, *words] if report.synthetic else words)

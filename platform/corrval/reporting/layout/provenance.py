@@ -7,6 +7,7 @@ from typing import Any
 from corrval.reporting.document import IssuedReport, PinnedSource
 from corrval.reporting.formats import format_moment
 from corrval.reporting.layout.blocks import Block, Bullets, Fact, Facts, Heading
+from corrval.reporting.settings import settings_in_words, value_in_words
 from corrval.wording import counted
 
 
@@ -14,11 +15,20 @@ def provenance_blocks(issued: IssuedReport) -> list[Block]:
     provenance = issued.report.provenance
     blocks: list[Block] = [_pins(issued)]
     if provenance.sources:
-        blocks += [Heading("Sources"), *(block for source in provenance.sources for block in _source(source))]
+        blocks += [
+            Heading("Sources"),
+            *(
+                block
+                for source in provenance.sources
+                for block in _source(source, in_words=bool(issued.report.opening))
+            ),
+        ]
     digests = [Fact(f"{each.table} ({counted(each.rows, 'row')})", each.sha256, True) for each in provenance.results]
     software = [Fact(name, version) for name, version in sorted(provenance.software.items())]
+    in_words = (Fact(*each) for each in settings_in_words(provenance.settings))
+    settings = list(in_words if issued.report.opening else _settings(provenance.settings))
     for title, facts in [
-        ("Settings", Facts(list(_settings(provenance.settings)))),
+        ("Settings", Facts(settings)),
         ("SHA-256 of the results", Facts(digests)),
         ("Software", Facts(software, inline=True)),
     ]:
@@ -29,6 +39,8 @@ def provenance_blocks(issued: IssuedReport) -> list[Block]:
 
 def _pins(issued: IssuedReport) -> Facts:
     provenance, previous = issued.report.provenance, issued.report.previous_sha256
+    if issued.report.draft:
+        return Facts([Fact("Dataset", provenance.dataset), Fact("Data version", str(provenance.data_version))])
     return Facts(
         [
             Fact("Run", str(provenance.run_id), typed=provenance.run_id),
@@ -42,7 +54,7 @@ def _pins(issued: IssuedReport) -> Facts:
     )
 
 
-def _source(source: PinnedSource) -> list[Block]:
+def _source(source: PinnedSource, *, in_words: bool) -> list[Block]:
     facts = [
         Fact(
             "Loaded", f"{format_moment(source.loaded_at)} by {source.loaded_by}, as data version {source.data_version}"
@@ -51,13 +63,17 @@ def _source(source: PinnedSource) -> list[Block]:
         Fact("SHA-256 of the rows", source.digest.sha256, literal=True),
     ]
     if source.options:
-        facts.append(Fact("Options", _literal(source.options), literal=True))
+        facts.append(
+            Fact("Options", value_in_words(source.options))
+            if in_words
+            else Fact("Options", _literal(source.options), True)
+        )
     title = f"{source.name}: {counted(source.digest.rows, 'row')} of {source.kind}"
     return [Heading(title, minor=True), Facts(facts), *([Bullets(source.notices)] if source.notices else [])]
 
 
 def _settings(settings: Mapping[str, Any]) -> Iterator[Fact]:
-    """A line a setting, and a line for each of a list of tables, such as the studies."""
+    """As a report of corrval 0.1.0 shows them: a line a setting, and a line for each study."""
     for key, value in sorted(settings.items()):
         if isinstance(value, list) and any(isinstance(item, dict) for item in value):
             yield from (Fact(f"{key} {number}", _literal(item), True) for number, item in enumerate(value, 1))

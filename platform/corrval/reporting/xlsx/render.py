@@ -40,7 +40,7 @@ def render_xlsx(issued: IssuedReport) -> bytes:
     report = issued.report
     layout = lay_out(issued)
     front, *others = parts = _parts(layout, report)
-    book = SheetBook(report.title, report.created_at)
+    book = SheetBook(report.title, report.created_at, "DRAFT: " * report.draft)
     sheets = {front.anchor: book.sheet("Summary"), _FINDINGS.anchor: book.sheet("Findings")}
     sheets[_FINDINGS.anchor].fill(findings_grid(report))
     segments = {finding.segment for finding in report.findings}
@@ -92,7 +92,12 @@ def _lines(block: Block) -> Iterator[_Line]:
             )
         case blocks.Paragraph():
             yield _Line(value=block.text, look=_TONES[block.tone])
-        case blocks.Bullets() | blocks.Callout():
+        case blocks.Conclusion():
+            yield _Line(
+                block.opinion.capitalize(), f"{block.subject}. {block.headline}", _TONES["lead"], _TONES["lead"]
+            )
+            yield from (_Line(fact.key, fact.value) for fact in block.points)
+        case blocks.Bullets() | blocks.Callout() | blocks.Notes():
             yield from (_Line(value=item, look={"bold": isinstance(block, blocks.Callout)}) for item in block.items)
         case blocks.Facts():
             yield from (_Line(fact.key, fact.value if fact.typed is None else fact.typed) for fact in block.items)

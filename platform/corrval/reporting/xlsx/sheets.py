@@ -42,10 +42,12 @@ class SheetTable:
 
 
 class SheetBook:
-    def __init__(self, title: str, created: dt.datetime) -> None:
+    def __init__(self, title: str, created: dt.datetime, marking: str = "") -> None:
+        """`marking` goes before every sheet's title."""
+        self.marking = marking
         self._buffer = io.BytesIO()
         self._workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True, "remove_timezone": True})
-        self._workbook.set_properties({"title": printable(title), "created": in_utc(created)})
+        self._workbook.set_properties({"title": printable(marking + title), "created": in_utc(created)})
         self._formats: dict[frozenset[tuple[str, Any]], Any] = {}
         self._names = {"history"}  # Excel keeps this name for itself.
 
@@ -99,7 +101,7 @@ class Sheet:
         self.write(row, column, text, {"font_color": "#0b5394", "underline": 1, "text_wrap": True})
 
     def start_page(self, title: str, widths: Sequence[float]) -> None:
-        self.write(0, 0, title, {"bold": True, "font_size": 14, "font_color": NAVY})
+        self.write(0, 0, self._book.marking + title, {"bold": True, "font_size": 14, "font_color": NAVY})
         for index, width in enumerate(widths):
             self._worksheet.set_column(index, index, width)
         self._worksheet.hide_gridlines(2)

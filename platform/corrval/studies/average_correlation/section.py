@@ -23,14 +23,12 @@ def section(rows: Sequence[AverageCorrelationRow]) -> Section:
         simple = [row for row in solved if "*" not in row.segment_by] or solved
         title = f"Average correlation at {level(top)} against the regulatory formulas{suffix}"
         charts += displays.by_segment(title, displays.ASSET_CORRELATION, simple, _series)
-        tables.append(_calibrated_table(f"Calibrated average correlations{suffix}", own, simple, appendix=False))
+        tables.append(_calibrated_table(f"Calibrated average correlations{suffix}", own, simple))
         for grouping in displays.distinct(column(own, "segment_by")):
             grouped = where(own, segment_by=grouping, quantile=top)
             if "*" in grouping:
                 tables.append(
-                    _calibrated_table(
-                        titled("Calibrated average correlations", grouping) + suffix, own, grouped, appendix=True
-                    )
+                    _calibrated_table(titled("Calibrated average correlations", grouping) + suffix, own, grouped)
                 )
         tables.append(
             table_of(f"The regulatory values at each portfolio's EDFs{suffix}", solved, _REGULATORY, appendix=True)
@@ -46,6 +44,7 @@ def section(rows: Sequence[AverageCorrelationRow]) -> Section:
             "factor model. The average correlation is the one common value that gives the same loans the same capital "
             "under one factor.",
             "It describes the model, and tests nothing against defaults. Diversification across factors lowers it.",
+            "Source: Lopez (2002).",
         ],
     )
 
@@ -89,7 +88,7 @@ def _series(rows: Sequence[AverageCorrelationRow]) -> list[Series]:
 
 
 def _calibrated_table(
-    title: str, every_quantile: Sequence[AverageCorrelationRow], shown: Sequence[AverageCorrelationRow], appendix: bool
+    title: str, every_quantile: Sequence[AverageCorrelationRow], shown: Sequence[AverageCorrelationRow]
 ) -> Table:
     quantiles = sorted(set(column(every_quantile, "quantile")))
     lines = []
@@ -109,7 +108,7 @@ def _calibrated_table(
         "basel_at_mean": percent_column("Basel", 1),
         "flag": Column(label="Gap over 5 points"),
     }
-    return table_of(title, lines, columns, appendix=appendix)
+    return table_of(title, lines, columns, appendix=True)
 
 
 _REGULATORY = {

@@ -86,6 +86,7 @@ def run(settings: BetaImpliedSettings, context: StudyContext) -> StudyResult:
         tested = context.map(judge_series, series, "Tests of correlation")
         question = Question(settings.name, model.name, OWN_SERIES)
         findings += judge(question, [each.evidence for each in tested] + untested, assumptions.thresholds)
+        context.evidence |= {(model.name, OWN_SERIES, each.evidence.segment): each.evidence for each in tested}
         influences += [row for each in tested for row in each.influences]
         latest = context.map(judge_latest_months, series, "The latest year")
         question = latest_year_question(settings.name, model.name, OWN_SERIES)

@@ -48,11 +48,12 @@ def section(
         method=[
             "Annual default rates are multiplied by the series' LGD, and a beta distribution is fitted to "
             "their mean and standard deviation. The estimate is the correlation at which IRB capital equals that "
-            "distribution's 99.9% quantile less its mean. The paper includes a maturity adjustment and the 1.06 "
+            "distribution's 99.9% quantile less its mean. Its authors include a maturity adjustment and the 1.06 "
             "scaling factor; both only lower the result, so the verdict uses neither.",
             "Intervals and p-values come from simulating a one-factor model whose factor persists from period to "
             "period, over the range of persistence that the series allows. A beta's tail is not that model's, so the "
             "interval spans both the model's correlation and the value that the beta method would tend to.",
+            "Source: Curcio, Gianfrancesco and Malinconico (2011) for the estimate; the interval is corrval's own.",
         ],
     )
 

@@ -84,6 +84,7 @@ def section(tables: BenchmarkTables, regime: str, r_squared: str, estimated: boo
             "loss less the mean, simulated with importance sampling. A loan is worth its exposure if its grade stays.",
             f"Transition matrices are {source}, averaged over recent years and regularised through a generator. "
             "Their default column gives the PDs on both sides. The benchmark is another model, not the truth.",
+            "Source: Varotto (2007); Gupton, Finger and Bhatia (1997) for CreditMetrics.",
         ],
     )
 
@@ -192,7 +193,9 @@ def _ladder_table(series: Mapping[str, Sequence[CapitalBenchmarkRow]], suffix: s
         title=f"From the ASRF model to each approach{suffix}",
         columns=[Column(label="Assumption"), *(percent_column(name, 1) for name in wholes)],
         rows=[[label, *(share(own, rung) for own in wholes.values())] for rung, label in rungs.items()],
-        note="The paper's Table 3: capital added by each step, as a share of ASRF capital, on average over the dates.",
+        note="As in Table 3 of Varotto (2007): capital added by each step, as a share of ASRF capital, on "
+        "average over the dates.",
+        appendix=True,
     )
 
 
@@ -219,7 +222,8 @@ def _regression_tables(rows: Sequence[CapitalRegressionRow], suffix: str) -> lis
         lines = [[label, *(_starred(where(fit, term=term)[0]) for fit in fits)] for term, label in _TERMS.items()]
         lines.append(["Adjusted R²", *(f"{fit[0].adjusted_r_squared:.2f}" for fit in fits)])
         note = (
-            f"The paper's Table 4, on {fits[0][0].observations} changes, with Newey-West errors: * 10%, ** 5%, *** "
+            f"As in Table 4 of Varotto (2007), on {fits[0][0].observations} changes, with "
+            "Newey-West errors: * 10%, ** 5%, *** "
             "1%. Downgrade risk and factor correlation are parts of the benchmark itself, so their fit is partly by "
             "construction."
         )
@@ -261,6 +265,7 @@ def _granularity_chart(rows: Sequence[GranularityEffectRow]) -> Chart:
         x=Axis(label="Loans", scale="integer", log=True),
         y=Axis(label="Capital above the ASRF's", scale="percent"),
         panels=[Panel(series=series)],
-        note="The paper's Figure 1, exact, at Basel's correlation. Defaults come whole, so the lines are uneven.",
+        note="As in Figure 1 of Varotto (2007), but exact, at Basel's correlation. Defaults come whole, so the "
+        "lines are uneven.",
         appendix=True,
     )

@@ -6,7 +6,7 @@ import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from corrval.population.adjustments import break_dates, excluded_years
 from corrval.population.book import HISTORY_KINDS
 from corrval.population.inputs import Inputs
 from corrval.population.ledgers import LEDGER_KINDS
-from corrval.population.modeled_years import ModeledYears, modeled_counts, modeled_firms
+from corrval.population.modeled_years import ModeledYears, is_total, modeled_counts, modeled_firms
 from corrval.population.models import Model
 from corrval.population.population import Population, Segment
 from corrval.population.series import OWN_SEGMENTS, RateHistory, count_histories
@@ -28,6 +28,7 @@ from corrval.studies.common.influence import unrecorded_in_any
 from corrval.studies.common.named_models import resolve_models, unusable_models
 from corrval.studies.common.settings import Assumptions
 from corrval.studies.common.terms_used import TermsUsed
+from corrval.studies.common.verdicts import Evidence
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -37,6 +38,15 @@ class TaskMap(Protocol):
     """Applies a module-level function to independent tasks, on any workers, and keeps their order."""
 
     def __call__(self, function: Callable[[Task], Outcome], tasks: Sequence[Task], label: str) -> list[Outcome]: ...
+
+
+class FactorPulls(NamedTuple):
+    """How far the model's correlations between segments must move to reach each figure: see `pulled`."""
+
+    estimate: float = 0.0
+    low: float = 0.0
+    high: float = 0.0
+    upper_limit: float = 0.0
 
 
 @dataclass
@@ -54,6 +64,10 @@ class StudyContext:
     models_tested: list[Model] = field(default_factory=list)
     """Those that a study names for itself."""
     exoduses: dict[str, dict[str, str]] = field(default_factory=dict)
+    evidence: dict[tuple[str, str, str], Evidence] = field(default_factory=dict)
+    """Behind each verdict on a correlation, by model, grouping and segment."""
+    factor_pulls: dict[tuple[str, str], FactorPulls] = field(default_factory=dict)
+    """By model and grouping."""
     _modeled: dict[tuple[str, str], list[ModeledYears]] = field(default_factory=dict)
     _tested: dict[tuple[str, str], list[Tested]] = field(default_factory=dict)
 
@@ -150,7 +164,15 @@ class StudyContext:
     def judged(self, model: Model, grouping: str) -> list[Tested]:
         """The same, for a study that gives verdicts on it. The whole book and its latest year are then judged too."""
         self.groupings_judged += [grouping] if grouping not in self.groupings_judged else []
-        return self.tested(model, grouping)
+        tested = self.tested(model, grouping)
+        self.evidence |= {(model.name, grouping, each.evidence.segment): each.evidence for each in tested}
+        return tested
+
+    def book(self, model: Model, grouping: str) -> list[ModeledYears]:
+        """The segments without one that is the sum of the others, which would count each obligor twice."""
+        modeled = self.modeled(model, grouping)
+        totals = [years for years in modeled if grouping == OWN_SEGMENTS and is_total(years, modeled)]
+        return [years for years in modeled if len(totals) != 1 or years is not totals[0]]
 
     def breaks(self, grouping: str, segment: str) -> list[dt.date]:
         return break_dates(self.assumptions.breaks, self._held_by(grouping, segment))

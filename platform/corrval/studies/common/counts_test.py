@@ -52,6 +52,7 @@ class Tested:
     """For simulations of the model on these years: the higher of those that suit the model and the estimate."""
     contradiction: str = ""
     """Why no test of these years may reassure, where the data reject the stated persistence."""
+    fitted_persistence: float = math.nan
 
 
 def cycle_counts(history: CountHistory, breaks: list[date], years: Integers | None = None) -> CycleCounts:
@@ -107,6 +108,7 @@ def judge_counts(task: CountsTask) -> Tested:
         rows,
         max(persistence, fit.persistence_at_test),
         contradiction,
+        persistence,
     )
 
 

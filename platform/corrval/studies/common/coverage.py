@@ -7,9 +7,9 @@ from corrval.exhibits import Column
 from corrval.grades import in_display_order
 from corrval.kinds import SEGMENT_JOINT, WHOLE_POPULATION
 from corrval.population.attributes import label_columns
-from corrval.population.models import SegmentModel
+from corrval.population.models import Model, Multipliers, SegmentModel, StoredModel
 from corrval.population.population import Segment
-from corrval.population.series import OWN_SEGMENTS, CountHistory, are_windows, months_in_periods
+from corrval.population.series import OWN_SEGMENTS, OWN_SERIES, CountHistory, are_windows, months_in_periods
 from corrval.population.terms import REST
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.coverage_record import Coverage
@@ -46,6 +46,7 @@ def describe_coverage(context: StudyContext) -> Coverage:
         )
         segments |= {name for column in label_columns(roster.firms) for name in roster.firms[column].cat.categories}
         groupings = {model.by for model in context.models if isinstance(model, SegmentModel) and model.by}
+        groupings |= {name for model in context.models for name in _multipliers(model)} - {OWN_SEGMENTS, OWN_SERIES}
         segments |= {name for grouping in groupings for name, _ in population.divide(grouping, roster).values()}
     for model in [*context.models, *context.models_tested]:
         if isinstance(model, SegmentModel) and (unused := sorted(set(model.rhos) - segments)):
@@ -54,7 +55,15 @@ def describe_coverage(context: StudyContext) -> Coverage:
             (coverage.warnings if is_partial else coverage.limitations).append(
                 f"The model gives a correlation for {quoted(unused)}, which the data lack."
             )
+        if unused := sorted({name for table in _multipliers(model).values() for name in table} - segments):
+            coverage.warnings.append(
+                f"Check the job: the model has a multiplier for {quoted(unused)}, which the data lack."
+            )
     return coverage
+
+
+def _multipliers(model: Model) -> Multipliers:
+    return model.multipliers if isinstance(model, SegmentModel | StoredModel) else {}
 
 
 def subject(context: StudyContext, coverage: Coverage) -> str:

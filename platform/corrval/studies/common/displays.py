@@ -35,11 +35,18 @@ def verdict_column(label: str) -> Column:
 
 def titled(title: str, segment_by: str) -> str:
     return (
-        title if segment_by in (OWN_SEGMENTS, OWN_SERIES, WHOLE_POPULATION) else f"{title}, by {_in_words(segment_by)}"
+        title
+        if segment_by in (OWN_SEGMENTS, OWN_SERIES, WHOLE_POPULATION)
+        else f"{title}, by {grouping_in_words(segment_by)}"
     )
 
 
-def _in_words(grouping: str) -> str:
+def pooled(segment_by: str) -> str:
+    """The word that marks a correlation of unlike obligors, which is not the model's own parameter."""
+    return "" if segment_by in (OWN_SEGMENTS, OWN_SERIES) else "pooled "
+
+
+def grouping_in_words(grouping: str) -> str:
     return grouping.replace("*", " and ").replace("-", " ").replace("edf", "EDF").replace("r2", "R²")
 
 
@@ -102,6 +109,10 @@ def banded(label: str, mark: Any, role: Any, rows: Sequence[object], x: str, y: 
     return Series(label=label, mark=mark, role=role, x=column(rows, x), y=column(rows, y), low=low, high=high)
 
 
+def _correlation_axis(segment_by: str) -> Axis:
+    return Axis(label=f"{pooled(segment_by)}asset correlation".capitalize(), scale="percent")
+
+
 def estimates_chart(findings: Sequence[SegmentFinding], confidence: float) -> list[Chart]:
     """One grouping's full-sample estimates, with their intervals, beside each model's value."""
     models = distinct(finding.model for finding in findings)
@@ -123,7 +134,9 @@ def estimates_chart(findings: Sequence[SegmentFinding], confidence: float) -> li
         return marks
 
     title = titled("Full-sample estimate against the model", findings[0].segment_by)
-    return by_segment(title, ASSET_CORRELATION, [f for f in findings if f.rho is not None], series)
+    return by_segment(
+        title, _correlation_axis(findings[0].segment_by), [f for f in findings if f.rho is not None], series
+    )
 
 
 def rolling_panel(
@@ -147,7 +160,7 @@ def rolling_charts(panels: Sequence[Panel], segment_by: str, years: int) -> list
     return paged(
         titled(f"Rolling {years}-year estimates", segment_by),
         Axis(label="End of window", scale="date"),
-        ASSET_CORRELATION,
+        _correlation_axis(segment_by),
         [panel for panel in panels if any(value is not None for value in panel.series[0].y)],
         note="Windows overlap, so they show drift and carry no verdict. A gap is a window with no estimate.",
         appendix=False,
@@ -160,7 +173,7 @@ def verdict_table(findings: Sequence[SegmentFinding], confidence: float) -> Tabl
         "segment": SEGMENT,
         **({"model": Column(label="Model")} if several else {}),
         "pd": percent_column("PD"),
-        "model_rho": percent_column("Model's ρ"),
+        "model_rho": percent_column(f"Model's {pooled(findings[0].segment_by)}ρ"),
         "rho": percent_column("Estimate"),
         "rho_low": percent_column(f"{level(confidence)} low"),
         "rho_high": percent_column(f"{level(confidence)} high"),
@@ -182,6 +195,11 @@ def tally(findings: Sequence[SegmentFinding], quantity: str = "correlation", uni
     models = distinct(finding.model for finding in findings)
     if len(models) > 1:
         return " ".join(f"Model {m}: {tally([f for f in findings if f.model == m], quantity, unit)}" for m in models)
+    if len(groupings := distinct(finding.segment_by for finding in findings)) > 1:
+        parts = (
+            (grouping_in_words(each), tally(where(findings, segment_by=each), quantity, unit)) for each in groupings
+        )
+        return " ".join(f"By {name}: {text[0].lower()}{text[1:]}" for name, text in parts)
     sentences = []
     for direction, verb in (("understated", "understates"), ("overstated", "overstates")):
         for verdict, hedge in (("red", ""), ("amber", "probably ")):

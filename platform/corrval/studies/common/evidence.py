@@ -24,6 +24,7 @@ _OBSTACLES = {
     Status.ZERO_RATE: "too many rates are zero for a large pool; give the pool's size with --pool-size, or load counts",
     Status.NO_SOLUTION: "no correlation gives the losses observed",
 }
+_POOLED = " These are pooled values, and not for the model: the recommendation gives its own."
 _LONGEST_WAIT = 30
 _WIDER_INTERVAL = " The interval asks for more confidence, and so also takes in a very slow cycle."
 
@@ -71,7 +72,7 @@ def correlation_evidence(
     multiple = test.upper_limit / model if model and test.upper_limit < 1 else math.nan
     return Evidence(
         segment,
-        f"{claim}; the data give {percent(estimate.rho)} ({interval}).",
+        f"{claim}; the data give {percent(estimate.rho)} ({interval}).{_POOLED * pooled}",
         correlation_showing(estimate, test, thresholds.tolerance),
         test.power,
         figures | {"upper_multiple": multiple},

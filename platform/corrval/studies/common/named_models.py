@@ -24,21 +24,28 @@ def resolve_models(assumptions: Assumptions, inputs: Inputs, specs: Sequence[Mod
             models.append(FlatModel(spec))
         elif spec == "basel":
             models.append(replace(basel, by_default=not (specs or assumptions.model)))
-        elif named := assumptions.models.get(spec):
-            if spec in stored:
-                raise InputError(f'Model "{spec}" is both in the job and in the loadings. Rename the job\'s.')
-            rhos = named.rho if isinstance(named.rho, dict) else {REST: named.rho}
-            models.append(SegmentModel(spec, rhos, basel, named.by, named.factor_correlation))
-        elif spec in stored:
-            models.append(StoredModel(spec))
+        elif not (named := assumptions.models.get(spec)):
+            models.append(StoredModel(spec, _stored_name(spec, inputs)))
+        elif spec in stored and spec != named.loadings:
+            raise InputError(f'Model "{spec}" is both in the job and in the loadings. Rename the job\'s.')
+        elif named.rho is None:
+            source = _stored_name(named.loadings or "", inputs)
+            models.append(StoredModel(spec, source, named.multiplier, named.common_share))
         else:
-            raise InputError(
-                f'Dataset "{inputs.dataset}" has no model named "{spec}" by {inputs.as_of}'
-                + (f" (it has {some_of(stored)})" if len(stored) else "")
-                + ". Load its `loadings`, describe it under [models] in the job, "
-                + 'or give a correlation such as 0.12, or "basel".'
-            )
+            rhos = named.rho if isinstance(named.rho, dict) else {REST: named.rho}
+            models.append(SegmentModel(spec, rhos, basel, named.by, named.factor_correlation, named.multiplier))
     return models
+
+
+def _stored_name(name: str, inputs: Inputs) -> str:
+    if name in (stored := inputs["loadings"]["model"].cat.categories):
+        return name
+    raise InputError(
+        f'Dataset "{inputs.dataset}" has no model named "{name}" by {inputs.as_of}'
+        + (f" (it has {some_of(stored)})" if len(stored) else "")
+        + ". Load its `loadings`, describe it under [models] in the job, "
+        + 'or give a correlation such as 0.12, or "basel".'
+    )
 
 
 def unusable_models(
@@ -68,7 +75,9 @@ def _unusable_factor_model(model: StoredModel, inputs: Inputs, population: Popul
             f'Model "{model.name}" describes firms, and says nothing of counts or rates. Test it with `by` on '
             "firm-level data, or give a correlation for each segment."
         )
-    own = (inputs[kind].loc[inputs[kind]["model"] == model.name, "date"] for kind in ("loadings", "factor-covariances"))
+    own = (
+        inputs[kind].loc[inputs[kind]["model"] == model.source, "date"] for kind in ("loadings", "factor-covariances")
+    )
     since, last = max(dates.min() for dates in own if len(dates)), population.cohorts.years[-1].day
     if since > last:
         return (

@@ -15,11 +15,13 @@ from pydantic import (
 )
 
 from corrval.formerly import Formerly
+from corrval.kinds import WHOLE_POPULATION
 from corrval.population.adjustments import Break, Exclusion, as_list
 from corrval.population.asset_classes import CLASSES, basel_terms, class_named
 from corrval.population.groupings import checked_grouping
 from corrval.population.models import BASEL, checked_between
 from corrval.population.rules import CohortRules
+from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.population.terms import REST, Terms, key_for
 from corrval.quant.estimators.cycle import persistence_range
 from corrval.quant.regulatory.basel import REGIMES, basel_correlation
@@ -95,6 +97,15 @@ def _model_name(name: str) -> str:
     return name
 
 
+def _multipliers(given: Any) -> Any:
+    if not isinstance(given, dict):
+        return {WHOLE_POPULATION: {REST: given}}
+    if not all(isinstance(table, dict) for table in given.values()):
+        raise ValueError("write one number, or name the grouping and its segments, as in { sector = { Energy = 2 } }")
+    own = (OWN_SEGMENTS, OWN_SERIES)
+    return {name if name in own else checked_grouping(name): table for name, table in given.items()}
+
+
 def _persistence(value: Any) -> Any:
     numbers = as_list(value)
     if value is not None and any(isinstance(each, bool) or not isinstance(each, int | float) for each in numbers):
@@ -108,6 +119,7 @@ Probability = Annotated[float, Field(gt=0, lt=1)]
 Name = Annotated[
     str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*[^\x00-\x20\x7f][^\x00-\x1f\x7f]*$")
 ]
+Multiplier = Annotated[float, Field(ge=0, le=10_000, strict=True)]
 Quantile = Annotated[float, Field(ge=0.9, le=0.9999)]
 Scenarios = Annotated[int, Field(ge=400, le=10_000_000)]
 WholeHistories = Annotated[int, Field(ge=400, le=50_000)]
@@ -122,8 +134,22 @@ class NamedModel(Settings):
     """Files that a job names here are read when it is, so that its pins hold the values."""
 
     by: Annotated[str, BeforeValidator(checked_grouping)] | None = None
-    rho: Annotated[SegmentRho | dict[str, SegmentRho], BeforeValidator(_each(_rho_or_basel))]
+    rho: Annotated[SegmentRho | dict[str, SegmentRho] | None, BeforeValidator(_each(_rho_or_basel))] = None
     factor_correlation: Annotated[float | dict[str, dict[str, float]], BeforeValidator(checked_between)] = 1.0
+    loadings: Name | None = None
+    """In place of `rho`: a stored factor model."""
+    common_share: Annotated[float, Field(ge=0, le=1)] = 0.0
+    multiplier: Annotated[dict[str, dict[str, Multiplier]], BeforeValidator(_multipliers)] = {}
+
+    @model_validator(mode="after")
+    def _one_sort(self) -> Self:
+        if (self.rho is None) == (self.loadings is None):
+            raise ValueError("give either rho, for a correlation in each segment, or loadings, for a stored model")
+        if self.loadings and (self.by or self.factor_correlation != 1):
+            raise ValueError("by and factor_correlation go with rho; a stored model has its own factors")
+        if self.rho is not None and self.common_share:
+            raise ValueError("common_share goes with loadings; with rho, give a factor_correlation")
+        return self
 
     @model_validator(mode="after")
     def _matrix_has_each_segment(self) -> Self:

@@ -19,10 +19,9 @@ class StudyResult:
     """Of any of the study's tables."""
     section: Section
     findings: list[SegmentFinding] = field(default_factory=list)
-    headlines: list[str] = field(default_factory=list)
     limitations: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    """For the first page, before the headlines."""
+    """For the first page."""
 
 
 @dataclass(frozen=True)

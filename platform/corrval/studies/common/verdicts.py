@@ -95,10 +95,8 @@ def judge(question: Question, evidence: Sequence[Evidence], thresholds: Threshol
     for place, (item, p_adjusted) in enumerate(zip(evidence, holm(p_values), strict=True)):
         verdict, direction = _verdict(item, item.showing, p_adjusted, thresholds)
         sentences = _sentences(question, item, verdict, thresholds)
-        sentences += [
-            _decisive_years(item, (verdict, direction), np.delete(p_values, place), thresholds),
-            *item.caveats,
-        ]
+        decisive = _decisive_years(item, (verdict, direction), np.delete(p_values, place), thresholds)
+        caveats = " ".join(filter(None, [decisive, *item.caveats]))
         findings.append(
             SegmentFinding(
                 study=question.study,
@@ -111,7 +109,8 @@ def judge(question: Question, evidence: Sequence[Evidence], thresholds: Threshol
                 p_value=item.showing.p_value,
                 p_adjusted=p_adjusted,
                 power=item.power,
-                message=" ".join(filter(None, sentences)),
+                message=" ".join(filter(None, [*sentences, caveats])),
+                caveats=caveats,
                 **item.figures,
             )
         )

@@ -46,6 +46,7 @@ def section(
             "The verdict is that of the default-implied study: the likelihood of the yearly counts around each year's "
             "forecast, with a factor that may persist (mle-cycle). The level of PDs is tested apart, by a likelihood "
             "ratio for one shift of all the forecasts, at the model's correlation and allowing for the same cycle.",
+            "Source: Zhang, Zhu and Lee (2008), sections 4.3 and 4.4.",
         ],
     )
 
@@ -116,5 +117,8 @@ def _paper_table(rows: Sequence[CorrelationBacktestRow], suffix: str) -> Table:
         "realized": percent_column("Realized default correlation"),
         "implied_asset_correlation": percent_column("Implied asset correlation (jdp)"),
     }
-    note = "The paper's Table 6. Modeled values are means over all pairs, weighted across years by firms."
+    note = (
+        "As in Table 6 of Zhang, Zhu and Lee (2008). Modeled values are means over all pairs, weighted across "
+        "years by firms."
+    )
     return table_of(f"Modeled and realized correlations{suffix}", rows, columns, note, appendix=True)

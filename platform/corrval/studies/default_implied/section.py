@@ -15,6 +15,9 @@ from corrval.studies.default_implied.rows import BetweenCorrelationRow
 
 HEADLINE_METHOD = "mle-cycle"
 _MOST_SEGMENTS_IN_A_MATRIX = 12
+_SOURCE = (
+    "Source: the likelihood of Gordy and Heitfield (2002), with a persistent factor; Zhang, Zhu and Lee (2008) for jdp."
+)
 
 # Zhang, Zhu and Lee (2008), Table 5.
 _PUBLISHED = (
@@ -73,7 +76,7 @@ def combined(groupings: Sequence[StudyResult]) -> StudyResult:
         summary=displays.tally(findings),
         charts=[chart for result in groupings for chart in result.section.charts],
         tables=[*(table for result in groupings for table in result.section.tables), published],
-        method=displays.distinct(sentence for result in groupings for sentence in result.section.method),
+        method=[*displays.distinct(text for result in groupings for text in result.section.method), _SOURCE],
     )
     return StudyResult(rows, whole, findings, limitations=[text for result in groupings for text in result.limitations])
 
@@ -116,15 +119,17 @@ def _methods_table(full: Sequence[ImpliedCorrelationRow], segment_by: str) -> Ta
         lines.append({**vars(paper), **estimates})
     columns = {"segment": SEGMENT, "defaults": count_column("Defaults")}
     for method in methods:
-        columns[method] = percent_column("jdp (paper)" if method == "jdp" else method, 1)
+        columns[method] = percent_column(method, 1)
         if method == "jdp":
             columns["rho_independent"] = percent_column("jdp if uncorrelated", 1)
     return table_of(
         titled("Every method, full sample", segment_by),
         lines,
         columns | {"basel_rho": percent_column("Basel", 1)},
-        note="The paper's jdp counts each default as a pair with itself. The next column is what it would give, "
+        note="The jdp of Zhang, Zhu and Lee (2008) counts each default as a pair with itself. The next column "
+        "is what it would give, "
         "at the median, on independent defaults in cohorts of these sizes: only the excess over that is evidence.",
+        appendix=True,
     )
 
 
@@ -132,7 +137,10 @@ def _between_table(pairs: Sequence[BetweenCorrelationRow], histories: Sequence[C
     if not pairs:
         return []
     title = titled("Asset correlation between segments", histories[0].segment_by)
-    note = "By the paper's equation 6, on the years that both segments have. It has no interval and no verdict."
+    note = (
+        "By equation 6 of Zhang, Zhu and Lee (2008), on the years that both segments have. It has no interval "
+        "and no verdict."
+    )
     if len(histories) > _MOST_SEGMENTS_IN_A_MATRIX:
         columns = {"segment": SEGMENT, "other_segment": Column(label="With"), "rho": percent_column("ρ", 1)}
         return [table_of(title, pairs, columns, note, appendix=True)]

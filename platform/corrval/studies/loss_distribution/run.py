@@ -6,13 +6,13 @@ import numpy as np
 
 from corrval.findings import SegmentFinding
 from corrval.population.book import HISTORY_KINDS
-from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.quant.distributions.asrf import peak_correlation, stressed_default_rate
 from corrval.quant.distributions.finite_pools import finite_pool
 from corrval.quant.distributions.vasicek_distribution import vasicek
 from corrval.quant.estimate import Floats
 from corrval.studies.beta_implied import run as beta_implied
 from corrval.studies.common.context import StudyContext
+from corrval.studies.common.exposures import segment_exposure
 from corrval.studies.common.settings import Quantile, StudySettings
 from corrval.studies.common.shared_rows import or_nan
 from corrval.studies.common.study import Study, StudyResult
@@ -21,7 +21,6 @@ from corrval.studies.default_implied import run as default_implied
 from corrval.studies.loss_distribution import section as sections
 from corrval.studies.loss_distribution.rows import CapitalCurveRow, CapitalImpactRow
 
-_DEFAULT_LGD = 0.45
 _CURVE = np.round(np.concatenate([np.arange(0, 0.05, 0.005), np.arange(0.05, 0.96, 0.025)]), 3)
 _LARGEST_POOL, _HIGHEST_POOL_RHO = 10_000_000, 0.99
 
@@ -35,7 +34,7 @@ def run(settings: LossDistributionSettings, context: StudyContext) -> StudyResul
     own = [] if earlier else _own_estimates(settings.name, context)
     findings = [finding for result in own for finding in result.findings]
     tasks = [
-        (each, _pool_size(context, each), _exposure(context, each), settings.quantile)
+        (each, _pool_size(context, each), segment_exposure(context, each.segment_by, each.segment), settings.quantile)
         for each in _one_each(earlier or [f for f in findings if f.test == "correlation"])
     ]
     rows = context.map(_capital, tasks, "Loss distributions")
@@ -49,7 +48,6 @@ def run(settings: LossDistributionSettings, context: StudyContext) -> StudyResul
         section=sections.section(rows, curves, settings.quantile, context.assumptions.confidence),
         findings=findings,
         limitations=[text for result in own for text in result.limitations],
-        headlines=sections.headlines(rows, settings.quantile, context.assumptions.confidence),
     )
 
 
@@ -80,19 +78,6 @@ def _pool_size(context: StudyContext, finding: SegmentFinding) -> int | None:
         if segment.history.segment == finding.segment and 1 <= segment.history.obligors[-1] <= _LARGEST_POOL:
             return round(float(segment.history.obligors[-1]))
     return None
-
-
-def _exposure(context: StudyContext, finding: SegmentFinding) -> SegmentExposure:
-    """The newest that the data give: of firms, in the latest cohort."""
-    used, name = context.terms_used, finding.segment
-    if finding.segment_by == OWN_SERIES:
-        return SegmentExposure(math.nan, used.lgd_of(name, _DEFAULT_LGD))
-    if finding.segment_by == OWN_SEGMENTS:
-        counts = context.inputs["counts"]
-        newest = counts.loc[counts["segment"] == name, ["ead", "lgd"]].ffill().iloc[-1]
-        return SegmentExposure(newest["ead"], used.lgd_of(name, _DEFAULT_LGD, newest["lgd"]))
-    segment = next(each for each in context.segments_used[finding.segment_by] if each.history.segment == name)
-    return used.exposure_of(context.population("Capital").members(segment)[-1], _DEFAULT_LGD)
 
 
 def _capital_at(pd: float, rho: Floats, lgd: float, quantile: float) -> Floats:

@@ -1,4 +1,4 @@
-"""The loss-distribution study's part of the report, and the first page's line on capital."""
+"""The loss-distribution study's part of the report."""
 
 import math
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ _SEGMENTS_DRAWN = 3
 _CAPITAL = Axis(label="Capital, share of exposure", scale="percent")
 
 
-def headlines(rows: Sequence[CapitalImpactRow], quantile: float, confidence: float) -> list[str]:
+def _summary(rows: Sequence[CapitalImpactRow], quantile: float, confidence: float) -> list[str]:
     """A line for each model: on its gravest segment, or on all where none stands out."""
     lines = []
     flagged = [row for row in rows if row.direction]
@@ -24,14 +24,15 @@ def headlines(rows: Sequence[CapitalImpactRow], quantile: float, confidence: flo
         own = _gravest_first(where(flagged or rows, model=model))
         lead = f"Capital, model {model}" if len(set(column(rows, "model"))) > 1 else "Capital"
         if flagged or len(own) == 1:
-            others = f" {len(own) - 1} more flagged segments are in the section on capital." if len(own) > 2 else ""
+            others = f" {len(own) - 1} more flagged segments are in the tables." if len(own) > 2 else ""
             lines.append(
                 f"{lead}: {'; '.join(_in_words(row, confidence) for row in own[: 1 if others else 2])}.{others}"
             )
         elif ratios := [row.capital_estimate / row.capital_model for row in own if row.capital_model > 0]:
+            span = " to ".join(dict.fromkeys(f"{ratio:.1f}" for ratio in (min(ratios), max(ratios))))
             lines.append(
-                f"{lead}: at the estimated correlations, {level(quantile)} capital would be {min(ratios):.1f} to "
-                f"{max(ratios):.1f} times the model's; no single segment's gap is shown to be more than chance."
+                f"{lead}: at the estimated correlations, {level(quantile)} capital would be {span} times the model's; "
+                "no single segment's gap is shown to be more than chance."
             )
     return lines
 
@@ -73,7 +74,7 @@ def section(
         suffix = titled("", grouping) + (f", model {model}" if several else "")
         tables.append(
             table_of(
-                f"Capital at each correlation{suffix}", own, _capital_columns(own, confidence), appendix=len(tables) > 3
+                f"Capital at each correlation{suffix}", own, _capital_columns(own, confidence), appendix=len(tables) > 1
             )
         )
         tables.append(
@@ -88,7 +89,7 @@ def section(
         else "In every segment, capital rises with correlation over the whole range shown."
     )
     return Section(
-        summary=" ".join([*headlines(rows, quantile, confidence), branch])
+        summary=" ".join([*_summary(rows, quantile, confidence), branch])
         if rows
         else "No segment has both an estimate and a model's correlation, so there is no capital to compare.",
         charts=charts,
@@ -100,19 +101,21 @@ def section(
             "segment of unlike firms is taken as equal ones, at their pooled correlation.",
             "A higher correlation raises a quantile α only while Φ⁻¹(α) + √ρ Φ⁻¹(PD) is above zero. That holds for "
             "every correlation once the PD is above 1 − α.",
+            "Source: Vasicek (2002).",
         ],
     )
 
 
 def _capital_columns(rows: Sequence[CapitalImpactRow], confidence: float) -> dict[str, Column]:
+    pooled = displays.pooled(rows[0].segment_by)
     peaks = any(row.branch != "rising" for row in rows)
     return {
         "segment": SEGMENT,
         **({"exposure": count_column("Exposure")} if any(row.exposure >= 0 for row in rows) else {}),
         "pd": percent_column("PD"),
         "lgd": percent_column("LGD", 0),
-        "model_rho": percent_column("Model's ρ", 1),
-        "rho": percent_column("Estimated ρ", 1),
+        "model_rho": percent_column(f"Model's {pooled}ρ", 1),
+        "rho": percent_column(f"Estimated {pooled}ρ", 1),
         "capital_model": percent_column("Capital at the model's"),
         "capital_estimate": percent_column("At the estimate"),
         "capital_low": percent_column(f"At its {level(confidence)} low"),

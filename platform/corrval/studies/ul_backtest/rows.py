@@ -1,6 +1,7 @@
 """The UL backtest's tables. docs/schema.md explains the columns."""
 
 import datetime as dt
+from collections.abc import Sequence
 
 from corrval.studies.common.rows import BandRow, Figure, ModelRow, PeriodRow, PortfolioRow
 
@@ -38,3 +39,7 @@ class LossBacktestRow(PortfolioRow, PeriodRow, table="loss_backtests"):
     q99_error: Figure
     q999: float
     q999_error: Figure
+
+
+def years_over(rows: Sequence[LossBacktestRow], quantile: str) -> int:
+    return sum(row.loss > getattr(row, quantile) * (1 + 1e-9) for row in rows)

@@ -8,7 +8,7 @@ from corrval.population.models import StoredModel
 from corrval.studies.common import displays
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.displays import column, count_column, percent_column, table_of, where
-from corrval.studies.ul_backtest.rows import LossBacktestRow, UlBacktestRow, UlRankCorrelationRow
+from corrval.studies.ul_backtest.rows import LossBacktestRow, UlBacktestRow, UlRankCorrelationRow, years_over
 from corrval.wording import level
 
 RANKED = "R²-ranked portfolios"
@@ -39,12 +39,14 @@ def section(
             charts += _ranked_charts(ranked, suffix, confidence)
         charts += _window_charts(own if rankings else windows, suffix, confidence)
         charts += _loss_charts(losses, suffix)
-        verdicts = where(findings, model=model)
         columns = {"segment": Column(label="Portfolio"), **displays.TEST_COLUMNS, "message": Column(label="Finding")}
-        shown += [table_of(f"Verdicts{suffix}", verdicts, columns), _exceedance_table(losses, suffix)]
+        for test, title in (("unexpected-loss", "unexpected loss"), ("loss-quantiles", "loss quantiles")):
+            shown.append(table_of(f"Verdicts on {title}{suffix}", where(findings, model=model, test=test), columns))
+        shown.append(_exceedance_table(losses, suffix))
         shown += [_ranking_table(rankings, suffix, confidence)] if rankings else []
     return Section(
-        summary=displays.tally(findings, "unexpected loss", "portfolio"),
+        summary=f"Unexpected loss: {displays.tally(where(findings, test='unexpected-loss'), 'it', 'portfolio')} "
+        f"Loss quantiles: {displays.tally(where(findings, test='loss-quantiles'), 'them', 'portfolio')}",
         charts=charts,
         tables=shown,
         method=[
@@ -55,6 +57,11 @@ def section(
             "the economy. So the verdict compares it with simulations of the same cohorts, each year with its own "
             "PDs, and never with UL itself. The simulated years follow a cycle as persistent as the whole book's "
             "defaults suggest. It tests PDs and correlations together.",
+            "The verdict on loss quantiles counts the years whose loss passed the model's 95% quantile, each the more "
+            "the further it went, and sets that against the same simulated cycle. It too tests PDs and correlations "
+            "together.",
+            "Source: Zhang, Zhu and Lee (2008), section 5, for the UL; after Berkowitz (2001) for "
+            "the test of the tail.",
         ],
     )
 
@@ -140,7 +147,7 @@ def _exceedance_table(rows: Sequence[LossBacktestRow], suffix: str) -> Table:
     for name in displays.distinct(column(rows, "portfolio")):
         own = where(rows, portfolio=name)
         means = {figure: sum(column(own, figure)) / len(own) for figure in ("loss", "el", "ul")}
-        over = {q: sum(row.loss > getattr(row, q) * (1 + 1e-9) for row in own) for q in quantiles}
+        over = {q: years_over(own, q) for q in quantiles}
         lines.append({"portfolio": name, "years": len(own), **means, **over})
     columns = {
         "portfolio": Column(label="Portfolio"),
@@ -165,7 +172,8 @@ def _ranking_table(rows: Sequence[UlRankCorrelationRow], suffix: str, confidence
         "band_high": percent_column("Model high", 1),
     }
     note = (
-        "The paper's Table 7: Spearman's rank correlation across the portfolios. They overlap, so the usual p-value "
+        "As in Table 7 of Zhang, Zhu and Lee (2008): Spearman's rank correlation across the "
+        "portfolios. They overlap, so the usual p-value "
         f"does not hold; the last columns give the first one's {level(confidence)} band under the model."
     )
     return table_of(f"Does UL rank the portfolios' realized volatility?{suffix}", lines, columns, note, appendix=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corrval.population.modeled_years import ModeledYears
-from corrval.population.models import SegmentModel
+from corrval.population.models import Model, SegmentModel
 from corrval.population.series import OWN_SEGMENTS, CountHistory, usable_forecast
 from corrval.quant.backtests.pools import weighted_mean
 from corrval.quant.distributions.joint_default import default_covariance, implied_asset_correlation
@@ -23,9 +23,15 @@ class PooledBook(NamedTuple):
     is_mixed: bool
 
 
+def pooled_book(model: Model, segments: Sequence[ModeledYears], breaks: Sequence[list[dt.date]]) -> PooledBook:
+    if isinstance(model, SegmentModel) and not model.has_one_factor:
+        return as_one_pool(model, segments, breaks)
+    return under_one_factor(segments, breaks)
+
+
 def under_one_factor(segments: Sequence[ModeledYears], breaks: Sequence[list[dt.date]]) -> PooledBook:
     """A free PD level for each segment, and one scale on the model's sensitivities."""
-    calendar = _calendar(segments)
+    calendar = calendar_of(segments)
     parts = [cycle_counts(years.tested, own, calendar) for years, own in zip(segments, breaks, strict=True)]
     defaults, obligors, offsets = (
         np.vstack([getattr(part, name) for part in parts]) for name in ("defaults", "obligors", "offsets")
@@ -44,7 +50,7 @@ def as_one_pool(model: SegmentModel, segments: Sequence[ModeledYears], breaks: S
 
     Each year's forecast is the mean of the segments' PDs, so that a change in the mix is not taken for correlation.
     """
-    calendar = _calendar(segments)
+    calendar = calendar_of(segments)
     obligors, defaults, pds, rhos = np.zeros((4, len(calendar), len(segments)))
     start, end = np.zeros((2, len(calendar)), dtype="datetime64[D]")
     for place, years in enumerate(segments):
@@ -67,5 +73,5 @@ def as_one_pool(model: SegmentModel, segments: Sequence[ModeledYears], breaks: S
     return PooledBook(counts, int(history.years[0]), weighted_mean(pooled.round(9), sums[0]), True)
 
 
-def _calendar(segments: Sequence[ModeledYears]) -> Integers:
+def calendar_of(segments: Sequence[ModeledYears]) -> Integers:
     return np.arange(min(y.tested.years[0] for y in segments), max(y.tested.years[-1] for y in segments) + 1)

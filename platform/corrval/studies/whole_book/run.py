@@ -7,13 +7,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from corrval.findings import WHOLE_BOOK
 from corrval.kinds import WHOLE_POPULATION
 from corrval.population.modeled_years import ModeledYears
 from corrval.population.models import Model, SegmentModel
-from corrval.population.series import OWN_SEGMENTS, OWN_SERIES, CountHistory
+from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.studies.common.context import StudyContext, derived_seed
 from corrval.studies.common.counts_test import (
     CountsTask,
@@ -28,7 +26,7 @@ from corrval.studies.common.shared_rows import YearInfluenceRow
 from corrval.studies.common.study import FollowUp, StudyResult
 from corrval.studies.common.verdicts import Evidence, Question, judge
 from corrval.studies.whole_book import section as sections
-from corrval.studies.whole_book.pooling import as_one_pool, under_one_factor
+from corrval.studies.whole_book.pooling import pooled_book
 from corrval.wording import counted, percent, quoted
 
 ALL_SEGMENTS, ALL_FIRMS = "All segments", "All firms"
@@ -39,39 +37,20 @@ def run(study: str, context: StudyContext) -> StudyResult:
     findings, rows, headlines = [], [], []
     for model in context.models:
         for name, of_counts in sorted(books.items()):
-            modeled = context.modeled(model, OWN_SEGMENTS if of_counts else WHOLE_POPULATION)
-            totals = [years for years in modeled if _is_total(years.whole, modeled)]
-            modeled = [years for years in modeled if len(totals) != 1 or years is not totals[0]]
+            grouping = OWN_SEGMENTS if of_counts else WHOLE_POPULATION
+            modeled = context.book(model, grouping)
+            totals = [years for years in context.modeled(model, grouping) if not any(years is y for y in modeled)]
             tested = _of_counts(context, model, modeled) if of_counts else context.tested(model, WHOLE_POPULATION)[0]
             evidence = replace(tested.evidence, segment=name)
             evidence = replace(
                 evidence, caveats=(*evidence.caveats, *_beside_segments(context, model, evidence, totals))
             )
+            context.evidence[model.name, WHOLE_BOOK, name] = evidence
             findings += judge(Question(study, model.name, WHOLE_BOOK), [evidence], context.assumptions.thresholds)
             rows += [replace(row, segment_by=WHOLE_BOOK, segment=name) for row in tested.influences]
             headlines += _coverage(model, modeled, "obligor-years" if of_counts else "firm-years")
     return StudyResult(
         rows, sections.section(findings, rows, context.assumptions.confidence), findings, warnings=headlines
-    )
-
-
-def _is_total(history: CountHistory, modeled: list[ModeledYears]) -> bool:
-    """A segment that is the sum of the others in every year would count each obligor twice."""
-    every = [years.whole for years in modeled]
-    if len(every) < 3 or any(
-        each.defaults[np.isin(each.years, history.years)].sum() > history.defaults.sum() for each in every
-    ):
-        return False
-    places = [np.isin(each.years, history.years) for each in every]
-    years = np.concatenate([each.years[own] for each, own in zip(every, places, strict=True)]) - history.years[0]
-    defaults, obligors = (
-        np.bincount(years, np.concatenate([getattr(each, name)[own] for each, own in zip(every, places, strict=True)]))
-        for name in ("defaults", "obligors")
-    )
-    own = history.years - history.years[0]
-    # Years that were compounded from quarters get sizes that do not quite add up.
-    return np.array_equal(2 * history.defaults, defaults[own]) and np.allclose(
-        2 * history.obligors, obligors[own], 0.02
     )
 
 
@@ -94,12 +73,7 @@ def _of_counts(context: StudyContext, model: Model, modeled: list[ModeledYears])
     if not covered:
         return Tested(Evidence(ALL_SEGMENTS, NOT_COVERED), [], 0.0)
     several = isinstance(model, SegmentModel) and not model.has_one_factor
-    breaks = [context.breaks(OWN_SEGMENTS, years.tested.segment) for years in covered]
-    book = (
-        as_one_pool(model, covered, breaks)
-        if isinstance(model, SegmentModel) and several
-        else under_one_factor(covered, breaks)
-    )
+    book = pooled_book(model, covered, [context.breaks(OWN_SEGMENTS, y.tested.segment) for y in covered])
     seed = derived_seed(assumptions.seed, WHOLE_BOOK)
     task = CountsTask(
         model.name, WHOLE_BOOK, ALL_SEGMENTS, book.counts, book.first_year, book.rho, assumptions, seed, book.is_mixed

@@ -21,5 +21,6 @@ def section(findings: Sequence[SegmentFinding], influences: Sequence[YearInfluen
             "Firms are taken as one pool, and set against the swing that the model gives that pool.",
             "This test is stronger than a segment's where the segments share one cycle. It does not replace theirs: a "
             "book can be right on average and wrong in a part.",
+            "Source: the likelihood of Gordy and Heitfield (2002), with a persistent factor.",
         ],
     )

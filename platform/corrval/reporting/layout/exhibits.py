@@ -1,0 +1,59 @@
+"""Numbers a report's charts and tables, and sends the long ones to the appendix."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+from corrval.exhibits import Cell, Chart, Table
+from corrval.reporting.layout.blocks import Block, ChartBlock, Link, Pointer, TableBlock
+
+LONG_TABLE = 30
+IN_APPENDIX = "In the appendix:"
+_Exhibit = TypeVar("_Exhibit", Chart, Table)
+
+
+class Exhibits:
+    """Numbers the charts and tables, and keeps those that belong in the appendix."""
+
+    def __init__(self) -> None:
+        self.appendix: list[Block] = []
+        self._counts: Counter[str] = Counter()
+
+    def place(self, exhibits: Sequence[Chart | Table]) -> list[Block]:
+        blocks: list[Block] = []
+        moved = []
+        for exhibit in exhibits:
+            if exhibit.appendix or (isinstance(exhibit, Table) and len(exhibit.rows) > LONG_TABLE):
+                block = self._numbered(exhibit, "A")
+                self.appendix.append(block)
+                moved.append(Link(block.label, exhibit.title, block.anchor))
+            else:
+                blocks.append(self._numbered(exhibit, ""))
+        return [*blocks, Pointer(IN_APPENDIX, moved)] if moved else blocks
+
+    def _numbered(self, exhibit: Chart | Table, prefix: str) -> ChartBlock | TableBlock:
+        series = f"{'Table' if isinstance(exhibit, Table) else 'Figure'} {prefix}"
+        self._counts[series] += 1
+        label = f"{series}{self._counts[series]}"
+        anchor = label.lower().replace(" ", "-")
+        if isinstance(exhibit, Table):
+            return TableBlock(label, anchor, _with_note(exhibit, "" if exhibit.rows else "There are no rows."))
+        return ChartBlock(label, anchor, _with_note(exhibit, _chart_caveat(exhibit)))
+
+
+def _chart_caveat(chart: Chart) -> str:
+    series = [each for panel in chart.panels for each in panel.series]
+    caveats = []
+    if chart.y.log and _reaches_zero(value for each in series for value in each.y + each.low + each.high):
+        caveats.append("A hollow triangle or an interval at the edge of the log scale stands for zero or less.")
+    if chart.x.log and _reaches_zero(value for each in series for value in each.x):
+        caveats.append(f"Points where “{chart.x.label}” is zero or less have no place on its log scale.")
+    return " ".join(caveats)
+
+
+def _reaches_zero(values: Iterable[Cell]) -> bool:
+    return any(isinstance(value, int | float) and value <= 0 for value in values)
+
+
+def _with_note(exhibit: _Exhibit, note: str) -> _Exhibit:
+    return exhibit.model_copy(update={"note": f"{exhibit.note} {note}".strip()})

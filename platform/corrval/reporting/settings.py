@@ -1,0 +1,76 @@
+"""A job's settings in a reader's words."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+_LABELS = {
+    "by": "grouped by",
+    "cohorts.cure_months": "months before a defaulted borrower counts again",
+    "cohorts.formed_on": "cohorts formed on (month-day)",
+    "cohorts.unit": "unit counted",
+    "cohorts.withdrawals": "borrowers who leave during a year",
+    "common_share": "share of a further common factor",
+    "confidence": "confidence of the intervals",
+    "large_financial": "multiplier for large financial firms",
+    "lgd": "loss given default",
+    "name": "job",
+    "regime": "Basel regime",
+    "rho": "correlation",
+    "seed": "seed of the simulations",
+    "stale_after_days": "days until data are stale",
+    "thresholds.amber": "amber below a p-value of",
+    "thresholds.coverage": "share that a model must cover for green",
+    "thresholds.power": "power needed for green",
+    "thresholds.recency_years": "years that a segment may lag for green",
+    "thresholds.red": "red below a p-value of",
+    "thresholds.tolerance": "multiple of the model that green rules out",
+    "transactor": "card holders are transactors",
+    "window": "years in a rolling window",
+    "year_end_month": "month in which years end",
+}
+TOLD_ELSEWHERE = ("title", "owner", "purpose", "default_definition", "commentary")
+
+
+def settings_in_words(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """What is not set is left out."""
+    for key, value in settings.items():
+        if key == "study":
+            for study in value:
+                own = {name: each for name, each in study.items() if name not in ("name", "kind")}
+                yield (
+                    f"Study {study['name']}",
+                    value_in_words(own) if any(map(_is_set, own.values())) else "as it comes",
+                )
+        elif key == "models":
+            yield from ((f"Model {name}", value_in_words(model)) for name, model in value.items())
+        elif key in ("thresholds", "cohorts"):
+            yield from settings_in_words({f"{key}.{name}": each for name, each in value.items()})
+        elif _is_set(value) and key not in TOLD_ELSEWHERE:
+            label = label_of(key)
+            yield label[0].upper() + label[1:], value_in_words(value, own_keys=key in ("model", "lgd", "asset_class"))
+
+
+def label_of(key: str) -> str:
+    words = _LABELS.get(key) or key.removeprefix("cohorts.").replace("_", " ").replace(".", ", ")
+    return words.replace("r squared", "R²").replace("edf", "EDF")
+
+
+def value_in_words(value: Any, *, own_keys: bool = False) -> str:
+    """With `own_keys`, a table's keys are the user's names, and stay as they are."""
+    if isinstance(value, Mapping):
+        parts = []
+        for key, each in value.items():
+            if _is_set(each):
+                name = ("all others" if key == "*" else key) if own_keys else label_of(key)
+                text = value_in_words(each, own_keys=True)
+                parts.append(f"{name}: ({text})" if isinstance(each, Mapping) else f"{name}: {text}")
+        return "; ".join(parts)
+    if isinstance(value, list):
+        return ", ".join(value_in_words(each, own_keys=own_keys) for each in value) or "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "not set" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _is_set(value: Any) -> bool:
+    return value not in (None, [], {})

@@ -1,0 +1,301 @@
+"""A model's answer in the words of the first page."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from corrval.answers import COST, Cost, Recommendation
+from corrval.findings import WHOLE_BOOK, Direction, SegmentFinding
+from corrval.kinds import WHOLE_POPULATION
+from corrval.population.models import Model, StoredModel
+from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
+from corrval.studies.answer.cost import Costed
+from corrval.studies.answer.downturn import Downturn
+from corrval.studies.answer.opinion import Weighed
+from corrval.studies.answer.recommendation import Advice
+from corrval.studies.common.context import StudyContext
+from corrval.studies.common.displays import grouping_in_words
+from corrval.wording import counted, level, listed, percent, times
+
+_NAMED = 3
+_ALARMS = {
+    "correlation": "too little correlation",
+    "pd-level": "PDs that are too low",
+    "latest-year": "a latest year worse than the model allows",
+    "unexpected-loss": "losses that swing more than the model allows",
+    "loss-quantiles": "losses beyond the model's quantiles",
+    "between-segments": "segments that move together more than the model allows",
+}
+_NO_TEST = "This job runs no test of the model's correlation against defaults or loss rates."
+
+
+@dataclass(frozen=True)
+class Statement:
+    context: StudyContext
+    model: Model
+    weighed: Weighed
+    advice: Sequence[Advice]
+    """On the groupings to act on."""
+    rows: Sequence[Recommendation]
+    costed: Costed
+    downturn: Downturn | None
+
+    def headline(self) -> str:
+        opinion, grounds = self.weighed.opinion, self.weighed.grounds
+        if opinion == "understated":
+            own = [each for each in grounds if each.test in ("correlation", "between-segments")]
+            if not own:
+                return f"The model understates risk: the data show {self._alarms(grounds)}."
+            return f"The model understates correlation {self._places(own)}, so it gives too little capital."
+        if opinion == "conservative":
+            return f"The model errs on the safe side: it overstates correlation {self._places(grounds)}."
+        if opinion == "supported":
+            return "The data support the model's correlation."
+        if self.weighed.other_alarms:
+            return f"The model cannot be cleared: there are signs of {self._alarms(self.weighed.other_alarms)}."
+        if not any(each.is_tested for own in self.advice for each in own.segments):
+            return "The model's correlation was not tested, so it is neither cleared nor rejected."
+        return "The data cannot tell whether the model's correlation is high enough. This is not a pass."
+
+    def points(self) -> dict[str, str]:
+        replies = {
+            "What the data show": self._shown(),
+            "How sure that is": self._sureness(),
+            "What to use": self._to_use(),
+            COST: self._cost(),
+            "What to do next": self._next(),
+        }
+        return {question: text for question, parts in replies.items() if (text := " ".join(filter(None, parts)))}
+
+    def _shown(self) -> Iterator[str]:
+        weighed = self.weighed
+        if not self.advice and not weighed.grounds:
+            yield _NO_TEST
+        grounds = list({each.message: each for each in reversed(weighed.grounds)}.values())[::-1]
+        yield from map(self._finding, grounds[:2])
+        for advice in self.advice:
+            book = advice.book and advice.book.finding
+            if book and book not in weighed.grounds and len(advice.segments) > 1:
+                yield f"For the book as a whole, {_BOOK[book.direction or book.verdict]}."
+            yield _tally(advice)
+        if weighed.other_alarms and weighed.opinion == "understated":
+            yield f"There are also signs of {self._alarms(weighed.other_alarms)}."
+        elif alarms := weighed.other_alarms:
+            yield self._finding(min(alarms, key=lambda each: (each.test != "pd-level", each.p_adjusted or 0)))
+
+    def _finding(self, finding: SegmentFinding) -> str:
+        name = self._name(finding)
+        lead = f"{name[0].upper()}{name[1:]}"
+        if finding.test == "between-segments":
+            return (
+                f"Between segments, the model's factors have a mean correlation of {finding.model_rho:.2f}; the data "
+                f"give {finding.rho:.2f} ({level(self.context.assumptions.confidence)} interval "
+                f"{finding.rho_low:.2f} to {finding.rho_high:.2f})."
+            )
+        row = self._row(finding)
+        if row is None or row.rho is None:
+            return f"{lead}: {finding.message.removesuffix(finding.caveats).strip()}"
+        interval = f"{level(self.context.assumptions.confidence)} interval {_span(row.rho_low, row.rho_high)}"
+        model = f"the model has {self._parameter(row)} of {_percent(row.model_rho)}"
+        return f"{lead}: {model}; the data give {percent(row.rho)} ({interval})."
+
+    def _sureness(self) -> Iterator[str]:
+        weighed = self.weighed
+        lead = next(iter(weighed.grounds), None)
+        if weighed.opinion == "understated":
+            odds = min(1 / max(weighed.chance, 1e-9), 1000)
+            rounded = math.floor(odds / (step := 10 ** math.floor(math.log10(odds)))) * step
+            yield (
+                f"A right model would meet evidence this strong in fewer than 1 report in {rounded:,}, allowing for "
+                "all the tests run."
+            )
+        elif weighed.other_alarms and not self._blames_pds():
+            yield "Among all the tests run, those signs could be chance."
+        if lead and weighed.opinion != "understated":
+            lead = max(weighed.grounds, key=lambda each: each.upper_multiple or math.inf)
+            yield self._limit(lead)
+        if lead and lead.caveats:
+            yield lead.caveats
+        if self.downturn:
+            yield self.downturn.sentence
+
+    def _limit(self, finding: SegmentFinding) -> str:
+        evidence = self.context.evidence.get((self.model.name, finding.segment_by, finding.segment))
+        if evidence is None or finding.p_value is None:
+            return ""
+        direction: Direction = "understated" if evidence.showing.understated else "overstated"
+        if reason := evidence.withheld.get(direction if finding.is_in_doubt else None):
+            return reason
+        if finding.upper_multiple is None:
+            return "The data set no upper limit on the correlation."
+        needed = f"; support needs less than {self.context.assumptions.thresholds.tolerance:g}"
+        limit = times(finding.upper_multiple, self.context.assumptions.thresholds.tolerance)
+        name = "the book's" if finding.segment_by == WHOLE_BOOK else f"in {self._name(finding)} the"
+        is_above = finding.upper_multiple >= self.context.assumptions.thresholds.tolerance
+        return f"At 90% confidence, {name} correlation is at most {limit} the model's{needed * is_above}."
+
+    def _to_use(self) -> Iterator[str]:
+        for advice in self.advice:
+            changed = [row for row in self.rows if row.segment_by == advice.grouping and row.changes]
+            for verb, is_rise in (("Raise", True), ("Lower", False)):
+                own = [r for r in changed if ((r.recommended or 0) > (r.model_rho or 0)) == is_rise]
+                if flagged := [row for row in own if row.segment not in advice.lifted]:
+                    limit = "" if is_rise else " A cut stops at the upper limit of the data, at 90% confidence."
+                    yield f"{verb} {self._changes(advice, flagged)}.{limit}"
+            if lifted := [row for row in changed if row.segment in advice.lifted]:
+                yield f"On the whole book's evidence, raise {self._changes(advice, lifted)}."
+            if advice.pull and advice.between:
+                model = advice.between.model_rho or 0
+                wanted = model + advice.pull * (1 - model if advice.pull > 0 else model)
+                verb = "Raise" if advice.pull > 0 else "Lower"
+                yield f"{verb} the mean correlation between the segments' factors from {model:.2f} to {wanted:.2f}."
+        if self._has_changes():
+            kept = any(not row.changes and row.segment_by == own.grouping for own in self.advice for row in self.rows)
+            yield "Keep the other correlations." * kept
+        elif self.weighed.opinion == "understated":
+            yield "No correlation is shown to be the cause, so none is recommended in place of the model's."
+        elif self.weighed.opinion == "conservative":
+            yield "Keep the model: no single segment's evidence supports a cut."
+        elif self.advice:
+            yield "Keep the model's correlations." + " The data support no cut." * (self.weighed.opinion == "undecided")
+
+    def _changes(self, advice: Advice, rows: Sequence[Recommendation]) -> str:
+        if len(rows) > _NAMED:
+            return f"{counted(len(rows), 'segment')} to the values in the chart and in the table of recommendations"
+        parts = []
+        for row in rows:
+            values = f"from {_percent(row.model_rho)} to {_percent(row.recommended)}"
+            level_ = advice.changes[row.segment]
+            if self._is_mean(row) and not math.isnan(level_.multiplier):
+                values = f"by a multiplier of {level_.multiplier:.2f}, {values} on average"
+            parts.append(f"in “{row.segment}” {values}" if row.segment_by != WHOLE_POPULATION else values)
+        return f"{'R²' if isinstance(self.model, StoredModel) else 'the correlation'} {listed(parts)}"
+
+    def _cost(self) -> Iterator[str]:
+        cost = self.costed.cost
+        if cost.capital_model is None or cost.capital_recommended is None:
+            yield "No capital is given, since no segment could be tested." if self.advice else ""
+            return
+        today = f"Capital is {_amount(cost, cost.capital_model, first=True)} under the model"
+        if self._has_changes():
+            change = cost.capital_recommended / cost.capital_model - 1 if cost.capital_model else math.inf
+            way = f", {abs(change):.0%} {'more' if change > 0 else 'less'}" if math.isfinite(change) else ""
+            yield f"{today} and {_amount(cost, cost.capital_recommended)} under the recommendation{way}."
+        else:
+            yield f"{today}."
+        yield f"The data allow anything from {_span(cost.capital_low, cost.capital_high)}."
+        yield self.costed.basis
+
+    def _next(self) -> Iterator[str]:
+        opinion = self.weighed.opinion
+        if self._blames_pds():
+            yield "Recalibrate the PDs, which are too low."
+        if opinion == "understated" and self._has_changes():
+            yield "Recalibrate the model, and hold the difference in capital until that is done."
+        elif opinion == "understated":
+            yield "Find out whether the PDs or the correlations are at fault, and hold a margin of capital meanwhile."
+        elif opinion == "conservative":
+            calm = self.downturn is not None and not self.downturn.is_held
+            yield "The model is safe to keep." + self._has_changes() * (
+                " A cut is optional, and better left until the data hold a downturn." if calm else " A cut is optional."
+            )
+        elif opinion == "supported":
+            yield "Test it again when there is another year of data."
+        elif not self.advice:
+            yield "Add the study default-implied or beta-implied to the job."
+        else:
+            yield "Do not report the model as validated, and weigh a margin of capital."
+            yield "Look into the signs above." * bool(self.weighed.other_alarms and not self._blames_pds())
+            for lead in self.weighed.grounds[:1]:
+                evidence = self.context.evidence.get((self.model.name, lead.segment_by, lead.segment))
+                if evidence and lead.verdict == "grey" and not evidence.withheld:
+                    yield evidence.would_settle
+
+    def _has_changes(self) -> bool:
+        return any(advice.changes or advice.pull for advice in self.advice)
+
+    def _blames_pds(self) -> bool:
+        return any(each.test == "pd-level" for each in self.weighed.other_alarms)
+
+    def _row(self, finding: SegmentFinding) -> Recommendation | None:
+        place = ("correlation", finding.segment_by, finding.segment)
+        return next((row for row in self.rows if (finding.test, row.segment_by, row.segment) == place), None)
+
+    def _is_mean(self, row: Recommendation) -> bool:
+        """Whether the row stands for obligors whose own correlations differ."""
+        for advice in self.advice:
+            for each in (*advice.segments, *([advice.book] if advice.book else [])):
+                if (each.finding.segment_by, each.finding.segment) == (row.segment_by, row.segment):
+                    return each.is_mean
+        return isinstance(self.model, StoredModel)
+
+    def _parameter(self, row: Recommendation) -> str:
+        return f"a{' mean' * self._is_mean(row)} {'R²' if isinstance(self.model, StoredModel) else 'correlation'}"
+
+    def _name(self, finding: SegmentFinding) -> str:
+        if finding.segment_by in (WHOLE_BOOK, WHOLE_POPULATION):
+            only = [own.segments[0].finding for own in self.advice if own.book and len(own.segments) == 1]
+            return f"“{only[0].segment}”" if only and only[0].segment_by == OWN_SEGMENTS else "the whole book"
+        return f"“{finding.segment}”"
+
+    def _places(self, findings: Sequence[SegmentFinding]) -> str:
+        names = list(dict.fromkeys(self._name(each) for each in findings if each.test == "correlation"))
+        segments = [name for name in names if name != "the whole book"]
+        places = ["for the book as a whole"] * (len(segments) < len(names))
+        places += (
+            [f"in {listed(segments) if len(segments) <= _NAMED else counted(len(segments), 'segment')}"]
+            if segments
+            else []
+        )
+        return listed(places + ["between segments"] * any(each.test == "between-segments" for each in findings))
+
+    def _alarms(self, findings: Sequence[SegmentFinding]) -> str:
+        parts = []
+        for test, words in _ALARMS.items():
+            if own := [each for each in findings if each.test == test]:
+                names = list(dict.fromkeys(self._name(each) for each in own))
+                parts.append(words if test == "between-segments" else f"{words} in {listed(names, _NAMED)}")
+        return "; and of ".join(parts)
+
+
+_BOOK = {
+    "understated": "the model also looks too low",
+    "overstated": "the model is on the safe side",
+    "green": "the data support the model",
+    "grey": "the data cannot tell",
+}
+
+
+def _tally(advice: Advice) -> str:
+    if len(advice.segments) < 2:
+        return ""
+    counts = Counter[str](each.finding.direction or each.finding.verdict for each in advice.segments)
+    words = {"understated": "understated", "overstated": "overstated", "green": "supported", "grey": "undecided"}
+    total = (
+        counted(len(advice.segments), "segment") if advice.grouping != OWN_SERIES else f"{len(advice.segments)} series"
+    )
+    by = "" if advice.grouping in (OWN_SEGMENTS, OWN_SERIES) else f" by {grouping_in_words(advice.grouping)}"
+    return f"Of {total}{by}: {', '.join(f'{counts[key]} {word}' for key, word in words.items() if counts[key])}."
+
+
+def _percent(value: float | None) -> str:
+    return percent(math.nan if value is None else value)
+
+
+def _span(low: float | None, high: float | None) -> str:
+    return f"{_percent(low)} to {_percent(high)}"
+
+
+def _amount(cost: Cost, share: float, *, first: bool = False) -> str:
+    if cost.exposure is None:
+        return f"{percent(share)}{' of exposure' * first}"
+    of = f" of an exposure of {_money(cost.exposure)}" if first else ""
+    return f"{_money(share * cost.exposure)} ({percent(share)}{of})"
+
+
+def _money(amount: float) -> str:
+    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if amount >= size:
+            return f"{amount / size:,.{2 if amount < 10 * size else 1}f} {word}"
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"

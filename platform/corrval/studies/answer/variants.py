@@ -1,0 +1,95 @@
+"""A model with other correlations, in the form that a job can state it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from corrval.answers import RecommendedModel
+from corrval.kinds import WHOLE_POPULATION
+from corrval.population.models import BASEL, BaselModel, FlatModel, Model, Multipliers, SegmentModel, StoredModel
+from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
+from corrval.population.terms import REST, Terms, key_for
+from corrval.quant.backtests.between_segments import pulled
+from corrval.studies.answer.own_parameter import Level
+
+_OWN = (OWN_SEGMENTS, OWN_SERIES)
+
+
+def variant(
+    model: Model, terms: Terms, grouping: str, levels: Mapping[str, Level], pull: float = 0.0
+) -> SegmentModel | StoredModel:
+    """With these segments at these levels, and its factors moved together by `pull`."""
+    if isinstance(model, StoredModel):
+        share = 1 - (1 - model.common_share) * (1 - max(pull, 0))
+        return replace(model, multipliers=_combined(model.multipliers, grouping, levels), common_share=share)
+    own = _as_segment_model(model, terms)
+    own = replace(own, factor_correlation=_pulled(own, pull))
+    if not levels:
+        return own
+    if not _has_a_value_for_each(own, grouping, levels):
+        return replace(own, multipliers=_combined(own.multipliers, grouping, levels))
+    if grouping == WHOLE_POPULATION:
+        return replace(own, rhos={REST: levels[WHOLE_POPULATION].rho})
+    by = own.by if grouping in _OWN or set(own.rhos) != {REST} else grouping
+    return replace(own, rhos={**own.rhos, **{name: level.rho for name, level in levels.items()}}, by=by)
+
+
+def for_a_job(model: SegmentModel | StoredModel, name: str, *, of_study: bool) -> RecommendedModel:
+    table: dict[str, Any]
+    if isinstance(model, StoredModel):
+        table = {"loadings": model.source, "common_share": model.common_share or None}
+    else:
+        table = {
+            "by": model.by,
+            "rho": model.rhos[REST] if set(model.rhos) == {REST} else model.rhos,
+            "factor_correlation": None if model.has_one_factor else model.factor_correlation,
+        }
+    table["multiplier"] = model.multipliers or None
+    given = {key: _rounded(value) for key, value in table.items() if value is not None}
+    return RecommendedModel(name=name, table=given, of_study=of_study)
+
+
+def _as_segment_model(model: FlatModel | BaselModel | SegmentModel, terms: Terms) -> SegmentModel:
+    if isinstance(model, SegmentModel):
+        return model
+    return SegmentModel(model.name, {REST: model.rho if isinstance(model, FlatModel) else "basel"}, BaselModel(terms))
+
+
+def _has_a_value_for_each(model: SegmentModel, grouping: str, levels: Mapping[str, Level]) -> bool:
+    """Whether the new values can simply stand in its table: they are each obligor's, and leave its factors alone."""
+    if model.multipliers:
+        return False
+    if grouping in _OWN:
+        return model.has_one_factor or all(key_for(model.rhos, name) in (name, REST) for name in levels)
+    if any(model.rho_of(name) == BASEL for name in levels):
+        return False
+    if set(model.rhos) == {REST} and model.has_one_factor:
+        return True
+    return model.by in (None, grouping) and all(name in model.rhos for name in levels)
+
+
+def _combined(multipliers: Multipliers, grouping: str, levels: Mapping[str, Level]) -> Multipliers:
+    table = dict(multipliers.get(grouping, {}))
+    for name, level in levels.items():
+        if not np.isnan(level.multiplier):
+            key = key_for(multipliers.get(grouping, {}), name)
+            table[name] = level.multiplier * (1 if key is None else multipliers[grouping][key])
+    return {**multipliers, grouping: table} if table else multipliers
+
+
+def _pulled(model: SegmentModel, pull: float) -> float | Mapping[str, Mapping[str, float]]:
+    between = model.factor_correlation
+    if not pull or model.has_one_factor:
+        return between
+    if not isinstance(between, Mapping):
+        return float(pulled(np.array([[1, between], [between, 1]]), pull)[0, 1])
+    matrix = pulled(model.correlations(list(between)), pull)
+    return {name: dict(zip(between, row.tolist(), strict=True)) for name, row in zip(between, matrix, strict=True)}
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _rounded(own) for key, own in value.items()}
+    return float(f"{value:.5g}") if isinstance(value, float) else value

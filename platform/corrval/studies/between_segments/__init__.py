@@ -1,0 +1,1 @@
+"""Tests how closely a model has its segments move together. It follows any study that judges segments."""
