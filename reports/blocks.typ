@@ -47,7 +47,7 @@
     set text(size: 10pt)
     if item.points != () {
       block(above: 7pt, grid(
-        columns: (33mm, 1fr),
+        columns: (35mm, 1fr),
         inset: (y: 4.5pt),
         stroke: (top: 0.5pt + rgb("#0002")),
         ..item.points.map(each => (strong(each.key), words(each.value, room: 125mm))).flatten(),

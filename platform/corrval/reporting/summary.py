@@ -45,7 +45,8 @@ def _line(findings: list[SegmentFinding], row: Recommendation | None, several: b
     elif row and row.rho is not None and row.model_rho is not None:
         interval = f"{percent(row.rho_low or 0)} to {percent(row.rho_high or 0)}"
         text = f"model {percent(row.model_rho)}, data {percent(row.rho)} ({interval})"
-        text += f", {first.direction}" * bool(first.direction) + f": use {percent(row.recommended or 0)}" * row.changes
+        use = "; if only scaled as a whole, use" if first.segment_by == WHOLE_BOOK else ": use"
+        text += f", {first.direction}" * bool(first.direction) + f"{use} {percent(row.recommended or 0)}" * row.changes
     elif first.test == "between-segments":
         text = f"model {first.model_rho:.2f}, data {first.rho:.2f} ({first.rho_low:.2f} to {first.rho_high:.2f})"
         text += f", {first.direction}" * bool(first.direction)

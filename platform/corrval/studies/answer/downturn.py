@@ -37,11 +37,12 @@ def downturn(context: StudyContext, model: Model, grouping: str) -> Downturn | N
     rate = "the rate" if grouping == OWN_SERIES else "the default rate"
     facts = f"{rate} was {np.floor(10 * multiples[worst]) / 10:.1f} times that of the other years"
     if is_bad[worst]:
-        return Downturn(True, f"The {len(years)} years hold a downturn: in {years[worst]} {facts}.")
+        return Downturn(True, f"The {len(years)} whole years hold a downturn: in {years[worst]} {facts}.")
     by_chance = ", which so few defaults may owe to chance" if multiples[worst] >= DOWNTURN_MULTIPLE else ""
     return Downturn(
         False,
-        f"The {len(years)} years hold no clear downturn: in the worst, {years[worst]}, {facts}{by_chance}. Estimates "
+        f"The {len(years)} whole years hold no clear downturn: in the worst, {years[worst]}, "
+        f"{facts}{by_chance}. Estimates "
         "from calm years may be too low.",
     )
 

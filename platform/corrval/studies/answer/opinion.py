@@ -8,7 +8,7 @@ from corrval.findings import WHOLE_BOOK, SegmentFinding
 from corrval.population.series import OWN_SERIES
 from corrval.studies.common.settings import Thresholds
 
-_WITH_PDS = ("unexpected-loss", "loss-quantiles", "latest-year")
+WITH_PDS = ("unexpected-loss", "loss-quantiles", "latest-year")
 """Tests that PDs which are too low would also fail."""
 
 
@@ -76,7 +76,7 @@ def _adjusted(findings: Sequence[SegmentFinding], thresholds: Thresholds) -> lis
         (thresholds.amber, [each for each in of_correlation if each.segment_by != WHOLE_BOOK]),
         (
             thresholds.red,
-            [f for f in tested if f.test == "between-segments" or (f.test in _WITH_PDS and not blame_pds)],
+            [f for f in tested if f.test == "between-segments" or (f.test in WITH_PDS and not blame_pds)],
         ),
     ]
     shares = []
@@ -90,4 +90,4 @@ def _adjusted(findings: Sequence[SegmentFinding], thresholds: Thresholds) -> lis
 def _family(finding: SegmentFinding) -> tuple[str, ...]:
     if finding.segment_by == WHOLE_BOOK:
         return (finding.segment,)
-    return finding.test, finding.segment_by, finding.study if finding.test in _WITH_PDS else ""
+    return finding.test, finding.segment_by, finding.study if finding.test in WITH_PDS else ""

@@ -15,6 +15,7 @@ from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.quant.backtests.pools import FirmPool, Pool, pooled_rhos, weighted_mean
 from corrval.quant.portfolios.multipliers import MultiplierSearch
 from corrval.studies.answer import own_parameter
+from corrval.studies.answer.opinion import WITH_PDS
 from corrval.studies.answer.own_parameter import Level, Translated
 from corrval.studies.answer.variants import variant
 from corrval.studies.common.context import FactorPulls, StudyContext
@@ -39,6 +40,8 @@ class Advice:
     pull: float
     """The one that is recommended."""
     changes: dict[str, Level] = field(default_factory=dict)
+    held: list[str] = field(default_factory=list)
+    """Those that are overstated and still not cut: for bad years, or for a doubt about their data."""
     lifted: list[str] = field(default_factory=list)
     """Those raised on the whole book's evidence, and not on their own."""
 
@@ -48,6 +51,11 @@ def advise(context: StudyContext, model: Model, findings: Sequence[SegmentFindin
     translated = _translated(context, model, [each for each in findings if each.test == "correlation"])
     books = {each.finding.segment: each for each in translated if each.finding.segment_by == WHOLE_BOOK}
     betweens = [f for f in findings if f.test == "between-segments" and f.p_value is not None]
+    has_bad_years = any(each.test in WITH_PDS and each.direction == "understated" for each in findings)
+
+    def may_cut(finding: SegmentFinding) -> bool:
+        return not has_bad_years and not is_qualified(context, finding)
+
     advice = []
     for grouping in distinct(each.finding.segment_by for each in translated if each.finding.segment_by != WHOLE_BOOK):
         segments = [each for each in translated if each.finding.segment_by == grouping]
@@ -58,14 +66,25 @@ def advise(context: StudyContext, model: Model, findings: Sequence[SegmentFindin
         direction = between.direction if between else None
         pull = {"understated": pulls.estimate, "overstated": min(pulls.upper_limit, 0), None: 0.0}[direction]
         changes = {each.finding.segment: level for each in segments if (level := _own_change(each))}
-        advice.append(_lifted(context, model, Advice(grouping, segments, book, between, pulls, pull, changes)))
+        held = [e.finding.segment for e in segments if e.finding.direction == "overstated" and not may_cut(e.finding)]
+        changes = {name: level for name, level in changes.items() if name not in held}
+        pull = pull if pull > 0 or (book and may_cut(book.finding)) else 0.0
+        advice.append(_lifted(context, model, Advice(grouping, segments, book, between, pulls, pull, changes, held)))
     return sorted(advice, key=lambda each: _rank(model, each))
 
 
-def recommendations(advice: Sequence[Advice], *, any_alarm: bool) -> list[Recommendation]:
+def is_qualified(context: StudyContext, finding: SegmentFinding) -> bool:
+    """Whether a test of correlation may not speak for all of its segment today, and so could not be green."""
+    return None in context.evidence[finding.model, finding.segment_by, finding.segment].withheld
+
+
+def recommendations(context: StudyContext, advice: Sequence[Advice], *, any_alarm: bool) -> list[Recommendation]:
     rows = [_row(each, own.changes.get(each.finding.segment)) for own in advice for each in own.segments]
     firsts = {own.book.finding.segment: (own.book, own) for own in reversed(advice) if own.book}
-    return rows + [_row(book, _book_change(book, own, any_alarm)) for book, own in firsts.values()]
+    return rows + [
+        _row(book, _book_change(book, own, may_cut=not any_alarm and not is_qualified(context, book.finding)))
+        for book, own in firsts.values()
+    ]
 
 
 def _translated(context: StudyContext, model: Model, findings: Sequence[SegmentFinding]) -> list[Translated]:
@@ -169,13 +188,13 @@ def _rank(model: Model, advice: Advice) -> tuple[bool, float, bool, bool]:
     )
 
 
-def _book_change(book: Translated, advice: Advice, any_alarm: bool) -> Level | None:
+def _book_change(book: Translated, advice: Advice, *, may_cut: bool) -> Level | None:
     """One multiplier for all segments. It cuts no segment below that segment's own estimate."""
     level = _own_change(book)
     if level is None or book.finding.direction == "understated":
         return level
-    least = max(each.estimate.multiplier for each in advice.segments if each.is_tested)
-    if any_alarm or least >= 1:
+    least = max((each.estimate.multiplier for each in advice.segments if each.is_tested), default=1)
+    if not may_cut or not least < 1:
         return None
     return level if level.multiplier >= least else book.at(least)
 

@@ -1,23 +1,26 @@
 """Gives each model its answer, from all that the run has found."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from corrval.answers import GRAVEST_FIRST, Answer, RecommendedModel
 from corrval.exhibits import Chart, Section
 from corrval.findings import SegmentFinding
 from corrval.population.models import BaselModel, FlatModel, Model, SegmentModel, StoredModel
 from corrval.population.series import OWN_SERIES
+from corrval.population.terms import REST
 from corrval.studies.answer import section as sections
 from corrval.studies.answer.cost import Costed, cost_of
 from corrval.studies.answer.downturn import downturn
 from corrval.studies.answer.opinion import weigh
-from corrval.studies.answer.recommendation import Advice, advise, recommendations
+from corrval.studies.answer.recommendation import Advice, advise, is_qualified, recommendations
 from corrval.studies.answer.rows import OpinionRow, RecommendationRow
 from corrval.studies.answer.statement import Statement
 from corrval.studies.answer.variants import for_a_job, variant
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.rows import ResultRow
 from corrval.studies.common.shared_rows import or_nan
+from corrval.wording import quoted
 
 TITLE = "Opinion, recommendation and cost"
 WRITES: tuple[type[ResultRow], ...] = (OpinionRow, RecommendationRow)
@@ -50,13 +53,10 @@ def conclude(context: StudyContext) -> Concluded:
 
 
 def _answer(context: StudyContext, model: Model) -> Answer:
-    def is_qualified(finding: SegmentFinding) -> bool:
-        return None in context.evidence[model.name, finding.segment_by, finding.segment].withheld
-
     findings = _each_once([finding for finding in context.findings if finding.model == model.name])
-    weighed = weigh(findings, context.assumptions.thresholds, is_qualified)
+    weighed = weigh(findings, context.assumptions.thresholds, partial(is_qualified, context))
     every = advise(context, model, findings)
-    rows = recommendations(every, any_alarm=any(finding.direction == "understated" for finding in findings))
+    rows = recommendations(context, every, any_alarm=any(finding.direction == "understated" for finding in findings))
     # Series are other pools than the counts or the firms, and so can be acted on beside them.
     advice = every[:1] + [each for each in every[1:] if each.grouping == OWN_SERIES]
     costed = cost_of(context, model, advice[0]) if advice else Costed()
@@ -89,7 +89,9 @@ def _title(model: Model) -> str:
         return model.description[0].upper() + model.description[1:]
     if isinstance(model, BaselModel):
         return "The Basel formula"
-    return "The correlations by segment" if model.name == "by-segment" else f"Model “{model.name}”"
+    if isinstance(model, SegmentModel) and model.name == "by-segment" and (names := sorted(set(model.rhos) - {REST})):
+        return f"The model of {quoted(names)}"
+    return f"Model “{model.name}”"
 
 
 def _recommended_model(context: StudyContext, model: Model, advice: list[Advice]) -> RecommendedModel:

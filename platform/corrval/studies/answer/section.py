@@ -14,7 +14,11 @@ from corrval.studies.common.settings import Assumptions
 from corrval.wording import level
 
 _NAMES_DRAWN = 20
-_AXIS = "Asset correlation, or R², in the model's own terms"
+_NOTE = (
+    "Asset correlation, or a factor model's R², is how closely borrowers' fortunes move together. The higher it is, "
+    "the worse the bad years, and the more capital they need."
+)
+_AXIS = "Asset correlation, in the model's own parameter"
 
 
 def committee_chart(answers: Sequence[Answer], confidence: float) -> Chart | None:
@@ -49,7 +53,7 @@ def committee_chart(answers: Sequence[Answer], confidence: float) -> Chart | Non
         advised = [row.recommended if row.changes and row.segment_by != WHOLE_BOOK else None for row in rows]
         series.append(Series(label=f"Recommended{suffix}", mark="points", role="advised", x=x, y=advised))
     axes = {"x": Axis(label="", scale="category"), "y": Axis(label=_AXIS, scale="percent")}
-    return Chart(title="Every segment against its model", panels=[Panel(series=series)], **axes)
+    return Chart(title="Every segment against its model", panels=[Panel(series=series)], note=_NOTE, **axes)
 
 
 def _agree(first: Series, second: Series) -> bool:
@@ -89,6 +93,7 @@ def _ranked_chart(rows: Sequence[Recommendation], confidence: float) -> Chart:
         x=Axis(label=f"The {len(tested):,} segments that could be tested, the most understated first", scale="integer"),
         y=Axis(label=f"The data as a multiple of the model, with {level(confidence)} interval", log=True),
         panels=[Panel(series=series)],
+        note=_NOTE,
     )
 
 
@@ -111,7 +116,8 @@ def section(answers: Sequence[Answer], assumptions: Assumptions) -> Section:
             *rule(assumptions.thresholds),
             "The estimate is the multiplier on the model's own correlations at which the model would swing as much as "
             "the data did; no correlation is taken above 90%. An understated segment is raised to its estimate. An "
-            "overstated one is cut only to its upper limit, at 90% confidence, and any other is kept. If the book is "
+            "overstated one is cut only to its upper limit, at 90% confidence, and any other is "
+            "kept. Nothing is cut on doubtful data, or while a test finds the bad years too bad. If the book is "
             "then still understated, the other segments rise together until it is not. The book's own row is for a "
             "model that can only be scaled as a whole. Groupings overlap, so act on one of them only.",
             "Capital is the 99.9% quantile of the one-year default loss less its mean, for a book of very many small "

@@ -16,7 +16,7 @@ from corrval.studies.answer.opinion import Weighed
 from corrval.studies.answer.recommendation import Advice
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.displays import grouping_in_words
-from corrval.wording import counted, level, listed, percent, times
+from corrval.wording import counted, level, listed, percent, quoted, times
 
 _NAMED = 3
 _ALARMS = {
@@ -133,7 +133,9 @@ class Statement:
         limit = times(finding.upper_multiple, self.context.assumptions.thresholds.tolerance)
         name = "the book's" if finding.segment_by == WHOLE_BOOK else f"in {self._name(finding)} the"
         is_above = finding.upper_multiple >= self.context.assumptions.thresholds.tolerance
-        return f"At 90% confidence, {name} correlation is at most {limit} the model's{needed * is_above}."
+        is_wider = not is_above and (finding.rho_high or 1) > 2 * finding.upper_multiple * (finding.model_rho or 0)
+        wider = " The intervals are wider, since they also take in a very slow cycle." * is_wider
+        return f"At 90% confidence, {name} correlation is at most {limit} the model's{needed * is_above}.{wider}"
 
     def _to_use(self) -> Iterator[str]:
         for advice in self.advice:
@@ -145,6 +147,11 @@ class Statement:
                     yield f"{verb} {self._changes(advice, flagged)}.{limit}"
             if lifted := [row for row in changed if row.segment in advice.lifted]:
                 yield f"On the whole book's evidence, raise {self._changes(advice, lifted)}."
+            if advice.held:
+                yield (
+                    f"No cut is recommended in {quoted(advice.held)}, although the correlation looks too high: other "
+                    "alarms or doubts about the data stand against one."
+                )
             if advice.pull and advice.between:
                 model = advice.between.model_rho or 0
                 wanted = model + advice.pull * (1 - model if advice.pull > 0 else model)
@@ -192,7 +199,9 @@ class Statement:
         if self._blames_pds():
             yield "Recalibrate the PDs, which are too low."
         if opinion == "understated" and self._has_changes():
-            yield "Recalibrate the model, and hold the difference in capital until that is done."
+            yield "Recalibrate the model" + (
+                ", and hold the difference in capital until then." if self._costs_more() else "."
+            )
         elif opinion == "understated":
             yield "Find out whether the PDs or the correlations are at fault, and hold a margin of capital meanwhile."
         elif opinion == "conservative":
@@ -214,6 +223,9 @@ class Statement:
 
     def _has_changes(self) -> bool:
         return any(advice.changes or advice.pull for advice in self.advice)
+
+    def _costs_more(self) -> bool:
+        return (self.costed.cost.capital_recommended or 0) > (self.costed.cost.capital_model or 0)
 
     def _blames_pds(self) -> bool:
         return any(each.test == "pd-level" for each in self.weighed.other_alarms)
