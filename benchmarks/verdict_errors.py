@@ -15,7 +15,9 @@ import numpy as np
 from benchmarks.cycle_worlds import GRADE_PDS, GRADE_SHARES, conditional_pd, counts_frame, cycle, forecasts, rates_frame
 from corrval.quant.backtests import pools
 from corrval.quant.estimators import persistence as persistence_module
+from corrval.studies.answer import run as answer
 from corrval.studies.beta_implied import testing as series_tests
+from corrval.studies.between_segments import run as between_segments
 from corrval.studies.common import counts_test, verdicts
 from corrval.studies.correlation_backtest import pd_level
 from corrval.studies.correlation_backtest import run as backtest
@@ -117,8 +119,8 @@ CASES = (
 
 
 def one_run(world, persistence, years, seed):
-    """Without Holm's adjustment, and without the power, the paper's bands or leaving out years, which these rates do
-    not need."""
+    """Without Holm's adjustment, and without the power, the bands, leaving out years or the opinion, which these
+    rates do not need."""
     with (
         mock.patch.object(verdicts, "holm", lambda p_values: p_values),
         mock.patch.object(counts_test, "simulated_power", return_value=np.nan),
@@ -128,9 +130,11 @@ def one_run(world, persistence, years, seed):
         mock.patch.object(pools.EqualPool, "mean_correlations", return_value=(0.0, 0.0)),
         mock.patch.object(series_tests, "_influences", return_value=([], ())),
         mock.patch.object(counts_test, "_influences", return_value=([], ())),
+        mock.patch.object(between_segments, "_usable", return_value=[]),
+        mock.patch.object(answer, "conclude"),
     ):
         findings = world(np.random.default_rng(seed), persistence, years)
-    return [("book" if f.segment_by == "book" else f.test, f.verdict) for f in findings]
+    return [("book" if f.segment_by == "book" else f.test, f.verdict) for f in findings if f.test != "between-segments"]
 
 
 def main():

@@ -14,21 +14,33 @@ FIRST_YEAR = 1990
 
 
 def firm_world(
-    random, *, name="w", years=25, firms=400, pd_=0.03, rho=0.12, spread=0.35, cycle=0.0, edf_error=1.0, persistence=0.0
+    random,
+    *,
+    name="w",
+    years=25,
+    firms=400,
+    pd_=0.03,
+    rho=0.12,
+    spread=0.35,
+    cycle=0.0,
+    edf_error=1.0,
+    persistence=0.0,
+    factor=None,
 ):
     """One sector under one factor. A firm that defaults is replaced by a like one.
 
     `rho` is the truth, a number or one for each firm. `spread` is that of the firms' thresholds, and `cycle` the
     amplitude of a swing in all of them that the EDFs foresee. The EDFs are `edf_error` times the true PDs.
-    `persistence` is the lag-one autocorrelation of the factor, which they do not foresee.
+    `persistence` is the lag-one autocorrelation of the factor, which they do not foresee; or `factor` is its path.
     """
     offsets = spread * ndtri((random.permutation(firms) + 0.5) / firms)
     swing = cycle * np.sin(2 * np.pi * (np.arange(years) / 8 + random.random()))
     thresholds = ndtri(pd_) * np.sqrt(1 + spread**2 + cycle**2 / 2) + swing[:, None] + offsets
-    factor = random.standard_normal((years, 1))
-    for year in range(1, years):
-        factor[year] = persistence * factor[year - 1] + np.sqrt(1 - persistence**2) * factor[year]
-    assets = np.sqrt(rho) * factor + np.sqrt(1 - rho) * random.standard_normal((years, firms))
+    if factor is None:
+        factor = random.standard_normal(years)
+        for year in range(1, years):
+            factor[year] = persistence * factor[year - 1] + np.sqrt(1 - persistence**2) * factor[year]
+    assets = np.sqrt(rho) * factor[:, None] + np.sqrt(1 - rho) * random.standard_normal((years, firms))
     defaulted = assets < thresholds
     identities = np.arange(firms) + firms * (np.cumsum(defaulted, axis=0) - defaulted)
     distinct, first_seen, codes = np.unique(identities, return_index=True, return_inverse=True)
@@ -52,6 +64,24 @@ def firm_world(
             }
         ),
     }
+
+
+def sector_world(random, *, years=15, firms=300, persistence=0.0, multipliers=(1, 1, 1), between=0.6, stated=0.6):
+    """Sectors s0, s1, ... with a factor each. Model "stated" has each firm's true R² over its sector's multiplier, and
+    `stated` between the factors, whose true correlation is `between`."""
+    shocks = random.standard_normal((len(multipliers) + 1, years))
+    for year in range(1, years):
+        shocks[:, year] = persistence * shocks[:, year - 1] + np.sqrt(1 - persistence**2) * shocks[:, year]
+    worlds, names = [], [f"s{number}" for number in range(len(multipliers))]
+    for name, multiplier, own in zip(names, multipliers, shocks[1:], strict=True):
+        factor = np.sqrt(between) * shocks[0] + np.sqrt(1 - between) * own
+        rho = multiplier * random.uniform(0.05, 0.2, firms)
+        world = firm_world(random, name=name, years=years, firms=firms, rho=rho, factor=factor)
+        loadings = world["loadings"].assign(model="stated", factor=name)
+        worlds.append(world | {"loadings": loadings.assign(r_squared=loadings["r_squared"] / multiplier)})
+    pairs = [(a, b, 1 if a == b else stated) for a in names for b in names if a <= b]
+    covariances = pd.DataFrame(pairs, columns=["factor_a", "factor_b", "covariance"])
+    return joined(*worlds) | {"factor-covariances": covariances.assign(model="stated", date="1980-01-01")}
 
 
 def joined(*worlds):
@@ -83,3 +113,8 @@ def followed_to(years):
 def on_segments(result):
     """The findings on each segment's correlation, without those on the whole book and the latest year."""
     return [each for each in result.findings if each.test == "correlation" and each.segment_by != "book"]
+
+
+def on_capital(result):
+    [section] = [each for each in result.sections if each.title == "From correlation to capital"]
+    return section.summary

@@ -9,7 +9,7 @@ Opinion = Literal["understated", "undecided", "conservative", "supported"]
 GRAVEST_FIRST: tuple[Opinion, ...] = ("understated", "undecided", "conservative", "supported")
 
 
-class Recommendation(Frozen):
+class SegmentRecommendation(Frozen):
     """Every correlation is in the model's own parameter. A segment that could not be tested has only the model's."""
 
     segment_by: str
@@ -57,7 +57,7 @@ class Answer(Frozen):
     headline: str
     points: dict[str, str]
     """What a committee asks, and the reply to each."""
-    recommendations: list[Recommendation] = []
+    recommendations: list[SegmentRecommendation] = []
     groupings: list[str] = []
     """Those whose recommendations the cost and the recommended model rest on."""
     cost: Cost = Cost()

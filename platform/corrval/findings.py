@@ -11,6 +11,8 @@ Direction = Literal["understated", "overstated"]
 WHOLE_BOOK = "book"
 """The `segment_by` of a finding on all segments together."""
 
+WHOLE_POPULATION = "all"
+"""The grouping that has all firms in one segment, and that segment's name."""
 WORST_FIRST: tuple[Verdict, ...] = ("red", "amber", "grey", "green")
 
 
@@ -51,3 +53,10 @@ class SegmentFinding(Frozen):
 
 def worst_verdict(verdicts: Iterable[Verdict]) -> Verdict | None:
     return min(verdicts, key=WORST_FIRST.index, default=None)
+
+
+def shown_name(segment_by: str, segment: str) -> str:
+    """Counts that name no segment are stored under the name "all"."""
+    if segment_by in (WHOLE_BOOK, WHOLE_POPULATION):
+        return "The whole book"
+    return "All obligors" if segment == WHOLE_POPULATION else segment

@@ -9,7 +9,7 @@ import pandas as pd
 
 ColumnType = Literal["text", "date", "number", "integer"]
 
-WHOLE_POPULATION = "all"
+ONLY_SEGMENT = "all"
 """The segment of data that names none."""
 UNDATED = pd.Timestamp("1900-01-01")
 """The date of a matrix or curve that has none, so that it is known on every date."""

@@ -14,12 +14,12 @@ from corrval.corrections import CORRECTIONS, Correction, Reach
 from corrval.findings import SegmentFinding
 from corrval.formerly import Formerly
 from corrval.kinds import KINDS
-from corrval.reporting import opening
 from corrval.runs import drafting, loading
 from corrval.runs.job import parse_job
 from corrval.runs.pinned_job import _completed, pinned_job
 from corrval.runs.software import SOURCE, software_versions
 from corrval.store.results import result_columns
+from corrval.studies.answer.statement import Statement
 from corrval.studies.common import estimate_rows, verdicts
 from corrval.studies.default_implied import run as default_implied
 from corrval.studies.registry import STUDIES
@@ -261,9 +261,9 @@ def test_a_result_column_added_since_must_be_empty_in_old_rows(db, store, cli, m
 
 def test_the_opening_words_are_stored_under_the_hash(reported, monkeypatch):
     [document] = reported.sql("select document from reports")["document"]
-    lead = json.loads(document)["opening"]["sentences"][0]
+    lead = json.loads(document)["answers"][0]["headline"]
     assert "“B”" in lead
-    monkeypatch.setattr(opening, "_sentence", lambda *_: "Other words.")
+    monkeypatch.setattr(Statement, "headline", lambda *_: "Other words.")
     assert lead in Path(reported.export("j", "r.html")).read_text()
 
 

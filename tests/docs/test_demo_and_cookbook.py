@@ -15,9 +15,13 @@ def test_the_demo_finds_its_sector_and_answers_the_cookbook(cli):
     run_blocks(cli, blocks("docs/sql-cookbook.md", "sh"))
     db = corrval.connect()
     flagged = db.sql(
-        "select distinct segment, direction from latest_findings where job = 'demo' and direction is not null"
+        "select distinct segment, direction from latest_findings where job = 'demo' and direction "
+        "is not null order by 1"
     )
-    assert flagged.to_numpy().tolist() == [[UNDERSTATED_SECTOR, "understated"]]
+    assert flagged.to_numpy().tolist() == [
+        [UNDERSTATED_SECTOR, "understated"],
+        [f"{UNDERSTATED_SECTOR} book", "understated"],
+    ]
     assert [table for table in RESULT_TABLES if db.sql(f"select 1 from latest_{table} limit 1").empty] == []
     for table, row in RESULT_ROWS.items():
         assert not db.sql(f"select * from latest_{table}").duplicated(["job", *natural_key(row)]).any(), table

@@ -37,6 +37,11 @@ def test_the_readme(cli, counts_file):
     assert Path("corrval-reports/counts-v1.html").exists()
 
 
+def test_the_opinion_and_a_what_if(cli, counts_file):
+    run_blocks(cli, blocks("docs/opinion.md", "sh"))
+    assert corrval.connect().versions()["opinion"].tolist() == ["understated"]
+
+
 def test_from_a_file_to_a_signed_pdf_and_a_reproduced_bundle(cli, counts_file):
     run_blocks(cli, blocks("docs/audit.md", "sh"))
     assert Path("counts.pdf").read_bytes().startswith(b"%PDF")

@@ -15,7 +15,7 @@ from corrval.population.rules import CohortRules
 from corrval.population.transitions import TransitionHistory, curves_on
 from tests.worlds import rating_rows
 
-MODEL, BB = StoredModel("m"), GRADES.index("BB")
+MODEL, BB = StoredModel("m", "m"), GRADES.index("BB")
 
 
 def population_of(tables):

@@ -10,9 +10,18 @@ from pathlib import Path
 
 import numpy as np
 
+from corrval.answers import Answer
 from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
 from corrval.findings import SegmentFinding
-from corrval.reporting.document import Digest, IssuedReport, PinnedSource, Provenance, ReportDocument, SignatureEntry
+from corrval.reporting.document import (
+    About,
+    Digest,
+    IssuedReport,
+    PinnedSource,
+    Provenance,
+    ReportDocument,
+    SignatureEntry,
+)
 from corrval.reporting.opening import opening
 
 AWKWARD_NAMES = ["<script>alert(1)</script>", "=1+1", '#read("x")', "$x_1$", "_x", "東京"]
@@ -164,13 +173,19 @@ def provenance(name="counts.csv"):
         settings={
             "model": "vendor",
             "thresholds": {"red": 0.01, "amber": 0.05, "power": None, "tolerance": 2.0},
-            "study": [{"kind": kind, "by": ["rating", "sector"], "window": 10} for kind in STUDIES],
+            "study": [{"kind": kind, "name": kind, "by": ["rating", "sector"], "window": 10} for kind in STUDIES],
         },
         seed=1,
         software={"corrval": "0.1.0", "python": "3.11.7", "numpy": "2.3.0", "scipy": "1.17.0"},
         sources=[source],
         results=[digest.model_copy(update={"table": "implied_correlations"})],
     )
+
+
+def answer(findings, model="vendor", opinion="understated"):
+    every = " ".join(dict.fromkeys(each.segment for each in findings))[:300]
+    points = {"What the data show": f"Too little in {every}.", "What it costs": "Capital would be 18% higher."}
+    return Answer(model=model, title=f"Model {model}", opinion=opinion, headline="It is understated.", points=points)
 
 
 def issue(findings, sections=(), signatures=(), **fields):
@@ -182,7 +197,8 @@ def issue(findings, sections=(), signatures=(), **fields):
         "title": "Asset correlations of the corporate portfolio",
         "synthetic": True,
         "subject": "The correlations of the vendor model, against the defaults of 8,000 firms from 2000 to 2024.",
-        "headlines": ["At the estimated correlations, capital would be 18% higher than at the model's."],
+        "answers": [answer(findings)],
+        "headlines": ["Assumed: the rates are annual."],
         "study_titles": STUDIES,
         "changes": [],
         "coverage": [estimates_table(RATINGS)],
@@ -255,5 +271,7 @@ def awkward_report(names=AWKWARD_NAMES):
         [signature(name=every, comment=every)],
         job=f'</style>"{every}',
         title=every,
+        about=About(owner=every, purpose=every, default_definition=every, commentary=every),
+        chart=rolling_chart(names),
         provenance=provenance(every),
     )

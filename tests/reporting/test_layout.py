@@ -1,6 +1,5 @@
-import pytest
-
-from corrval.reporting.layout.blocks import Callout, ChartBlock, Judgements, Paragraph, Pointer, TableBlock, Tally
+from corrval.reporting.document import About
+from corrval.reporting.layout.blocks import ChartBlock, Conclusion, Judgements, Paragraph, Pointer, TableBlock, Tally
 from corrval.reporting.layout.pages import lay_out
 from tests.reporting import sample
 from tests.reporting.sample import finding, issue
@@ -14,54 +13,47 @@ def front(issued):
     return lay_out(issued).parts[0]
 
 
-@pytest.mark.parametrize(
-    ("findings", "sentence"),
-    [
-        ([], "This report gives no verdict on the model."),
-        ([finding("A", "grey")], "The data cannot tell whether the model’s correlation is right."),
-        ([finding("A", "green")], "The data support the model’s correlation."),
-        ([finding("A", "red")], "The data contradict the model’s correlation: it is understated."),
-        ([finding("A", "amber")], "The data cast doubt on the model’s correlation: it looks understated."),
-        (
-            [finding(name, "red") for name in sample.RATINGS],
-            "The data contradict the model’s correlation in 5 of 5 segments: it is understated.",
-        ),
-        (
-            [finding("A", "green"), finding("A", "red", model="basel")],
-            "The data contradict the correlation of model “basel”: it is understated.",
-        ),
-        (
-            [finding("A", "green"), finding("B", "grey"), finding("A", "red", test="pd-level")],
-            "The data contradict the model’s PD level: it is understated.",
-        ),
-        (
-            [finding("A", "green"), finding("B", "grey"), finding("A", "green", test="pd-level")],
-            "The data support the model’s correlation in 1 of 2 segments. In 1 other they cannot tell.",
-        ),
-        (
-            [finding("A", "grey"), finding("All segments", "green", segment_by="book")],
-            "The data support the model’s correlation for the book as a whole.",
-        ),
-        (
-            [finding("A", "green"), finding("A", "red", test="latest-year"), finding("B", "green", test="latest-year")],
-            "The last twelve months were worse than the model allows in “A”.",
-        ),
-        (
-            [finding("A", "red"), finding("A", "red", study="x"), finding("B", "amber", direction="overstated")],
-            "The data contradict the model’s correlation in 1 of 2 segments and cast doubt on it in 1 more: "
-            "it looks understated in “A”, overstated in “B”.",
-        ),
-    ],
-)
-def test_the_result_claims_what_the_findings_show(findings, sentence):
-    assert [each.text for each in blocks(front(issue(findings)), Paragraph) if each.tone == "lead"] == [sentence]
+def verdicts(issued):
+    [part] = [each for each in lay_out(issued).parts if each.title == "Every test's verdict"]
+    return part
+
+
+def test_the_first_page_tells_the_gravest_model_and_any_understated_one_in_full():
+    answers = [
+        sample.answer([], name, opinion)
+        for name, opinion in (("a", "understated"), ("b", "understated"), ("c", "supported"))
+    ]
+    parts = lay_out(issue([], [sample.section("Opinion", [], [])], answers=answers)).parts
+    assert [len(each.points) for each in blocks(parts[0], Conclusion)] == [2, 2, 0]
+    assert [(each.subject, len(each.points)) for each in blocks(parts[2], Conclusion)] == [("Model c", 2)]
+
+
+def test_a_doubt_about_the_data_stands_before_the_opinion_and_a_long_commentary_after_the_first_page():
+    about = About(commentary="First. " * 100 + "\n\nSecond.")
+    parts = lay_out(issue([], [sample.section("Opinion", [], [])], headlines=["Check the data: x."], about=about)).parts
+    assert parts[0].blocks.index(Paragraph("Check the data: x.", "warning")) < list(map(type, parts[0].blocks)).index(
+        Conclusion
+    )
+    assert ("Second." in repr(parts[0]), Paragraph("Second.") in parts[2].blocks) == (False, True)
+
+
+def test_the_tally_and_the_table_of_counts_agree():
+    part = verdicts(issue(sample.many_findings()))
+    tally = {each.verdict: each.count for each in blocks(part, Tally)[0].items}
+    total, under, over, green, grey = map(sum, list(zip(*blocks(part, TableBlock)[0].table.rows, strict=True))[2:])
+    assert (total, under + over, green, grey) == (
+        sum(tally.values()),
+        tally["red"] + tally["amber"],
+        tally["green"],
+        tally["grey"],
+    )
 
 
 def test_the_tally_counts_findings_and_quotes_the_jobs_thresholds():
     pins = sample.provenance().model_copy(
         update={"settings": {"thresholds": {"red": 0.001, "amber": 0.1, "tolerance": 1.5}}}
     )
-    [tally] = blocks(front(issue([finding("A", "red"), finding("B", "red")], provenance=pins)), Tally)
+    [tally] = blocks(verdicts(issue([finding("A", "red"), finding("B", "red")], provenance=pins)), Tally)
     assert {each.verdict: each.count for each in tally.items} == {"red": 2, "amber": 0, "green": 0, "grey": 0}
     assert "below 0.1%" in tally.items[0].meaning
     assert "below 10%" in tally.items[1].meaning
@@ -74,7 +66,7 @@ def test_only_synthetic_data_is_labelled_so():
 
 
 def test_few_findings_are_each_explained_worst_first():
-    [shown] = blocks(front(sample.small_report()), Judgements)
+    [shown] = blocks(verdicts(sample.small_report()), Judgements)
     assert [each.verdict for each in shown.items] == ["red", "amber", "grey", "green", "green"]
     assert all(each.message for each in shown.items)
 
@@ -86,7 +78,7 @@ def test_many_findings_are_gathered_by_segment_with_correlation_first():
         for study, verdict in [("x", "amber"), ("y", "red"), ("z", "red")]
     ]
     findings.append(finding("BB", "grey", study="w", message="w"))
-    correlation, pd_level = blocks(front(issue(findings)), Judgements)
+    correlation, pd_level = blocks(verdicts(issue(findings)), Judgements)
     [problem] = correlation.items
     assert (problem.subject, problem.verdict) == ("BB", "red")
     assert problem.context == [
@@ -97,39 +89,38 @@ def test_many_findings_are_gathered_by_segment_with_correlation_first():
     assert [each.subject for each in pd_level.items] == ["A"]
 
 
-def test_headlines_come_before_the_findings_however_many():
-    kinds = [type(block) for block in front(issue(sample.many_findings())).blocks]
-    assert kinds.index(Callout) < kinds.index(Tally) < kinds.index(Judgements)
-
-
 def test_stale_data_is_told_before_the_result_and_is_no_verdict_on_the_model():
     parts = lay_out(issue([sample.freshness("counts"), finding("A", "green")], synthetic=False)).parts
-    warning, _, lead = (each.text for each in blocks(parts[0], Paragraph)[:3])
-    assert warning == "STALE DATA (counts): the results may not describe the portfolio as of 2024-12-31."
-    assert lead == "The data support the model’s correlation."
-    assert [each.count for each in blocks(parts[0], Tally)[0].items] == [0, 0, 1, 0]
-    assert [each.items[0].subject for each in blocks(parts[0], Judgements)] == ["A", "counts"]
+    assert (
+        blocks(parts[0], Paragraph)[0].text
+        == "STALE DATA (counts): the results may not describe the portfolio as of 2024-12-31."
+    )
+    assert [each.count for each in blocks(parts[2], Tally)[0].items] == [0, 0, 1, 0]
+    assert [each.items[0].subject for each in blocks(parts[2], Judgements)] == ["A", "counts"]
     assert parts[-1].blocks[-1].table.rows == [["counts", "amber", sample.freshness("counts").message]]
 
 
-def test_many_stale_kinds_do_not_fill_the_first_page():
-    page = front(issue([sample.freshness(kind) for kind in ("counts", "losses", "edfs", "ratings", "loadings")]))
+def test_many_stale_kinds_do_not_fill_a_page():
+    page = verdicts(issue([sample.freshness(kind) for kind in ("counts", "losses", "edfs", "ratings", "loadings")]))
     assert len(blocks(page, Judgements)[0].items) == 3
     assert Paragraph("The appendix also gives the age of ratings and loadings.", "note") in page.blocks
 
 
-def test_the_matrix_puts_each_verdict_under_its_study():
-    findings = [*(finding(name, "green", study="x") for name in sample.SECTORS), finding("Energy", "red", study="y")]
-    [matrix] = blocks(lay_out(issue(findings)).parts[2], TableBlock)
-    assert [column.label for column in matrix.table.columns] == ["Segment", "x", "y"]
+def test_the_matrix_puts_each_verdict_under_its_test():
+    findings = [
+        *(finding(name, "green", study="x") for name in sample.SECTORS),
+        finding("Energy", "red", test="pd-level"),
+    ]
+    [_, matrix] = blocks(verdicts(issue(findings)), TableBlock)
+    assert [column.label for column in matrix.table.columns] == ["Segment", "Correlation", "PD level"]
     assert ["Energy", "green", "red"] in matrix.table.rows
     assert ["Banks", "green", None] in matrix.table.rows
 
 
 def test_every_finding_is_in_a_matrix_and_in_the_appendix():
-    findings = sample.many_findings()
+    findings = [each for each in sample.many_findings() if each.study == "correlation-backtest"]
     parts = lay_out(issue(findings)).parts
-    cells = [cell for each in blocks(parts[2], TableBlock) for row in each.table.rows for cell in row[1:]]
+    cells = [cell for each in blocks(parts[2], TableBlock)[1:] for row in each.table.rows for cell in row[1:]]
     listed = [row[1] for each in blocks(parts[-1], TableBlock) for row in each.table.rows]
     assert sorted(cells) == sorted(listed) == sorted(each.verdict for each in findings)
 
@@ -160,5 +151,5 @@ def test_a_finding_that_two_studies_share_or_a_book_of_one_segment_repeats_is_sh
         finding("A", "red", study="x"),
         first.model_copy(update={"segment_by": "book", "segment": "All"}),
     ]
-    [shown], [tally] = (blocks(front(issue(findings)), kind) for kind in (Judgements, Tally))
+    [shown], [tally] = (blocks(verdicts(issue(findings)), kind) for kind in (Judgements, Tally))
     assert (len(shown.items), tally.items[0].count) == (1, 1)

@@ -60,7 +60,7 @@ def test_pages_are_numbered_and_the_contents_and_bookmarks_lead_to_them(small):
         assert f"Page {number} of {len(pages)}" in text
         assert f"SYNTHETIC DATA · corporate · version 1 · as of 2024-12-31 · {sample.sha('report')[:12]}" in text
     _, _, *chapters = [each for each in pdf.outline if not isinstance(each, list)]
-    assert len(chapters) == 5
+    assert len(chapters) == 6
     for bookmark in chapters:
         title, index = " ".join(bookmark.title.split()), pdf.get_destination_page_number(bookmark)
         assert f"{title} {index + 1}" in " ".join(pages[1].split())
@@ -69,7 +69,7 @@ def test_pages_are_numbered_and_the_contents_and_bookmarks_lead_to_them(small):
 
 def test_the_first_page_gives_the_result_its_cost_and_the_signatures():
     first = read(sample.issue([sample.finding("BB", "red")], signatures=[sample.signature()])).pages[0].extract_text()
-    for words in ["it is understated", "adjusted p-value 0.0001", "18% higher", "Approved", "Head of validation"]:
+    for words in ["It is understated", "Too little in BB", "18% higher", "Approved", "Head of validation"]:
         assert words in first
 
 

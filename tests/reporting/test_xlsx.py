@@ -80,8 +80,8 @@ def test_users_text_stays_text():
     for start, label in [
         ("Findings", "Segment"),
         ("Table 1", "Segment"),
-        ("Figure 1", "Segment"),
-        ("Figure 2", "Panel"),
+        ("Figure 1", "Panel"),
+        ("Figure 2", "Segment"),
     ]:
         assert set(NAMES) <= {row[label].value for row in records(sheet(book, start))}, start
     cells = [cell for worksheet in book for row in worksheet.iter_rows() for cell in row]

@@ -5,7 +5,7 @@ import pytest
 
 import corrval
 from corrval import InputError
-from corrval.store import runs
+from corrval.runs import runner
 from tests import samples
 
 AS_OF = "2020-12-31"
@@ -72,7 +72,7 @@ def test_a_period_that_ends_after_the_as_of_date_is_not_seen(sqlite):
 
 def test_results_and_report_are_committed_together(db, monkeypatch):
     db.load("counts", samples.counts(), dataset="d")
-    monkeypatch.setattr(runs, "newest_report", lambda *_: 1 / 0)
+    monkeypatch.setattr(runner, "as_stored", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         db.run(samples.job())
     assert db.sql("select status from runs")["status"].tolist() == ["failed"]

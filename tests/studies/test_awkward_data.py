@@ -27,7 +27,7 @@ def test_a_model_is_tested_only_on_the_firms_and_years_that_it_covers():
 def test_defaults_dated_nearly_all_at_year_end_do_not_fail_a_right_ul():
     world = firm_world(np.random.default_rng(1), years=15)
     world["defaults"].loc[1:, "date"] += pd.offsets.YearEnd(0)
-    [finding] = computed(world, {"kind": "ul-backtest", "loss_scenarios": 400}, cohorts=followed_to(15)).findings
+    [finding, _] = computed(world, {"kind": "ul-backtest", "loss_scenarios": 400}, cohorts=followed_to(15)).findings
     assert finding.p_value > 0.05
 
 

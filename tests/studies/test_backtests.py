@@ -126,7 +126,7 @@ def test_ul_and_volatility_against_the_papers_recipe():
 def test_the_ul_verdict_comes_from_the_band_and_not_from_the_ratio():
     world = firm_world(np.random.default_rng(1), firms=500, pd_=0.02, rho=0.17)
     result = computed(world, {"kind": "ul-backtest", "loss_scenarios": 400}, model=[0.17, 0.0], cohorts=followed_to(25))
-    assert [(finding.model, finding.direction) for finding in result.findings] == [
+    assert [(finding.model, finding.direction) for finding in result.findings if finding.test == "unexpected-loss"] == [
         ("0.17", None),
         ("0.0", "understated"),
     ]

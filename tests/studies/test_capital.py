@@ -11,14 +11,14 @@ from corrval.quant.estimators.regression import hac_regression
 from tests import samples
 from tests.published import creditmetrics
 from tests.shared_files import shared_file
-from tests.worlds import computed, rating_rows
+from tests.worlds import computed, on_capital, rating_rows
 
 
 def asrf(pd_, rho):
     return samples.conditional_pd(pd_, rho, stats.norm.ppf(0.001)) - pd_
 
 
-def test_capital_at_each_correlation_and_its_line_on_the_first_page(db):
+def test_capital_at_each_correlation_and_its_summary(db):
     db.load(
         "counts",
         samples.counts({"high": 0.35, "none": 0.1}, years=30, seed=2).assign(
@@ -39,7 +39,7 @@ def test_capital_at_each_correlation_and_its_line_on_the_first_page(db):
         assert capital == pytest.approx(0.4 * asrf(row.pd, rho))
     assert row.capital_model < row.finite_capital_model < 1.1 * row.capital_model
     assert (row.verdict, row.branch) == ("red", "rising")
-    line = result.headlines[0]
+    line = on_capital(result.issued.report)
     assert f"“high” the model's correlation asks for {row.capital_model:.1%}" in line
 
 

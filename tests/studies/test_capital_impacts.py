@@ -10,7 +10,7 @@ from scipy import stats
 
 from corrval.findings import worst_verdict
 from tests import samples
-from tests.worlds import computed, on_segments
+from tests.worlds import computed, on_capital, on_segments
 
 CAPITAL = {"kind": "loss-distribution"}
 ESTIMATES = {"kind": "default-implied", "window": 99}
@@ -48,8 +48,8 @@ def capital(rho, pd_=0.02):
 )
 def test_the_line_on_capital_leads_with_the_segment_that_the_model_leaves_furthest_short(rhos, named):
     result = computed(dated(counts(rhos)), ESTIMATES, CAPITAL, model=0.05, persistence=0)
-    [line, _, _], [gravest] = (
-        result.headlines,
+    line, [gravest] = (
+        on_capital(result),
         [finding for finding in on_segments(result) if finding.segment == named[0]],
     )
     assert re.findall("“(.*?)”", line) == named
@@ -59,7 +59,7 @@ def test_the_line_on_capital_leads_with_the_segment_that_the_model_leaves_furthe
 
 
 def test_with_no_segment_flagged_the_line_runs_from_the_lowest_ratio_to_the_highest():
-    [line, _] = computed(dated(counts({"a": 0.14, "b": 0.07})), ESTIMATES, CAPITAL, model=0.1).headlines
+    line = on_capital(computed(dated(counts({"a": 0.14, "b": 0.07})), ESTIMATES, CAPITAL, model=0.1))
     ratios = [float(text) for text in re.search(r"would be ([\d.]+) to ([\d.]+) times", line).groups()]
     assert ratios == pytest.approx([capital(0.07) / capital(0.1), capital(0.14) / capital(0.1)], abs=0.15)
 

@@ -11,7 +11,7 @@ from corrval import quant
 from corrval.ingest import LoadOptions, read
 from tests import samples
 from tests.shared_files import shared_file
-from tests.worlds import computed
+from tests.worlds import computed, on_capital
 
 CASES = Path(__file__).parent / "cases"
 COUNT_STUDIES = (
@@ -148,11 +148,11 @@ def test_capital_rests_on_the_realized_pd_after_either_study():
     first, second = (computed(tables, study, CAPITAL, model="basel") for study in COUNT_STUDIES)
     assert first.tables["capital_impacts"] == second.tables["capital_impacts"]
     assert first.tables["capital_impacts"][0]["pd"] == 40 / 400_000
-    assert "realized PD of 0.010%" in first.headlines[0]
+    assert "realized PD of 0.010%" in on_capital(first)
 
 
 def test_the_line_on_capital_picks_the_widest_of_several_overstatements():
-    assert "in “huge gap”" in on_counts("three_overstated.csv", model=0.2).headlines[0]
+    assert "in “huge gap”" in on_capital(on_counts("three_overstated.csv", model=0.2))
 
 
 def test_no_capital_is_negative():

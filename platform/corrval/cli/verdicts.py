@@ -1,6 +1,7 @@
 """A run's opinions and verdicts on the terminal."""
 
 import shutil
+import sys
 import textwrap
 from typing import TYPE_CHECKING
 
@@ -15,4 +16,5 @@ def print_verdicts(result: "RunResult") -> None:
 
     width = max(min(shutil.get_terminal_size((120, 0)).columns, 120), 40)
     for line in summary_lines(result.issued.report):
-        say(line if line.startswith("  [") else textwrap.fill(line, width, subsequent_indent="  "))
+        is_wrapped = sys.stdout.isatty() and not line.startswith("  [")
+        say(textwrap.fill(line, width, subsequent_indent="  ") if is_wrapped else line)

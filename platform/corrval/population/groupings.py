@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 
 from corrval.errors import InputError, some_of
+from corrval.findings import WHOLE_POPULATION
 from corrval.grades import GRADES, NOTCHES, in_display_order, whole_grade
-from corrval.kinds import SEGMENT_JOINT, WHOLE_POPULATION, attribute_key
+from corrval.kinds import SEGMENT_JOINT, attribute_key
 from corrval.population.attributes import PREFIX, column_of
 from corrval.population.rules import CohortRules
 from corrval.quant.estimate import Integers

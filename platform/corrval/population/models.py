@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from corrval.kinds import WHOLE_POPULATION
+from corrval.findings import WHOLE_POPULATION
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.population.terms import REST, Terms, key_for
 from corrval.quant.backtests.pools import recalibrated

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from corrval.errors import InputError
-from corrval.kinds import WHOLE_POPULATION
+from corrval.findings import WHOLE_POPULATION
 from corrval.population.attributes import label_columns
 from corrval.population.factor_model import Loadings
 from corrval.population.models import BASEL, SegmentModel

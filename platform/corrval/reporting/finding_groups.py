@@ -3,8 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
 
-from corrval.findings import WHOLE_BOOK, WORST_FIRST, SegmentFinding
-from corrval.kinds import WHOLE_POPULATION
+from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, WORST_FIRST, SegmentFinding
 
 FRESHNESS = "freshness"
 QUANTITIES = {

@@ -4,9 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from corrval.answers import Answer, Recommendation
-from corrval.findings import WHOLE_BOOK, WORST_FIRST, SegmentFinding, Verdict
-from corrval.kinds import WHOLE_POPULATION
+from corrval.answers import Answer, SegmentRecommendation
+from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, WORST_FIRST, SegmentFinding, Verdict, shown_name
 from corrval.reporting.document import ReportDocument
 from corrval.reporting.finding_groups import gravity, grouped, is_flagged, said_once, segment_of, title_of_test
 from corrval.wording import counted, percent
@@ -35,9 +34,9 @@ def segment_lines(report: ReportDocument, answer: Answer) -> tuple[list[SegmentL
     return [_line(each, rows.get(segment_of(each[0])), len(groupings) > 1) for each in shown], rest
 
 
-def _line(findings: list[SegmentFinding], row: Recommendation | None, several: bool) -> SegmentLine:
+def _line(findings: list[SegmentFinding], row: SegmentRecommendation | None, several: bool) -> SegmentLine:
     first, *others = findings
-    name = "The whole book" if first.segment_by in (WHOLE_BOOK, WHOLE_POPULATION) else first.segment
+    name = shown_name(first.segment_by, first.segment)
     if several and first.segment_by not in (WHOLE_BOOK, WHOLE_POPULATION, "portfolio"):
         name += f" ({first.segment_by})"
     if first.p_value is None:

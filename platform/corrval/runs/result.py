@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from corrval.answers import COST, Cost, Opinion, Recommendation
+from corrval.answers import COST, Cost, Opinion, SegmentRecommendation
 from corrval.findings import SegmentFinding, Verdict, worst_verdict
 from corrval.reporting.document import IssuedReport
 from corrval.reporting.formats import printable
@@ -75,7 +75,7 @@ class RunResult:
     @property
     def recommendations(self) -> pd.DataFrame:
         """A row for each model and segment, with the columns of the table `recommendations` and the `verdict`."""
-        answers, names = self.issued.report.answers, list(Recommendation.model_fields)
+        answers, names = self.issued.report.answers, list(SegmentRecommendation.model_fields)
         rows = [{"model": answer.model, **dict(row)} for answer in answers for row in answer.recommendations]
         return _frame(rows, ["model", *names], names[names.index("model_rho") :])
 

@@ -45,7 +45,7 @@ from corrval.ingest.tables.rate_words import units_named
 from corrval.ingest.tables.roles import Binding, Role
 from corrval.ingest.tables.table import InputTable
 from corrval.ingest.text import count_values, is_word
-from corrval.kinds import WHOLE_POPULATION
+from corrval.kinds import ONLY_SEGMENT
 
 DATE = Role("date", DATE_NAMES, COARSE_DATE_NAMES)
 RATE = Role("rate", "value values obsvalue observation valor valore valeur wert")
@@ -163,7 +163,7 @@ def _dates_down(binding: Binding) -> tuple[pd.DataFrame, Measure]:
     implied = [measure for measure, each in _MEASURED.items() if each is role]
     measure = find_measure(table, columns, *implied)
     if len(columns) == 1:
-        segments = [segment_names(binding, WHOLE_POPULATION if _is_generic(columns[0]) else _series_name(columns[0]))]
+        segments = [segment_names(binding, ONLY_SEGMENT if _is_generic(columns[0]) else _series_name(columns[0]))]
     else:
         segments = [*_distinct_names(columns, table.log)]
     rates = read_rates(table, columns, may_be_negative=measure == "loss-rate")
@@ -236,7 +236,7 @@ def _is_generic(column: GridColumn) -> bool:
 
 
 def _series_name(column: GridColumn) -> str:
-    return without_measure(without_unit(column.header)) or WHOLE_POPULATION
+    return without_measure(without_unit(column.header)) or ONLY_SEGMENT
 
 
 def _distinct_names(columns: list[GridColumn], log: Log) -> list[str]:

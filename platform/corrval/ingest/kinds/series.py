@@ -29,7 +29,7 @@ from corrval.ingest.tables.roles import Binding, Role
 from corrval.ingest.tables.table import InputTable
 from corrval.ingest.tables.wide import with_row_labels
 from corrval.ingest.text import is_word, looks_like_period
-from corrval.kinds import WHOLE_POPULATION
+from corrval.kinds import ONLY_SEGMENT
 
 SEGMENT = Role(
     "segment",
@@ -129,7 +129,7 @@ def _is_surely_date(text: str) -> bool:
     return not re.fullmatch(r"\d*[.,]?\d*", text) and bool(parse_date(text, "dmy") or parse_date(text, "mdy"))
 
 
-def segment_names(binding: Binding, otherwise: str = WHOLE_POPULATION) -> pd.Categorical | str:
+def segment_names(binding: Binding, otherwise: str = ONLY_SEGMENT) -> pd.Categorical | str:
     column = binding.optional(SEGMENT)
     return otherwise if column is None else binding.names(column)
 

@@ -39,13 +39,14 @@ def render_xlsx(issued: IssuedReport) -> bytes:
     """The same report always gives the same bytes."""
     report = issued.report
     layout = lay_out(issued)
-    front, *others = parts = _parts(layout, report)
+    front, *_ = parts = _parts(layout, report)
     book = SheetBook(report.title, report.created_at, "DRAFT: " * report.draft)
     sheets = {front.anchor: book.sheet("Summary"), _FINDINGS.anchor: book.sheet("Findings")}
     sheets[_FINDINGS.anchor].fill(findings_grid(report))
     segments = {finding.segment for finding in report.findings}
-    for part in others:
-        sheets[part.anchor] = book.sheet(part.title)
+    for part in parts:
+        if part is not front:
+            sheets[part.anchor] = book.sheet(part.title)
         for block in part.blocks:
             if isinstance(block, TableBlock | ChartBlock):
                 sheets[block.anchor] = book.sheet(f"{block.label} {_link(block).text}")

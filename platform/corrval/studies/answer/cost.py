@@ -34,7 +34,7 @@ class Costed:
 
 
 @dataclass(frozen=True)
-class _Book:
+class _TestedBook:
     under: Callable[[Mapping[str, Level], float], Portfolio]
     """With some segments at other levels, and its factors pulled together. Its exposures add up to 1."""
     exposure: float
@@ -83,7 +83,9 @@ def _is_usable(context: StudyContext, model: Model, segment: Translated) -> bool
     return ("understated" if evidence.showing.understated else "overstated") not in evidence.withheld
 
 
-def _of_segments(context: StudyContext, model: Model, advice: Advice, usable: Mapping[str, Translated]) -> _Book | None:
+def _of_segments(
+    context: StudyContext, model: Model, advice: Advice, usable: Mapping[str, Translated]
+) -> _TestedBook | None:
     grouping, thresholds = advice.grouping, context.assumptions.thresholds
     if grouping == OWN_SEGMENTS:
         counts = [years.whole for years in context.book(model, grouping)]
@@ -116,10 +118,12 @@ def _of_segments(context: StudyContext, model: Model, advice: Advice, usable: Ma
         lacking = "not every segment has an exposure" if (amounts > 0).any() else "the data give no exposures"
         basis += f", and each {unit} weighs the same, since {lacking}"
     basis += "." + (f" It leaves out {quoted(ended)}, whose data ended long ago." if ended else "")
-    return _Book(under, amounts.sum() if amounts.sum() > 0 else math.nan, basis)
+    return _TestedBook(under, amounts.sum() if amounts.sum() > 0 else math.nan, basis)
 
 
-def _of_firms(context: StudyContext, model: Model, advice: Advice, usable: Mapping[str, Translated]) -> _Book | None:
+def _of_firms(
+    context: StudyContext, model: Model, advice: Advice, usable: Mapping[str, Translated]
+) -> _TestedBook | None:
     population = context.population("The cost")
     cohort = population.latest_cohort or population.cohorts.years[-1]
     members = [rows for name, rows in population.divide(advice.grouping, cohort).values() if name in usable]
@@ -137,7 +141,7 @@ def _of_firms(context: StudyContext, model: Model, advice: Advice, usable: Mappi
     basis = f"The book is {held or f'equal loans to the {noun}s'} of {cohort.day.date()}, at their PDs then."
     if exposure < 0.9995 * whole:
         basis += f" The figures cover the {percent(exposure / whole)} of it that was tested."
-    return _Book(under, exposure if held else math.nan, basis)
+    return _TestedBook(under, exposure if held else math.nan, basis)
 
 
 def _holdings(context: StudyContext, firms: pd.DataFrame) -> tuple[Floats, Floats, float, str]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrval.kinds import WHOLE_POPULATION
+from corrval.findings import WHOLE_POPULATION
 from corrval.population.models import Model
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.quant.estimate import Floats, Integers

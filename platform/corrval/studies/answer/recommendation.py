@@ -6,9 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from corrval.answers import Recommendation
-from corrval.findings import WHOLE_BOOK, SegmentFinding
-from corrval.kinds import WHOLE_POPULATION
+from corrval.answers import SegmentRecommendation
+from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, SegmentFinding
 from corrval.population.modeled_years import modeled_counts
 from corrval.population.models import Model, SegmentModel, StoredModel
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
@@ -78,7 +77,7 @@ def is_qualified(context: StudyContext, finding: SegmentFinding) -> bool:
     return None in context.evidence[finding.model, finding.segment_by, finding.segment].withheld
 
 
-def recommendations(context: StudyContext, advice: Sequence[Advice], *, any_alarm: bool) -> list[Recommendation]:
+def recommendations(context: StudyContext, advice: Sequence[Advice], *, any_alarm: bool) -> list[SegmentRecommendation]:
     rows = [_row(each, own.changes.get(each.finding.segment)) for own in advice for each in own.segments]
     firsts = {own.book.finding.segment: (own.book, own) for own in reversed(advice) if own.book}
     return rows + [
@@ -199,10 +198,10 @@ def _book_change(book: Translated, advice: Advice, *, may_cut: bool) -> Level | 
     return level if level.multiplier >= least else book.at(least)
 
 
-def _row(translated: Translated, change: Level | None) -> Recommendation:
+def _row(translated: Translated, change: Level | None) -> SegmentRecommendation:
     finding = translated.finding
     levels: Mapping[str, Level] = {"": translated.estimate, "_low": translated.low, "_high": translated.high}
-    return Recommendation(
+    return SegmentRecommendation(
         segment_by=finding.segment_by,
         segment=finding.segment,
         verdict=finding.verdict,

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from corrval.answers import Answer, Recommendation
+from corrval.answers import Answer, SegmentRecommendation
 from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
-from corrval.findings import WHOLE_BOOK
-from corrval.kinds import WHOLE_POPULATION
+from corrval.findings import WHOLE_BOOK, shown_name
 from corrval.studies.answer.downturn import DOWNTURN_MULTIPLE
 from corrval.studies.answer.opinion import rule
 from corrval.studies.common import displays
@@ -61,18 +60,18 @@ def _agree(first: Series, second: Series) -> bool:
     return all(abs((known.get(name) or 0) - (rho or 0)) < 0.01 for name, rho in zip(second.x, second.y, strict=True))
 
 
-def _rows_shown(answer: Answer) -> list[Recommendation]:
+def _rows_shown(answer: Answer) -> list[SegmentRecommendation]:
     rows = [row for row in answer.recommendations if row.segment_by in answer.groupings]
     books = [row for row in answer.recommendations if row.segment_by == WHOLE_BOOK]
     return [row for row in rows + books * (len(rows) > 1) if row.model_rho is not None]
 
 
-def _name(row: Recommendation) -> str:
-    name = "The whole book" if row.segment_by in (WHOLE_BOOK, WHOLE_POPULATION) else row.segment
+def _name(row: SegmentRecommendation) -> str:
+    name = shown_name(row.segment_by, row.segment)
     return name if row.rho is not None else f"{name} (not tested)"
 
 
-def _ranked_chart(rows: Sequence[Recommendation], confidence: float) -> Chart:
+def _ranked_chart(rows: Sequence[SegmentRecommendation], confidence: float) -> Chart:
     tested = sorted(
         (r for r in rows if r.multiplier is not None and r.segment_by != WHOLE_BOOK), key=lambda r: -(r.multiplier or 0)
     )
@@ -144,7 +143,7 @@ def _cost_table(answers: Sequence[Answer]) -> Table:
     return table_of("The book's capital, as a share of exposure", rows, columns)
 
 
-def _table(title: str, rows: Sequence[Recommendation], confidence: float, *, appendix: bool) -> Table:
+def _table(title: str, rows: Sequence[SegmentRecommendation], confidence: float, *, appendix: bool) -> Table:
     columns = {
         "segment": SEGMENT,
         "verdict": displays.verdict_column("Verdict"),

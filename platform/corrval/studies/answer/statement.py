@@ -5,9 +5,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from corrval.answers import COST, Cost, Recommendation
-from corrval.findings import WHOLE_BOOK, Direction, SegmentFinding
-from corrval.kinds import WHOLE_POPULATION
+from corrval.answers import COST, Cost, SegmentRecommendation
+from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, Direction, SegmentFinding
 from corrval.population.models import Model, StoredModel
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.studies.answer.cost import Costed
@@ -37,7 +36,7 @@ class Statement:
     weighed: Weighed
     advice: Sequence[Advice]
     """On the groupings to act on."""
-    rows: Sequence[Recommendation]
+    rows: Sequence[SegmentRecommendation]
     costed: Costed
     downturn: Downturn | None
 
@@ -167,7 +166,7 @@ class Statement:
         elif self.advice:
             yield "Keep the model's correlations." + " The data support no cut." * (self.weighed.opinion == "undecided")
 
-    def _changes(self, advice: Advice, rows: Sequence[Recommendation]) -> str:
+    def _changes(self, advice: Advice, rows: Sequence[SegmentRecommendation]) -> str:
         if len(rows) > _NAMED:
             return f"{counted(len(rows), 'segment')} to the values in the chart and in the table of recommendations"
         parts = []
@@ -176,7 +175,7 @@ class Statement:
             level_ = advice.changes[row.segment]
             if self._is_mean(row) and not math.isnan(level_.multiplier):
                 values = f"by a multiplier of {level_.multiplier:.2f}, {values} on average"
-            parts.append(f"in “{row.segment}” {values}" if row.segment_by != WHOLE_POPULATION else values)
+            parts.append(f"in “{row.segment}” {values}" if row.segment != WHOLE_POPULATION else values)
         return f"{'R²' if isinstance(self.model, StoredModel) else 'the correlation'} {listed(parts)}"
 
     def _cost(self) -> Iterator[str]:
@@ -230,11 +229,11 @@ class Statement:
     def _blames_pds(self) -> bool:
         return any(each.test == "pd-level" for each in self.weighed.other_alarms)
 
-    def _row(self, finding: SegmentFinding) -> Recommendation | None:
+    def _row(self, finding: SegmentFinding) -> SegmentRecommendation | None:
         place = ("correlation", finding.segment_by, finding.segment)
         return next((row for row in self.rows if (finding.test, row.segment_by, row.segment) == place), None)
 
-    def _is_mean(self, row: Recommendation) -> bool:
+    def _is_mean(self, row: SegmentRecommendation) -> bool:
         """Whether the row stands for obligors whose own correlations differ."""
         for advice in self.advice:
             for each in (*advice.segments, *([advice.book] if advice.book else [])):
@@ -242,14 +241,14 @@ class Statement:
                     return each.is_mean
         return isinstance(self.model, StoredModel)
 
-    def _parameter(self, row: Recommendation) -> str:
+    def _parameter(self, row: SegmentRecommendation) -> str:
         return f"a{' mean' * self._is_mean(row)} {'R²' if isinstance(self.model, StoredModel) else 'correlation'}"
 
     def _name(self, finding: SegmentFinding) -> str:
-        if finding.segment_by in (WHOLE_BOOK, WHOLE_POPULATION):
-            only = [own.segments[0].finding for own in self.advice if own.book and len(own.segments) == 1]
-            return f"“{only[0].segment}”" if only and only[0].segment_by == OWN_SEGMENTS else "the whole book"
-        return f"“{finding.segment}”"
+        only = [own.segments[0].finding for own in self.advice if own.book and len(own.segments) == 1]
+        finding = only[0] if only and finding.segment_by == WHOLE_BOOK else finding
+        is_whole = finding.segment_by == WHOLE_BOOK or finding.segment == WHOLE_POPULATION
+        return "the whole book" if is_whole else f"“{finding.segment}”"
 
     def _places(self, findings: Sequence[SegmentFinding]) -> str:
         names = list(dict.fromkeys(self._name(each) for each in findings if each.test == "correlation"))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from corrval.answers import RecommendedModel
-from corrval.kinds import WHOLE_POPULATION
+from corrval.findings import WHOLE_POPULATION
 from corrval.population.models import BASEL, BaselModel, FlatModel, Model, Multipliers, SegmentModel, StoredModel
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.population.terms import REST, Terms, key_for

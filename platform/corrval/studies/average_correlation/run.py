@@ -10,7 +10,7 @@ import pandas as pd
 from pydantic import Field
 
 from corrval.errors import InputError
-from corrval.kinds import WHOLE_POPULATION
+from corrval.findings import WHOLE_POPULATION
 from corrval.population.book import Roster
 from corrval.population.groupings import criteria_of, kinds_needed
 from corrval.population.ledgers import LEDGER_KINDS

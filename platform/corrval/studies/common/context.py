@@ -12,8 +12,7 @@ import numpy as np
 import pandas as pd
 
 from corrval.errors import InputError
-from corrval.findings import SegmentFinding
-from corrval.kinds import WHOLE_POPULATION
+from corrval.findings import WHOLE_POPULATION, SegmentFinding
 from corrval.population.adjustments import break_dates, excluded_years
 from corrval.population.book import HISTORY_KINDS
 from corrval.population.inputs import Inputs

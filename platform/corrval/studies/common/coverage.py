@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from corrval.exhibits import Column
+from corrval.findings import WHOLE_POPULATION
 from corrval.grades import in_display_order
-from corrval.kinds import SEGMENT_JOINT, WHOLE_POPULATION
+from corrval.kinds import SEGMENT_JOINT
 from corrval.population.attributes import label_columns
 from corrval.population.models import Model, Multipliers, SegmentModel, StoredModel
 from corrval.population.population import Segment

@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from corrval.exhibits import Axis, Chart, Column, Panel, Series, Table
-from corrval.findings import SegmentFinding
-from corrval.kinds import WHOLE_POPULATION
+from corrval.findings import WHOLE_POPULATION, SegmentFinding
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.studies.common.rows import SegmentRow
 from corrval.studies.common.shared_rows import ImpliedCorrelationRow

@@ -14,8 +14,8 @@ from pydantic import (
     model_validator,
 )
 
+from corrval.findings import WHOLE_POPULATION
 from corrval.formerly import Formerly
-from corrval.kinds import WHOLE_POPULATION
 from corrval.population.adjustments import Break, Exclusion, as_list
 from corrval.population.asset_classes import CLASSES, basel_terms, class_named
 from corrval.population.groupings import checked_grouping

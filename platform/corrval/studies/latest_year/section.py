@@ -11,15 +11,16 @@ from corrval.wording import counted, quoted
 
 METHOD = (
     "The last twelve months' default rate is set against the model's own distribution for one year, by the correlated "
-    "binomial test of the Basel Committee's Working Paper 14 (2005). The test is one-sided. The PD is the forecast "
+    "binomial test. The test is one-sided. The PD is the forecast "
     "made when those months began; without one it is the earlier years' rate, and the distribution is widened for "
     "that rate's own error. An alarm does not tell a PD that is too low from a correlation that is. Green means only "
     "that the year was shown to be an ordinary one, not that the correlation is right."
 )
+_SOURCE = "Source: Basel Committee on Banking Supervision, Working Paper 14 (2005)."
 
 
 def section(rows: Sequence[YearTestRow], findings: Sequence[SegmentFinding]) -> Section:
-    return Section(summary=summary(findings), tables=tables(rows, findings), method=[METHOD])
+    return Section(summary=summary(findings), tables=tables(rows, findings), method=[METHOD, _SOURCE])
 
 
 def summary(findings: Sequence[SegmentFinding]) -> str:

@@ -3,8 +3,7 @@
 import datetime as dt
 from dataclasses import replace
 
-from corrval.findings import SegmentFinding
-from corrval.kinds import WHOLE_POPULATION
+from corrval.findings import WHOLE_POPULATION, SegmentFinding
 from corrval.population.holdings import portfolio_names
 from corrval.population.population import FIRM_KINDS
 from corrval.population.timeline import ONE_YEAR

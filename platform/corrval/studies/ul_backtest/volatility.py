@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import rankdata
 
-from corrval.kinds import WHOLE_POPULATION
+from corrval.findings import WHOLE_POPULATION
 from corrval.population.holdings import portfolio_names
 from corrval.population.models import Model
 from corrval.quant.backtests.cycles import persistent_order

@@ -10,7 +10,7 @@ from pydantic import Field
 from scipy.stats import chisquare
 
 from corrval.errors import InputError
-from corrval.kinds import WHOLE_POPULATION
+from corrval.findings import WHOLE_POPULATION
 from corrval.population.book import Roster
 from corrval.population.holdings import loans_held, loans_on, loss_shares, portfolio_names
 from corrval.population.models import Model

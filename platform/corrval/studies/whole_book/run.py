@@ -7,8 +7,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from corrval.findings import WHOLE_BOOK
-from corrval.kinds import WHOLE_POPULATION
+from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION
 from corrval.population.modeled_years import ModeledYears
 from corrval.population.models import Model, SegmentModel
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
