@@ -15,7 +15,7 @@ from benchmarks.cycle_worlds import GRADE_PDS, GRADE_SHARES, conditional_pd, cou
 from corrval.quant.backtests import between_segments, pools
 from corrval.studies.answer import run as answer
 from corrval.studies.answer.cost import Costed
-from corrval.studies.common import counts_test
+from corrval.studies.common import counts_test, coverage
 from corrval.studies.correlation_backtest import pd_level
 from corrval.studies.correlation_backtest import run as backtest
 from tests.worlds import computed, followed_to, sector_world
@@ -64,7 +64,7 @@ CASES = (
 
 
 def one_run(world, multiplier, persistence, seed):
-    """Without the power, the bands, the pairs, the cost or leaving out years, which these rates do not need."""
+    """Without the power, the bands, the pairs, the coverage, the cost or leaving out years."""
     with (
         mock.patch.object(counts_test, "simulated_power", return_value=np.nan),
         mock.patch.object(pd_level, "simulated_power", return_value=np.nan),
@@ -73,6 +73,8 @@ def one_run(world, multiplier, persistence, seed):
         mock.patch.object(pools.FirmPool, "mean_correlations", return_value=(0.0, 0.0)),
         mock.patch.object(counts_test, "_influences", return_value=([], ())),
         mock.patch.object(between_segments.JointCycles, "estimates", _no_estimates),
+        mock.patch.object(coverage, "_add_counts"),
+        mock.patch.object(coverage, "add_firm_coverage"),
         mock.patch.object(answer, "cost_of", return_value=Costed()),
     ):
         result = world(np.random.default_rng(seed), persistence)
@@ -96,7 +98,7 @@ COLUMNS = ("Understated", "Supported", "Covers, segments", "Covers, book", "Alar
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--worlds", type=int, default=1000, help="in each case; the slower ones get fewer")
+    parser.add_argument("--worlds", type=int, default=600, help="in each case; the slower ones get fewer")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--only", type=int, nargs="*", help="the numbers of the cases, from 0")
     arguments = parser.parse_args()
