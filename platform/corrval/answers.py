@@ -59,9 +59,10 @@ class Answer(Frozen):
     """What a committee asks, and the reply to each."""
     recommendations: list[SegmentRecommendation] = []
     groupings: list[str] = []
-    """Those whose recommendations the cost and the recommended model rest on."""
+    """Those whose recommendations the cost and the recommended model rest on, and the book if it is to be drawn."""
     cost: Cost = Cost()
-    recommended_model: RecommendedModel | None = None
+    recommended_models: list[RecommendedModel] = []
+    """One, unless the job and a study each have a table under the same name."""
 
 
 COST = "What it costs"

@@ -24,7 +24,7 @@ def level(confidence: float) -> str:
 def times(multiple: float, line: float = math.inf) -> str:
     """Rounded up, and with digits enough to stay on its side of `line`."""
     digits = next((d for d in (1, 2, 3) if (math.ceil(multiple * 10**d) / 10**d < line) == (multiple < line)), 4)
-    digits = 0 if multiple >= 10 else max(digits, 2 if multiple < 0.5 else 1)
+    digits = 0 if multiple >= 100 else max(digits, 2 if multiple < 0.5 else 1)
     return f"{math.ceil(multiple * 10**digits) / 10**digits:,.{digits}f} times"
 
 

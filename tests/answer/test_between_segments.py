@@ -52,10 +52,17 @@ def test_segments_without_defaults_or_common_years_are_left_out_and_named():
     assert between(computed({"counts": apart}, IMPLIED, **NAMED)).message.startswith("No test is possible")
 
 
+def test_segments_are_not_moved_apart_unless_every_pair_was_tested():
+    frame = counts_frame(sectors(0.0) * [[1], [1], [1], [1], [0]], 2000)
+    result = computed({"counts": frame}, IMPLIED, **NAMED)
+    assert between(result).direction == "overstated"
+    assert result.answers[0].recommended_models[0].table["factor_correlation"] == 0.3
+
+
 def test_one_factor_can_only_be_overstated_and_is_kept():
     result = computed({"counts": counts_frame(sectors(0.2), 2000)}, IMPLIED, model=0.15)
     assert (between(result).direction, between(result).model_rho) == ("overstated", 1)
-    assert "factor_correlation" not in result.answers[0].recommended_model.table
+    assert "factor_correlation" not in result.answers[0].recommended_models[0].table
 
 
 def test_a_stored_models_factors_are_pulled_together_by_a_common_share():

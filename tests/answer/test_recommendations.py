@@ -1,7 +1,9 @@
+import re
 import tomllib
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -9,7 +11,7 @@ from benchmarks.cycle_worlds import conditional_pd, counts_frame, cycle, rates_f
 from corrval import quant
 from corrval.errors import InputError
 from corrval.ingest import read
-from tests.worlds import computed, followed_to, sector_world
+from tests.worlds import computed, firm_world, followed_to, joined, sector_world
 
 IMPLIED = {"kind": "default-implied", "window": 99}
 BY_SECTOR = IMPLIED | {"by": "sector"}
@@ -34,7 +36,7 @@ def rows(result):
 
 def again(result, tables, *studies, **settings):
     """The same job, with the model that it recommends."""
-    model = result.answers[0].recommended_model
+    [model] = result.answers[0].recommended_models
     return computed(tables, *studies, model=model.name, models={model.name: model.table}, **settings)
 
 
@@ -214,3 +216,90 @@ def test_a_multiplier_for_a_segment_that_the_data_lack_is_named():
     result = computed({"counts": counts([0.1, 0.1], years=5)}, IMPLIED, model="m", models={"m": model})
     assert [rows(result)[name].model_rho for name in ("s0", "s1")] == [0.2, 0.1]
     assert "a multiplier for “S1”, which the data lack" in result.headlines[0]
+
+
+def test_the_export_changes_no_segment_that_merely_has_a_changed_one_as_a_part():
+    tables = {"counts": counts([0.02, 0.12]).replace({"s0": "Retail", "s1": "Retail / Cards"})}
+    for model in ({"rho": 0.12}, {"rho": 0.06, "multiplier": 2}):
+        result = computed(tables, IMPLIED, model="m", models={"m": model}, persistence=0)
+        after = again(result, tables, IMPLIED, persistence=0)
+        assert (rows(after)["Retail"].model_rho < 0.05, rows(after)["Retail / Cards"].model_rho) == (True, 0.12)
+    assert "was calibrated on data up to 2100-01-01" in " ".join(after.headlines)
+
+
+def yearly_rates(rho, name):
+    factor = stats.norm.ppf((np.random.default_rng(1).permutation(60) + 0.5) / 60)
+    return rates_frame(conditional_pd(0.02, rho, factor)[None], 1, np.nan).assign(segment=name)
+
+
+BETA = {"kind": "beta-implied", "window": 99}
+
+
+def test_counts_and_a_series_of_one_name_are_changed_and_costed_apart():
+    tables = {"counts": counts([0.02]), "losses": yearly_rates(0.3, "s0")}
+    result = computed(tables, IMPLIED, BETA, model=0.1, persistence=0)
+    [answer], after = result.answers, again(result, tables, IMPLIED, BETA, persistence=0)
+    advised = {row.segment_by: row.recommended for row in answer.recommendations if row.segment_by != "book"}
+    assert advised["segment"] < 0.1 < advised["series"]
+    now = {row.segment_by: row.model_rho for row in after.answers[0].recommendations if row.segment_by != "book"}
+    assert now == pytest.approx(advised, rel=1e-3)
+    assert re.search(
+        r"Capital for the series is .* more\..*Capital for the counts is .* less", answer.points["What it costs"]
+    )
+
+
+def test_a_change_to_the_firms_leaves_a_series_alone_and_the_export_runs():
+    tables = sector_world(np.random.default_rng(2), years=20, multipliers=(4,)) | {"losses": yearly_rates(0.1, "Cards")}
+    settings = {"cohorts": followed_to(20), "persistence": 0}
+    after = again(computed(tables, IMPLIED, BETA, model=0.1, **settings), tables, IMPLIED, BETA, **settings)
+    assert (rows(after)["Cards"].model_rho, rows(after)["all"].model_rho > 0.2) == (0.1, True)
+
+
+def test_the_jobs_table_and_a_studys_table_have_one_name_and_stay_apart():
+    tables = {"counts": counts([0.3, 0.1]), "losses": yearly_rates(0.05, "Cards")}
+    own = BETA | {"model": {"Cards": 0.05, "*": 0.02}}
+    [answer] = computed(tables, IMPLIED, own, model={"s0": 0.1, "s1": 0.1}, persistence=0).answers
+    of_job, of_study = answer.recommended_models
+    assert (of_job.table["rho"]["s0"] > 0.2, of_job.table["rho"]["s1"], of_job.of_study) == (True, 0.1, False)
+    assert (of_study.table["rho"], of_study.of_study) == ({"Cards": 0.05, "*": 0.02}, True)
+
+
+def test_nothing_is_cut_while_the_pds_are_too_low():
+    frame = counts([0.02]).assign(pd=0.008)
+    [answer] = computed({"counts": frame}, {"kind": "correlation-backtest"}, model=0.06, persistence=0).answers
+    assert (answer.recommendations[0].direction, answer.recommendations[0].recommended) == ("overstated", 0.06)
+    assert (answer.opinion, answer.points["What to do next"].split(",")[0]) == ("undecided", "Recalibrate the PDs")
+
+
+def test_nothing_is_cut_in_firms_that_another_grouping_finds_understated():
+    factor = stats.norm.ppf((np.random.default_rng(1).permutation(30) + 0.5) / 30)
+    random, sizes = np.random.default_rng(1), {"A-DE": (400, 0.4), "B-DE": (2500, 0.02), "B-FR": (300, 0.3)}
+    tables = joined(
+        *(firm_world(random, name=k, years=30, firms=n, rho=r, factor=factor) for k, (n, r) in sizes.items())
+    )
+    tables["firms"][["sector", "country"]] = tables["firms"]["sector"].str.split("-", expand=True)
+    result = computed(tables, IMPLIED | {"by": ["sector", "country"]}, cohorts=followed_to(30))
+    assert [(rows(result)[name].direction, rows(result)[name].changes) for name in ("B", "FR")] == [
+        ("overstated", False),
+        ("understated", True),
+    ]
+    assert "That may not mend “FR”" in result.answers[0].points["What to use"]
+
+
+def test_a_book_whose_capital_is_where_the_defaults_are_not_is_not_cleared():
+    frame = pd.concat([counts([0.04, 0.04], obligors=50_000), counts([0.2], obligors=20).replace("s0", "Corporate")])
+    [even] = computed({"counts": frame}, IMPLIED, persistence=0).answers
+    large = frame.assign(ead=np.where(frame["segment"] == "Corporate", 9e9, 5e8))
+    [uneven] = computed({"counts": large}, IMPLIED, persistence=0).answers
+    assert (even.opinion, uneven.opinion) == ("conservative", "undecided")
+    assert not any(row.changes for row in uneven.recommendations)
+    assert "cannot tell in “Corporate”" in uneven.points["How sure that is"]
+
+
+def test_too_little_capital_in_one_segment_is_not_said_of_a_book_that_has_too_much():
+    frame = counts([0.3, 0.02, 0.02])
+    [answer] = computed(
+        {"counts": frame.assign(ead=np.where(frame["segment"] == "s0", 1, 100))}, IMPLIED, persistence=0
+    ).answers
+    assert answer.cost.capital_recommended < answer.cost.capital_model
+    assert answer.headline.endswith("in “s0”, so it gives too little capital there.")

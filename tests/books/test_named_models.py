@@ -88,7 +88,7 @@ def test_a_recalibration_keeps_the_name_and_the_history_and_old_reports_need_no_
     )
     assert history.to_numpy().tolist() == [["own", 0.02, "red"], ["own", 0.2, "green"]]
     changes = " ".join(json.loads(sqlite.export("j", "r.json").read_text())["changes"])
-    assert ("red (understated) before, green now" in changes, "from 0.02 to 0.2" in changes) == (True, True)
+    assert ("red (understated) before, green now" in changes, "the values of model “own”" in changes) == (True, True)
     shutil.rmtree("jobs")
     assert sqlite.verify(recompute=True) == []
 

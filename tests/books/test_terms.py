@@ -23,7 +23,7 @@ def test_three_classes_in_one_report_with_their_own_exposures_and_lgds():
         assert row["capital_model"] == pytest.approx(figures[1] * (stressed - row["pd"]))
     basel = {r["basel_rho"] for r in result.tables["implied_correlations"] if r["segment"].startswith("Cards")}
     assert basel == {0.04}
-    assert "mortgage for “Mortgage”, qrre for “Cards” (assumed from the names)" in first_page(result)
+    assert "mortgage for “Mortgage”, revolving retail (qrre) for “Cards” (assumed from the names)" in first_page(result)
     assert "80% for “Cards” (from the data)" in first_page(result)
 
 

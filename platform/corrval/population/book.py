@@ -28,7 +28,7 @@ from corrval.quant.estimate import Integers
 _OF_FIRMS = ("firms", "financials", "edfs", "ratings", "observations")
 HISTORY_KINDS = (*_OF_FIRMS, "defaults", "attributes", *LEDGER_KINDS)
 ANY_AGENCY = "all"
-IN_DEFAULT = "In default"
+IN_DEFAULT = "Defaulted earlier, and not cured"
 _USUAL_CURE_MONTHS = 12
 
 Flags = NDArray[np.bool_]

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from corrval.findings import WHOLE_POPULATION
-from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
+from corrval.population.series import OWN_SEGMENTS
 from corrval.population.terms import REST, Terms, key_for
 from corrval.quant.backtests.pools import recalibrated
 from corrval.quant.estimate import Floats
@@ -63,6 +63,8 @@ class SegmentModel:
     by: str | None = None
     factor_correlation: float | Mapping[str, Mapping[str, float]] = 1.0
     multipliers: Multipliers = field(default_factory=dict)
+    pools: str = OWN_SEGMENTS
+    """Whether `segment_rho` is asked about counts or about series, which may have the same names."""
 
     @property
     def description(self) -> str:
@@ -83,8 +85,8 @@ class SegmentModel:
     def segment_rho(self, segment: str, pd: float) -> float:
         rho = self.rho_of(segment)
         rho = self.basel.segment_rho(segment, pd) if isinstance(rho, str) else rho
-        tables = (self.multipliers.get(grouping, {}) for grouping in (WHOLE_POPULATION, OWN_SEGMENTS, OWN_SERIES))
-        return float(recalibrated(np.array(rho), math.prod(multiplier_of(table, segment) for table in tables)))
+        of_all = self.multipliers.get(WHOLE_POPULATION, {}).get(REST, 1.0)
+        return float(recalibrated(np.array(rho), of_all * multiplier_of(self.multipliers.get(self.pools, {}), segment)))
 
     def factor_of(self, segment: str) -> str | None:
         if isinstance(self.factor_correlation, Mapping):

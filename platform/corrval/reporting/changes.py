@@ -117,7 +117,8 @@ def _verdict_changes(before: Sequence[SegmentFinding], after: Sequence[SegmentFi
     for change in moved[:_LINES_ON_FIRST_PAGE]:
         finding = change.finding
         model = f", model “{finding.model}”" if finding.model and len(models[1]) > 1 else ""
-        what = f"{title_of_test(finding.test)}, “{segment_name(after, finding)}”{model}"
+        where = "" if finding.test == "between-segments" else f", “{segment_name(after, finding)}”"
+        what = f"{title_of_test(finding.test)}{where}{model}"
         lines.append(f"{what}: {_verdict(change.before)} before, {_verdict(change.after)} now.")
     if rest := len(moved) - len(lines):
         lines[-1] += f" {counted(rest, 'more verdict')} {'is' if rest == 1 else 'are'} new, changed or gone."
@@ -126,8 +127,10 @@ def _verdict_changes(before: Sequence[SegmentFinding], after: Sequence[SegmentFi
 
 def _setting_changes(before: Provenance, after: Provenance) -> list[str]:
     """A key that the earlier release lacked is no change."""
-    old, new = (_flattened(pins.settings) for pins in (before, after))
-    return [
+    old, new = (_flattened({**pins.settings, "models": {}}) for pins in (before, after))
+    named = [pins.settings.get("models", {}) for pins in (before, after)]
+    models = [f"the values of model “{name}”" for name, own in named[1].items() if named[0].get(name, own) != own]
+    return models + [
         f"the {label_of(key)}"
         if key in TOLD_ELSEWHERE
         else f"{label_of(key)} from {value_in_words(old.get(key), own_keys=True)} to "

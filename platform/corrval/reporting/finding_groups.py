@@ -23,7 +23,8 @@ _Key = TypeVar("_Key", bound=Hashable)
 def said_once(findings: Sequence[SegmentFinding]) -> list[SegmentFinding]:
     """Studies that share a test give the same finding, and so does a book that has only one segment."""
     kept = [group[0] for group in grouped(findings, lambda f: (f.model, f.test, f.message, segment_of(f))).values()]
-    of_segments = {(each.model, each.message) for each in kept if each.segment_by not in _WHOLES}
+    groupings = grouped((f for f in kept if f.segment_by not in _WHOLES), lambda f: (f.model, f.test, f.segment_by))
+    of_segments = {(only.model, only.message) for only, *others in groupings.values() if not others}
     of_books = {(each.model, each.test) for each in kept if each.segment_by == WHOLE_BOOK}
     return [
         each

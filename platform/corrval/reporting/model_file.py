@@ -8,16 +8,18 @@ from corrval.reporting.formats import printable
 
 
 def render_model_file(report: ReportDocument) -> str:
-    models = [answer.recommended_model for answer in report.answers if answer.recommended_model]
+    models = [model for answer in report.answers for model in answer.recommended_models]
     if not models:
         raise InputError(
             "This report recommends no model: it tests no correlation, or was made by a release that gave no "
             "recommendations. Run a job with the study default-implied or beta-implied."
         )
     of_job = [each.name for each in models if not each.of_study]
+    is_changed = any(each.table.get("calibrated_on") == str(report.provenance.as_of) for each in models)
+    advice = "this" if is_changed else "no change"
     origin = "A DRAFT of" if report.draft else f"Version {report.version} of"
     comments = [
-        f'{origin} job "{report.job}", as of {report.provenance.as_of}, recommends this.',
+        f'{origin} job "{report.job}", as of {report.provenance.as_of}, recommends {advice}.',
         "Try it with: corrval run JOB --draft --model THIS-FILE. To adopt it, give a job this file as its model.",
         *(
             f'For the study that names its own model, write model = "{m.name}" there.'

@@ -44,6 +44,8 @@ def _line(findings: list[SegmentFinding], row: SegmentRecommendation | None, sev
     elif row and row.rho is not None and row.model_rho is not None:
         interval = f"{percent(row.rho_low or 0)} to {percent(row.rho_high or 0)}"
         text = f"model {percent(row.model_rho)}, data {percent(row.rho)} ({interval})"
+        if first.segment_by == WHOLE_BOOK and row.multiplier is not None and first.model_rho != row.model_rho:
+            text = f"data {row.multiplier:.2f} times the model ({row.multiplier_low:.2f} to {row.multiplier_high:.2f})"
         use = "; if only scaled as a whole, use" if first.segment_by == WHOLE_BOOK else ": use"
         text += f", {first.direction}" * bool(first.direction) + f"{use} {percent(row.recommended or 0)}" * row.changes
     elif first.test == "between-segments":

@@ -44,6 +44,7 @@ def tally(report: ReportDocument, meanings: Mapping[Verdict, str]) -> list[Block
     blocks: list[Block] = [Tally([VerdictCount(verdict, counts[verdict], text) for verdict, text in meanings.items()])]
     if len(report.findings) > len(grouped(report.findings, segment_of)):
         text = f"The tally counts {counted(len(report.findings), 'finding')} on the model, one for each test run."
+        text += " A test that two studies share counts once here, and has a row for each in SQL." * bool(report.opening)
         blocks.append(Paragraph(text, "note"))
     return blocks
 

@@ -83,7 +83,9 @@ def _all_changes(report: ReportDocument) -> list[Block]:
 def _study(section: Section, exhibits: Exhibits, further: Sequence[Block] = ()) -> list[Block]:
     blocks = [Paragraph(section.summary), *further, *exhibits.place([*section.charts, *section.tables])]
     if section.method:
-        blocks += [Heading("Method"), *(Paragraph(text, "note") for text in section.method)]
+        # The source joins the paragraph before it, so that it never stands alone on a page.
+        texts = "\n".join(section.method).replace("\nSource: ", " Source: ").split("\n")
+        blocks += [Heading("Method"), *(Paragraph(text, "note") for text in texts)]
     return blocks
 
 

@@ -5,24 +5,21 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
 from corrval.answers import Cost
-from corrval.population.holdings import loans_on, portfolio_names
 from corrval.population.models import Model, SegmentModel
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
-from corrval.population.timeline import firm_codes
 from corrval.quant.backtests.between_segments import pulled
 from corrval.quant.distributions.asrf import BASEL_QUANTILE, peak_correlation
-from corrval.quant.estimate import Floats
 from corrval.quant.portfolios.granular import granular_capital
 from corrval.quant.portfolios.portfolio import Portfolio
+from corrval.studies.answer.holdings import holdings, latest_cohort
 from corrval.studies.answer.own_parameter import Level, Translated
 from corrval.studies.answer.recommendation import Advice
 from corrval.studies.answer.variants import variant
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.evidence import ended_too_early
-from corrval.studies.common.exposures import DEFAULT_LGD, segment_exposure
+from corrval.studies.common.exposures import segment_exposure
 from corrval.wording import percent, quoted
 
 
@@ -67,7 +64,10 @@ def cost_of(context: StudyContext, model: Model, advice: Advice) -> Costed:
         exposure=book.exposure,
     )
     left = [each.finding.segment for each in advice.segments if each.finding.segment not in usable]
-    return Costed(cost, book.basis + (f" It leaves out {quoted(left)}, which could not be tested." if left else ""))
+    basis = book.basis + (f" It leaves out {quoted(left)}, which could not be tested." if left else "")
+    if advice.between and advice.between.direction == "overstated" and not advice.pulls.estimate:
+        basis += " No credit is given for the segments moving apart more than the model has them."
+    return Costed(cost, basis)
 
 
 def _capital(portfolio: Portfolio) -> float:
@@ -125,44 +125,21 @@ def _of_firms(
     context: StudyContext, model: Model, advice: Advice, usable: Mapping[str, Translated]
 ) -> _TestedBook | None:
     population = context.population("The cost")
-    cohort = population.latest_cohort or population.cohorts.years[-1]
+    cohort = latest_cohort(context)
     members = [rows for name, rows in population.divide(advice.grouping, cohort).values() if name in usable]
     rows = population.modeled(model, cohort, counted=False).covered(np.sort(np.concatenate([np.arange(0), *members])))
-    amounts, lgds, whole, held = _holdings(context, cohort.firms)
+    amounts, lgds, whole, held = holdings(context, cohort.firms)
     if not len(rows := rows[amounts[rows] > 0]):
         return None
     exposure = float(amounts[rows].sum())
 
     def under(levels: Mapping[str, Level], pull: float) -> Portfolio:
-        changed = variant(model, context.assumptions.terms, advice.grouping, levels, pull)
+        changed = variant(context, model, advice.grouping, levels, pull)
         return population.what_if(changed, cohort, rows).with_values(exposure=amounts[rows] / exposure, lgd=lgds[rows])
 
     noun = population.book.noun
-    basis = f"The book is {held or f'equal loans to the {noun}s'} of {cohort.day.date()}, at their PDs then."
+    basis = f"The book is {held or f'the {noun}s'} of {cohort.day.date()}, at their probabilities of default then."
+    basis += "" if held else " Each weighs the same, since their exposures are not known."
     if exposure < 0.9995 * whole:
         basis += f" The figures cover the {percent(exposure / whole)} of it that was tested."
     return _TestedBook(under, exposure if held else math.nan, basis)
-
-
-def _holdings(context: StudyContext, firms: pd.DataFrame) -> tuple[Floats, Floats, float, str]:
-    """Each firm's exposure and LGD, the book's whole exposure, and what it holds, which is empty for equal loans."""
-    population, used = context.population("The cost"), context.terms_used
-    noun, today = population.book.noun, pd.Timestamp(context.inputs.as_of)
-    lists = {name: own for name in portfolio_names(population) if len(own := loans_on(population, name, today))}
-    if not lists:
-        amounts, lgds = firms["ead"].to_numpy(dtype=float), used.lgds_of(firms, DEFAULT_LGD)
-        if (amounts > 0).any() and np.isnan(amounts).mean() < 1 - context.assumptions.thresholds.coverage + 1e-9:
-            lacking = int(np.isnan(amounts).sum())
-            known = f" that have an exposure ({lacking:,} have none)" if lacking else ""
-            return np.nan_to_num(amounts).clip(0), lgds, float(np.nansum(amounts.clip(0))), f"the {noun}s{known}"
-        return np.ones(len(firms)), lgds, len(firms), ""
-    loans = pd.concat(lists.values())
-    rows = pd.Index(firms["firm"]).get_indexer(pd.Index(firm_codes(loans["firm"], population.book.names)))
-    matched, rows = loans[rows >= 0], rows[rows >= 0]
-    lgds = matched["lgd"].to_numpy(dtype=float, copy=True)
-    used.note("data", lgds)
-    if (lacking_lgd := np.isnan(lgds)).any():
-        lgds[lacking_lgd] = used.lgds_of(firms.take(rows[lacking_lgd]), DEFAULT_LGD)
-    amounts, at_risk = (np.bincount(rows, matched["ead"] * each, len(firms)).astype(float) for each in (1, lgds))
-    held = f"the newest loans of {quoted(list(lists))} to the {noun}s"
-    return amounts, np.minimum(at_risk / np.maximum(amounts, 1e-300), 1), float(loans["ead"].sum()), held

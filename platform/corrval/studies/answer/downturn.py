@@ -11,7 +11,7 @@ from corrval.quant.estimate import Floats, Integers
 from corrval.studies.common.context import StudyContext
 
 DOWNTURN_MULTIPLE = 2
-_BEYOND_CHANCE, _VERY_LARGE = 3, 1e9
+_FEWEST_YEARS, _BEYOND_CHANCE, _VERY_LARGE = 5, 3, 1e9
 
 
 class Downturn(NamedTuple):
@@ -29,8 +29,10 @@ def downturn(context: StudyContext, model: Model, grouping: str) -> Downturn | N
             places = np.searchsorted(years, own)
             seen[places] += defaults
             usual[places] += obligors * (defaults.sum() - defaults) / np.maximum(obligors.sum() - obligors, 1e-300)
-    if len(years) < 3 or not (usual > 0).any():
+    if not (usual > 0).any():
         return None
+    if len(years) < _FEWEST_YEARS:
+        return Downturn(False, f"{len(years)} whole years are too few to tell whether they hold a downturn.")
     multiples = seen / np.where(usual > 0, usual, np.inf)
     is_bad = (multiples >= DOWNTURN_MULTIPLE) & (seen - usual > _BEYOND_CHANCE * np.sqrt(np.maximum(usual, 0)))
     worst = int(np.lexsort((multiples, is_bad))[-1])

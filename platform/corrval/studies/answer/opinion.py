@@ -23,7 +23,8 @@ def rule(thresholds: Thresholds) -> list[str]:
         "be too high, or every segment's is either too high or supported.",
         "Supported: no test of any kind raises an alarm of too little risk, and the book's verdict is green. Series of "
         "rates make no book, so each must be green.",
-        "Undecided: anything else. It is not a pass.",
+        "Undecided: anything else, and also where grey segments hold far more of the capital than "
+        "of the defaults, by which the book's test weighs them. It is not a pass.",
     ]
 
 
@@ -39,9 +40,14 @@ class Weighed:
 
 
 def weigh(
-    findings: Sequence[SegmentFinding], thresholds: Thresholds, is_qualified: Callable[[SegmentFinding], bool]
+    findings: Sequence[SegmentFinding],
+    thresholds: Thresholds,
+    is_qualified: Callable[[SegmentFinding], bool],
+    *,
+    is_unseen: bool = False,
 ) -> Weighed:
-    """`findings` are one model's, each test once. A qualified finding does not speak for all of its segment today."""
+    """`findings` are one model's, each test once. A qualified finding does not speak for all of its segment today,
+    and with `is_unseen` the book's test does not speak for most of the capital."""
     alarms = [each for each in findings if each.direction == "understated"]
     strengths = sorted(_adjusted(findings, thresholds), key=lambda pair: pair[0])
     if grounds := [each for share, each in strengths if share < 1]:
@@ -50,7 +56,7 @@ def weigh(
     own = [each for each in findings if each.test == "correlation"]
     books = [each for each in own if each.segment_by == WHOLE_BOOK]
     wholes = books + [each for each in own if each.segment_by == OWN_SERIES]
-    if alarms or not wholes:
+    if alarms or is_unseen or not wholes:
         return Weighed("undecided", wholes, alarms)
 
     def is_clear(finding: SegmentFinding) -> bool:
@@ -58,8 +64,8 @@ def weigh(
 
     segments = [each for each in own if each not in wholes]
     if all(map(is_clear, wholes)):
-        too_high = [each for each in wholes if each.direction]
-        return Weighed("conservative" if too_high else "supported", too_high or wholes, [])
+        ordered = sorted(wholes, key=lambda each: not each.direction)
+        return Weighed("conservative" if ordered[0].direction else "supported", ordered, [])
     too_high = [each for each in segments if each.direction]
     if too_high and all(is_clear(each) for each in own if each not in books):
         return Weighed("conservative", too_high, [])

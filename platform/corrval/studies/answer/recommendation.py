@@ -1,6 +1,5 @@
 """Decides which of a model's correlations should change, and to what."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -14,9 +13,8 @@ from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.quant.backtests.pools import FirmPool, Pool, pooled_rhos, weighted_mean
 from corrval.quant.portfolios.multipliers import MultiplierSearch
 from corrval.studies.answer import own_parameter
-from corrval.studies.answer.opinion import WITH_PDS
 from corrval.studies.answer.own_parameter import Level, Translated
-from corrval.studies.answer.variants import variant
+from corrval.studies.answer.variants import pool_of, variant
 from corrval.studies.common.context import FactorPulls, StudyContext
 from corrval.studies.common.displays import distinct
 from corrval.studies.common.shared_rows import or_nan
@@ -45,15 +43,25 @@ class Advice:
     """Those raised on the whole book's evidence, and not on their own."""
 
 
-def advise(context: StudyContext, model: Model, findings: Sequence[SegmentFinding]) -> list[Advice]:
-    """For each grouping that the model was tested on. The one to act on comes first."""
+def advise(context: StudyContext, model: Model, findings: Sequence[SegmentFinding], *, is_unseen: bool) -> list[Advice]:
+    """For each grouping that the model was tested on. The one to act on comes first.
+
+    `is_unseen` says that most of the capital is where the data cannot tell.
+    """
     translated = _translated(context, model, [each for each in findings if each.test == "correlation"])
     books = {each.finding.segment: each for each in translated if each.finding.segment_by == WHOLE_BOOK}
     betweens = [f for f in findings if f.test == "between-segments" and f.p_value is not None]
-    has_bad_years = any(each.test in WITH_PDS and each.direction == "understated" for each in findings)
+    alarms = [each for each in findings if each.direction == "understated"]
 
-    def may_cut(finding: SegmentFinding) -> bool:
-        return not has_bad_years and not is_qualified(context, finding)
+    def may_cut(finding: SegmentFinding, grouping: str) -> bool:
+        """Only another segment's alarm, or one that the recommendation mends as well, leaves room for a cut."""
+        overlapping = {f.segment_by for f in alarms if f.test == "correlation"} - {grouping, WHOLE_BOOK}
+        return not (
+            any(each.test not in ("correlation", "between-segments") for each in alarms)
+            or pool_of(grouping) in map(pool_of, overlapping)
+            or is_unseen
+            or is_qualified(context, finding)
+        )
 
     advice = []
     for grouping in distinct(each.finding.segment_by for each in translated if each.finding.segment_by != WHOLE_BOOK):
@@ -65,9 +73,13 @@ def advise(context: StudyContext, model: Model, findings: Sequence[SegmentFindin
         direction = between.direction if between else None
         pull = {"understated": pulls.estimate, "overstated": min(pulls.upper_limit, 0), None: 0.0}[direction]
         changes = {each.finding.segment: level for each in segments if (level := _own_change(each))}
-        held = [e.finding.segment for e in segments if e.finding.direction == "overstated" and not may_cut(e.finding)]
+        held = [
+            e.finding.segment
+            for e in segments
+            if e.finding.direction == "overstated" and not may_cut(e.finding, grouping)
+        ]
         changes = {name: level for name, level in changes.items() if name not in held}
-        pull = pull if pull > 0 or (book and may_cut(book.finding)) else 0.0
+        pull = pull if pull > 0 or (book and may_cut(book.finding, grouping)) else 0.0
         advice.append(_lifted(context, model, Advice(grouping, segments, book, between, pulls, pull, changes, held)))
     return sorted(advice, key=lambda each: _rank(model, each))
 
@@ -151,7 +163,7 @@ def _lifted(context: StudyContext, model: Model, advice: Advice) -> Advice:
         return advice.changes | rising
 
     def pooled(multiplier: float) -> float:
-        changed = variant(model, context.assumptions.terms, advice.grouping, changes(multiplier), advice.pull)
+        changed = variant(context, model, advice.grouping, changes(multiplier), advice.pull)
         return _book_rho(context, model, changed, advice.grouping)
 
     if (mended := pooled(1)) >= or_nan(book.finding.rho_low):
@@ -173,18 +185,14 @@ def _book_rho(context: StudyContext, model: Model, changed: Model, grouping: str
     return weighted_mean(pooled_rhos(pools), np.array([pool.size for pool in pools], dtype=float))
 
 
-def _rank(model: Model, advice: Advice) -> tuple[bool, float, bool, bool]:
+def _rank(model: Model, advice: Advice) -> tuple[float, bool, bool, bool]:
     """Where the gravest alarm is; and without one, the model's own segments, or the job's first."""
     alarms = [each.finding.p_adjusted or 0 for each in advice.segments if each.finding.direction == "understated"]
     is_its_own = isinstance(model, SegmentModel) and model.by == advice.grouping
     has_alarm_between = advice.pull > 0 and advice.between is not None and advice.between.segment_by == advice.grouping
-    is_whole = advice.grouping == WHOLE_POPULATION
-    return (
-        advice.grouping == OWN_SERIES,
-        (0 if is_its_own else min(alarms) + is_whole) if alarms else math.inf,
-        not (is_its_own or has_alarm_between),
-        is_whole,
-    )
+    is_whole, is_series = advice.grouping == WHOLE_POPULATION, advice.grouping == OWN_SERIES
+    gravity = (0 if is_its_own else min(alarms) + is_whole) if alarms else 2 if advice.lifted or advice.pull > 0 else 3
+    return gravity, is_series, not (is_its_own or has_alarm_between), is_whole
 
 
 def _book_change(book: Translated, advice: Advice, *, may_cut: bool) -> Level | None:

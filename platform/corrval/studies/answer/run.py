@@ -3,21 +3,23 @@
 from dataclasses import dataclass
 from functools import partial
 
-from corrval.answers import GRAVEST_FIRST, Answer, RecommendedModel
+from corrval.answers import GRAVEST_FIRST, Answer, Cost, RecommendedModel
 from corrval.exhibits import Chart, Section
-from corrval.findings import SegmentFinding
+from corrval.findings import WHOLE_BOOK, SegmentFinding
 from corrval.population.models import BaselModel, FlatModel, Model, SegmentModel, StoredModel
 from corrval.population.series import OWN_SERIES
 from corrval.population.terms import REST
 from corrval.studies.answer import section as sections
-from corrval.studies.answer.cost import Costed, cost_of
+from corrval.studies.answer.concentration import undecided_shares
+from corrval.studies.answer.cost import cost_of
 from corrval.studies.answer.downturn import downturn
 from corrval.studies.answer.opinion import weigh
 from corrval.studies.answer.recommendation import Advice, advise, is_qualified, recommendations
 from corrval.studies.answer.rows import OpinionRow, RecommendationRow
 from corrval.studies.answer.statement import Statement
-from corrval.studies.answer.variants import for_a_job, variant
+from corrval.studies.answer.variants import for_a_job, pool_of, variant
 from corrval.studies.common.context import StudyContext
+from corrval.studies.common.displays import distinct
 from corrval.studies.common.rows import ResultRow
 from corrval.studies.common.shared_rows import or_nan
 from corrval.wording import quoted
@@ -38,10 +40,9 @@ class Concluded:
 def conclude(context: StudyContext) -> Concluded:
     judged = {finding.model for finding in context.findings}
     of_job = context.models if context.population_used or context.segments_used or not context.models_tested else []
-    models = {
-        model.name: model for model in (*of_job, *context.models_tested) if model in of_job or model.name in judged
-    }
-    answers = [_answer(context, model) for model in models.values()]
+    models = {model.name: model for model in of_job}
+    of_series = {model.name: model for model in reversed(context.models_tested) if model.name in judged}
+    answers = [_answer(context, model, of_series.get(name)) for name, model in (models | of_series | models).items()]
     answers.sort(key=lambda answer: GRAVEST_FIRST.index(answer.opinion))
     assumptions = context.assumptions
     return Concluded(
@@ -52,16 +53,24 @@ def conclude(context: StudyContext) -> Concluded:
     )
 
 
-def _answer(context: StudyContext, model: Model) -> Answer:
+def _answer(context: StudyContext, model: Model, of_series: Model | None) -> Answer:
+    """`of_series` is what the series were tested against under the same name, which may be a study's own table."""
     findings = _each_once([finding for finding in context.findings if finding.model == model.name])
-    weighed = weigh(findings, context.assumptions.thresholds, partial(is_qualified, context))
-    every = advise(context, model, findings)
-    rows = recommendations(context, every, any_alarm=any(finding.direction == "understated" for finding in findings))
-    # Series are other pools than the counts or the firms, and so can be acted on beside them.
-    advice = every[:1] + [each for each in every[1:] if each.grouping == OWN_SERIES]
-    costed = cost_of(context, model, advice[0]) if advice else Costed()
+    undecided = undecided_shares(context, model, findings)
+    is_unseen = any(each.is_unseen for each in undecided)
+    weighed = weigh(findings, context.assumptions.thresholds, partial(is_qualified, context), is_unseen=is_unseen)
+    every = advise(context, model, _one_for_each_segment(findings), is_unseen=is_unseen)
+    rows = recommendations(context, every, any_alarm=is_unseen or any(f.direction == "understated" for f in findings))
+    advice = [
+        next(own for own in every if pool_of(own.grouping) == pool)
+        for pool in distinct(pool_of(own.grouping) for own in every)
+    ]
+    models = [of_series if own.grouping == OWN_SERIES and of_series else model for own in advice]
+    costs = [cost_of(context, *own) for own in zip(models, advice, strict=True)]
     worst_year = downturn(context, model, advice[0].grouping) if advice else None
-    statement = Statement(context, model, weighed, advice, rows, costed, worst_year)
+    statement = Statement(context, model, weighed, advice, rows, costs, worst_year, undecided)
+    # Where the factors are at fault, the book's row would blame the correlations.
+    shows_book = bool(advice) and not any(own.pull > 0 for own in advice)
     return Answer(
         model=model.name,
         title=_title(model),
@@ -69,18 +78,24 @@ def _answer(context: StudyContext, model: Model) -> Answer:
         headline=statement.headline(),
         points=statement.points(),
         recommendations=rows,
-        groupings=[each.grouping for each in advice],
-        cost=costed.cost,
-        recommended_model=_recommended_model(context, model, advice) if advice else None,
+        groupings=[each.grouping for each in advice] + [WHOLE_BOOK] * shows_book,
+        cost=costs[0].cost if costs else Cost(),
+        recommended_models=_recommended_models(context, list(zip(models, advice, strict=True))),
     )
 
 
 def _each_once(findings: list[SegmentFinding]) -> list[SegmentFinding]:
-    """Studies share the tests of correlation and of the PD level."""
+    """Studies that share a test give the same finding."""
+    return list({(f.test, f.segment_by, f.segment, f.message): f for f in findings}.values())
+
+
+def _one_for_each_segment(findings: list[SegmentFinding]) -> list[SegmentFinding]:
+    """Where two studies have tables of one name, the first that could test a series speaks for it."""
     once: dict[tuple[str, ...], SegmentFinding] = {}
     for each in findings:
-        study = "" if each.test in ("correlation", "pd-level") else each.study
-        once.setdefault((each.test, each.segment_by, each.segment, study), each)
+        key = (each.test, each.segment_by, each.segment, "" if each.test == "correlation" else each.study)
+        if key not in once or once[key].p_value is None:
+            once[key] = each
     return list(once.values())
 
 
@@ -94,14 +109,24 @@ def _title(model: Model) -> str:
     return f"Model “{model.name}”"
 
 
-def _recommended_model(context: StudyContext, model: Model, advice: list[Advice]) -> RecommendedModel:
-    """It keeps the model's name, and so its history, where a job may use that name."""
-    changed, terms = variant(model, context.assumptions.terms, "", {}), context.assumptions.terms
-    for each in advice:
-        changed = variant(changed, terms, each.grouping, each.changes, each.pull)
-    is_named = isinstance(model, SegmentModel | StoredModel) and not model.name.startswith("by-segment")
-    name = model.name if is_named else f"recalibrated-{model.name}"
-    return for_a_job(changed, name, of_study=model not in context.models)
+def _recommended_models(context: StudyContext, advised: list[tuple[Model, Advice]]) -> list[RecommendedModel]:
+    """Each keeps its model's name, and so its history, where a job may use that name."""
+    groups: dict[bool, list[tuple[Model, Advice]]] = {}
+    for model, advice in advised:
+        of_study = advice.grouping == OWN_SERIES and model.name in context.studies_own_models
+        groups.setdefault(of_study, []).append((model, advice))
+    recommended = []
+    for of_study, group in groups.items():
+        model = group[0][0]
+        changed = variant(context, model, "", {})
+        for _, advice in group:
+            changed = variant(context, changed, advice.grouping, advice.changes, advice.pull)
+        is_named = isinstance(model, SegmentModel | StoredModel) and not model.name.startswith("by-segment")
+        name = (model.name if is_named else f"recalibrated-{model.name}") + "-series" * (of_study and len(groups) > 1)
+        earlier = own.calibrated_on if (own := context.assumptions.models.get(model.name)) else None
+        day = context.inputs.as_of if any(advice.changes or advice.pull for _, advice in group) else earlier
+        recommended.append(for_a_job(changed, name, day, of_study=of_study))
+    return recommended
 
 
 def _rows(answer: Answer) -> list[ResultRow]:

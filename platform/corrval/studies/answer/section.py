@@ -61,8 +61,8 @@ def _agree(first: Series, second: Series) -> bool:
 
 
 def _rows_shown(answer: Answer) -> list[SegmentRecommendation]:
-    rows = [row for row in answer.recommendations if row.segment_by in answer.groupings]
-    books = [row for row in answer.recommendations if row.segment_by == WHOLE_BOOK]
+    shown = [row for row in answer.recommendations if row.segment_by in answer.groupings]
+    rows, books = ([row for row in shown if (row.segment_by == WHOLE_BOOK) == wanted] for wanted in (False, True))
     return [row for row in rows + books * (len(rows) > 1) if row.model_rho is not None]
 
 
@@ -114,9 +114,9 @@ def section(answers: Sequence[Answer], assumptions: Assumptions) -> Section:
         method=[
             *rule(assumptions.thresholds),
             "The estimate is the multiplier on the model's own correlations at which the model would swing as much as "
-            "the data did; no correlation is taken above 90%. An understated segment is raised to its estimate. An "
+            "the data did; a multiplier takes none above 90%. An understated segment is raised to its estimate. An "
             "overstated one is cut only to its upper limit, at 90% confidence, and any other is "
-            "kept. Nothing is cut on doubtful data, or while a test finds the bad years too bad. If the book is "
+            "kept. Nothing is cut on doubtful data, or while a test finds too little risk. If the book is "
             "then still understated, the other segments rise together until it is not. The book's own row is for a "
             "model that can only be scaled as a whole. Groupings overlap, so act on one of them only.",
             "Capital is the 99.9% quantile of the one-year default loss less its mean, for a book of very many small "
@@ -130,7 +130,7 @@ def section(answers: Sequence[Answer], assumptions: Assumptions) -> Section:
 
 
 def _cost_table(answers: Sequence[Answer]) -> Table:
-    rows = [{"model": answer.model, **dict(answer.cost)} for answer in answers]
+    rows = [{"model": answer.title, **dict(answer.cost)} for answer in answers]
     columns = {
         "model": Column(label="Model"),
         **({"exposure": count_column("Exposure")} if any(answer.cost.exposure for answer in answers) else {}),
@@ -155,5 +155,8 @@ def _table(title: str, rows: Sequence[SegmentRecommendation], confidence: float,
         "recommended": percent_column("Recommended", 1),
     }
     lines = [dict(row) | {"segment": _name(row).removesuffix(" (not tested)")} for row in rows]
-    note = "In the model's own parameter: a mean over all years, where obligors differ. A dash is a segment not tested."
+    note = (
+        "In the model's own parameter: a mean over all years, where obligors differ. A dash is a segment not "
+        "tested. The whole book's estimate is the model's mean at the book's multiplier."
+    )
     return table_of(title, lines, columns, note, appendix=appendix)

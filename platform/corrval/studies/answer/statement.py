@@ -9,10 +9,12 @@ from corrval.answers import COST, Cost, SegmentRecommendation
 from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, Direction, SegmentFinding
 from corrval.population.models import Model, StoredModel
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
+from corrval.studies.answer.concentration import Undecided
 from corrval.studies.answer.cost import Costed
 from corrval.studies.answer.downturn import Downturn
 from corrval.studies.answer.opinion import Weighed
 from corrval.studies.answer.recommendation import Advice
+from corrval.studies.answer.variants import pool_of
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.displays import grouping_in_words
 from corrval.wording import counted, level, listed, percent, quoted, times
@@ -20,7 +22,7 @@ from corrval.wording import counted, level, listed, percent, quoted, times
 _NAMED = 3
 _ALARMS = {
     "correlation": "too little correlation",
-    "pd-level": "PDs that are too low",
+    "pd-level": "probabilities of default (PDs) that are too low",
     "latest-year": "a latest year worse than the model allows",
     "unexpected-loss": "losses that swing more than the model allows",
     "loss-quantiles": "losses beyond the model's quantiles",
@@ -37,8 +39,10 @@ class Statement:
     advice: Sequence[Advice]
     """On the groupings to act on."""
     rows: Sequence[SegmentRecommendation]
-    costed: Costed
+    costs: Sequence[Costed]
+    """One for each of `advice`."""
     downturn: Downturn | None
+    undecided: Sequence[Undecided]
 
     def headline(self) -> str:
         opinion, grounds = self.weighed.opinion, self.weighed.grounds
@@ -46,9 +50,11 @@ class Statement:
             own = [each for each in grounds if each.test in ("correlation", "between-segments")]
             if not own:
                 return f"The model understates risk: the data show {self._alarms(grounds)}."
-            return f"The model understates correlation {self._places(own)}, so it gives too little capital."
+            there = "" if self._costs_more() else " there"
+            return f"The model understates correlation {self._places(own)}, so it gives too little capital{there}."
         if opinion == "conservative":
-            return f"The model errs on the safe side: it overstates correlation {self._places(grounds)}."
+            too_high = [each for each in grounds if each.direction]
+            return f"The model errs on the safe side: it overstates correlation {self._places(too_high)}."
         if opinion == "supported":
             return "The data support the model's correlation."
         if self.weighed.other_alarms:
@@ -72,12 +78,21 @@ class Statement:
         if not self.advice and not weighed.grounds:
             yield _NO_TEST
         grounds = list({each.message: each for each in reversed(weighed.grounds)}.values())[::-1]
+        if any(advice.pull > 0 for advice in self.advice):
+            grounds = [each for each in grounds if each.segment_by != WHOLE_BOOK] or grounds
         yield from map(self._finding, grounds[:2])
+        is_cleared = weighed.opinion in ("supported", "conservative")
         for advice in self.advice:
             book = advice.book and advice.book.finding
-            if book and book not in weighed.grounds and len(advice.segments) > 1:
+            if book and book not in grounds[:2] and len(advice.segments) > 1:
                 yield f"For the book as a whole, {_BOOK[book.direction or book.verdict]}."
             yield _tally(advice)
+            for grey in self.undecided:
+                if is_cleared and grey.grouping == advice.grouping and grey.capital > 0.5:
+                    yield (
+                        f"The undecided hold {grey.capital:.0%} of the capital, and are judged only as part of "
+                        "the book."
+                    )
         if weighed.other_alarms and weighed.opinion == "understated":
             yield f"There are also signs of {self._alarms(weighed.other_alarms)}."
         elif alarms := weighed.other_alarms:
@@ -95,6 +110,12 @@ class Statement:
         row = self._row(finding)
         if row is None or row.rho is None:
             return f"{lead}: {finding.message.removesuffix(finding.caveats).strip()}"
+        if finding.segment_by == WHOLE_BOOK and self._is_mean(row) and row.multiplier is not None:
+            return (
+                f"{lead}: the data give {row.multiplier:.2f} times the model's correlations "
+                f"({level(self.context.assumptions.confidence)} interval {row.multiplier_low:.2f} to "
+                f"{row.multiplier_high:.2f})."
+            )
         interval = f"{level(self.context.assumptions.confidence)} interval {_span(row.rho_low, row.rho_high)}"
         model = f"the model has {self._parameter(row)} of {_percent(row.model_rho)}"
         return f"{lead}: {model}; the data give {percent(row.rho)} ({interval})."
@@ -111,7 +132,9 @@ class Statement:
             )
         elif weighed.other_alarms and not self._blames_pds():
             yield "Among all the tests run, those signs could be chance."
-        if lead and weighed.opinion != "understated":
+        if unseen := [str(each) for each in self.undecided if each.is_unseen and weighed.opinion == "undecided"]:
+            yield unseen[0]
+        elif lead and weighed.opinion != "understated":
             lead = max(weighed.grounds, key=lambda each: each.upper_multiple or math.inf)
             yield self._limit(lead)
         if lead and lead.caveats:
@@ -128,13 +151,17 @@ class Statement:
             return reason
         if finding.upper_multiple is None:
             return "The data set no upper limit on the correlation."
-        needed = f"; support needs less than {self.context.assumptions.thresholds.tolerance:g}"
+        needed = f". To support the model, they must rule out {self.context.assumptions.thresholds.tolerance:g} times"
         limit = times(finding.upper_multiple, self.context.assumptions.thresholds.tolerance)
-        name = "the book's" if finding.segment_by == WHOLE_BOOK else f"in {self._name(finding)} the"
+        name = "" if self._name(finding) == "the whole book" else f" in {self._name(finding)}"
+        name += ", the least certain," * (bool(name) and len({each.message for each in self.weighed.grounds}) > 1)
         is_above = finding.upper_multiple >= self.context.assumptions.thresholds.tolerance
         is_wider = not is_above and (finding.rho_high or 1) > 2 * finding.upper_multiple * (finding.model_rho or 0)
         wider = " The intervals are wider, since they also take in a very slow cycle." * is_wider
-        return f"At 90% confidence, {name} correlation is at most {limit} the model's{needed * is_above}.{wider}"
+        return (
+            f"At 90% confidence, the data put the correlation{name} at no more than {limit} the "
+            f"model's{needed * is_above}.{wider}"
+        )
 
     def _to_use(self) -> Iterator[str]:
         for advice in self.advice:
@@ -142,7 +169,7 @@ class Statement:
             for verb, is_rise in (("Raise", True), ("Lower", False)):
                 own = [r for r in changed if ((r.recommended or 0) > (r.model_rho or 0)) == is_rise]
                 if flagged := [row for row in own if row.segment not in advice.lifted]:
-                    limit = "" if is_rise else " A cut stops at the upper limit of the data, at 90% confidence."
+                    limit = "" if is_rise else " A cut keeps a margin above the estimate."
                     yield f"{verb} {self._changes(advice, flagged)}.{limit}"
             if lifted := [row for row in changed if row.segment in advice.lifted]:
                 yield f"On the whole book's evidence, raise {self._changes(advice, lifted)}."
@@ -159,12 +186,16 @@ class Statement:
         if self._has_changes():
             kept = any(not row.changes and row.segment_by == own.grouping for own in self.advice for row in self.rows)
             yield "Keep the other correlations." * kept
+            acted_on = {WHOLE_BOOK, *(advice.grouping for advice in self.advice)}
+            if rest := [r.segment for r in self.rows if r.direction == "understated" and r.segment_by not in acted_on]:
+                yield f"That may not mend {quoted(rest)}, of another grouping: try it in a draft."
         elif self.weighed.opinion == "understated":
             yield "No correlation is shown to be the cause, so none is recommended in place of the model's."
         elif self.weighed.opinion == "conservative":
             yield "Keep the model: no single segment's evidence supports a cut."
         elif self.advice:
-            yield "Keep the model's correlations." + " The data support no cut." * (self.weighed.opinion == "undecided")
+            is_silent = self.weighed.opinion == "undecided" and not any(advice.held for advice in self.advice)
+            yield "Keep the model's correlations." + " The data support no cut." * is_silent
 
     def _changes(self, advice: Advice, rows: Sequence[SegmentRecommendation]) -> str:
         if len(rows) > _NAMED:
@@ -176,22 +207,28 @@ class Statement:
             if self._is_mean(row) and not math.isnan(level_.multiplier):
                 values = f"by a multiplier of {level_.multiplier:.2f}, {values} on average"
             parts.append(f"in “{row.segment}” {values}" if row.segment != WHOLE_POPULATION else values)
-        return f"{'R²' if isinstance(self.model, StoredModel) else 'the correlation'} {listed(parts)}"
+        whose = f" of the {_POOLS[pool_of(advice.grouping)]}" * (len(self.advice) > 1)
+        return f"{'R²' if isinstance(self.model, StoredModel) else 'the correlation'}{whose} {listed(parts)}"
 
     def _cost(self) -> Iterator[str]:
-        cost = self.costed.cost
-        if cost.capital_model is None or cost.capital_recommended is None:
-            yield "No capital is given, since no segment could be tested." if self.advice else ""
-            return
-        today = f"Capital is {_amount(cost, cost.capital_model, first=True)} under the model"
-        if self._has_changes():
-            change = cost.capital_recommended / cost.capital_model - 1 if cost.capital_model else math.inf
-            way = f", {abs(change):.0%} {'more' if change > 0 else 'less'}" if math.isfinite(change) else ""
-            yield f"{today} and {_amount(cost, cost.capital_recommended)} under the recommendation{way}."
-        else:
-            yield f"{today}."
-        yield f"The data allow anything from {_span(cost.capital_low, cost.capital_high)}."
-        yield self.costed.basis
+        for advice, costed in zip(self.advice, self.costs, strict=True):
+            cost, whose = costed.cost, f" for the {_POOLS[pool_of(advice.grouping)]}" * (len(self.advice) > 1)
+            if cost.capital_model is None or cost.capital_recommended is None:
+                yield f"No capital is given{whose}, since no segment has an estimate that could carry it."
+                continue
+            today = f"Capital{whose} is {_amount(cost, cost.capital_model, first=True)} under the model"
+            if gap := cost.capital_recommended - cost.capital_model:
+                sizes = [_money(abs(gap) * cost.exposure)] if cost.exposure else []
+                sizes += [f"{abs(gap) / cost.capital_model:.0%}"] if cost.capital_model else []
+                way = (
+                    f": {', or '.join(sizes)}{',' * (len(sizes) > 1)} {'more' if gap > 0 else 'less'}" if sizes else ""
+                )
+                yield f"{today} and {_amount(cost, cost.capital_recommended)} under the recommendation{way}."
+            else:
+                yield f"{today}." + " The changes are in segments that this leaves out." * bool(advice.changes)
+            if advice is self.advice[0]:
+                yield f"The data allow a capital of {_span(cost.capital_low, cost.capital_high)} of exposure."
+                yield costed.basis
 
     def _next(self) -> Iterator[str]:
         opinion = self.weighed.opinion
@@ -205,8 +242,14 @@ class Statement:
             yield "Find out whether the PDs or the correlations are at fault, and hold a margin of capital meanwhile."
         elif opinion == "conservative":
             calm = self.downturn is not None and not self.downturn.is_held
-            yield "The model is safe to keep." + self._has_changes() * (
-                " A cut is optional, and better left until the data hold a downturn." if calm else " A cut is optional."
+            yield (
+                "The model is safe to keep: its red and amber verdicts are all on the safe side."
+                + self._has_changes()
+                * (
+                    " A cut is optional, and better left until the data hold a downturn."
+                    if calm
+                    else " A cut is optional."
+                )
             )
         elif opinion == "supported":
             yield "Test it again when there is another year of data."
@@ -214,6 +257,8 @@ class Statement:
             yield "Add the study default-implied or beta-implied to the job."
         else:
             yield "Do not report the model as validated, and weigh a margin of capital."
+            if (cost := self.costs[0].cost).capital_estimate and cost.capital_estimate > (cost.capital_model or 0):
+                yield f"At the estimates, capital would be {_amount(cost, cost.capital_estimate)}."
             yield "Look into the signs above." * bool(self.weighed.other_alarms and not self._blames_pds())
             for lead in self.weighed.grounds[:1]:
                 evidence = self.context.evidence.get((self.model.name, lead.segment_by, lead.segment))
@@ -224,7 +269,7 @@ class Statement:
         return any(advice.changes or advice.pull for advice in self.advice)
 
     def _costs_more(self) -> bool:
-        return (self.costed.cost.capital_recommended or 0) > (self.costed.cost.capital_model or 0)
+        return any((own.cost.capital_recommended or 0) > (own.cost.capital_model or 0) for own in self.costs)
 
     def _blames_pds(self) -> bool:
         return any(each.test == "pd-level" for each in self.weighed.other_alarms)
@@ -270,6 +315,7 @@ class Statement:
         return "; and of ".join(parts)
 
 
+_POOLS = {OWN_SEGMENTS: "counts", OWN_SERIES: "series", WHOLE_POPULATION: "firms"}
 _BOOK = {
     "understated": "the model also looks too low",
     "overstated": "the model is on the safe side",

@@ -2,13 +2,14 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from corrval.errors import InputError
+from corrval.population.models import SegmentModel
 from corrval.population.series import OWN_SERIES, RateHistory, Window, rate_histories
 from corrval.quant.estimators.beta import pd_and_volatility_effects
 from corrval.quant.estimators.moments import asymptotic_likelihood_estimate, asymptotic_moment_estimate
@@ -61,6 +62,8 @@ def run(settings: BetaImpliedSettings, context: StudyContext) -> StudyResult:
         segment, fault = impossible.popitem()
         raise InputError(f'Segment "{segment}" cannot be used: {fault}.')
     models = resolve_models(assumptions, context.inputs, settings.model)
+    context.studies_own_models.update(model.name for model in models if settings.model)
+    models = [replace(model, pools=OWN_SERIES) if isinstance(model, SegmentModel) else model for model in models]
     context.models_tested += models
     context.series_used += histories
     newest = max(history.end[-1] for history in every)
@@ -86,7 +89,10 @@ def run(settings: BetaImpliedSettings, context: StudyContext) -> StudyResult:
         tested = context.map(judge_series, series, "Tests of correlation")
         question = Question(settings.name, model.name, OWN_SERIES)
         findings += judge(question, [each.evidence for each in tested] + untested, assumptions.thresholds)
-        context.evidence |= {(model.name, OWN_SERIES, each.evidence.segment): each.evidence for each in tested}
+        for each in tested:
+            key = (model.name, OWN_SERIES, each.evidence.segment)
+            if key not in context.evidence or math.isnan(context.evidence[key].showing.p_value):
+                context.evidence[key] = each.evidence
         influences += [row for each in tested for row in each.influences]
         latest = context.map(judge_latest_months, series, "The latest year")
         question = latest_year_question(settings.name, model.name, OWN_SERIES)

@@ -66,7 +66,9 @@ def run(study: str, context: StudyContext) -> StudyResult:
                 if test:
                     rows += pairs
                     evidence = _evidence(test, task, segments, tests, context)
-                    context.factor_pulls[model.name, grouping] = _pulls(test, task.matrix)
+                    context.factor_pulls[model.name, grouping] = _pulls(
+                        test, task.matrix, len(pairs) == math.comb(len(segments), 2)
+                    )
             question = Question(study, model.name, grouping, "between-segments", _QUANTITY)
             findings += judge(question, [evidence], thresholds)
     return StudyResult(rows, sections.section(rows, findings, context.assumptions.confidence), findings)
@@ -176,9 +178,9 @@ def _evidence(
     return evidence
 
 
-def _pulls(test: BetweenTest, matrix: Floats) -> FactorPulls:
-    """Segments that share one factor cannot be moved apart without changing what the model is."""
-    least = 0 if (matrix[np.triu_indices(len(matrix), 1)] > AS_ONE).any() else -1
+def _pulls(test: BetweenTest, matrix: Floats, has_every_pair: bool) -> FactorPulls:
+    """Segments are moved apart only if every pair was tested, and none share one factor."""
+    least = 0 if not has_every_pair or (matrix[np.triu_indices(len(matrix), 1)] > AS_ONE).any() else -1
     most = 0 if test.model > AS_ONE else 1
     pulls = (pull_between(test.model, each) for each in (*test.seen, test.upper_limit))
     return FactorPulls(*(min(max(pull, least), most) for pull in pulls))

@@ -61,7 +61,8 @@ class StudyContext:
     groupings_judged: list[str] = field(default_factory=list)
     population_used: Population | None = None
     models_tested: list[Model] = field(default_factory=list)
-    """Those that a study names for itself."""
+    """Those tested on series. A study may name its own, in place of the job's."""
+    studies_own_models: set[str] = field(default_factory=set)
     exoduses: dict[str, dict[str, str]] = field(default_factory=dict)
     evidence: dict[tuple[str, str, str], Evidence] = field(default_factory=dict)
     """Behind each verdict on a correlation, by model, grouping and segment."""

@@ -27,6 +27,12 @@ def disclosures(context: StudyContext) -> Iterator[str]:
             "intervals and verdicts on yearly counts hold only if that is right."
             + (f" The data contradict it in {quoted(doubted)}." if doubted else "")
         )
+    for name, model in assumptions.models.items():
+        if model.calibrated_on and any(finding.model == name for finding in context.findings):
+            yield (
+                f"Model “{name}” was calibrated on data up to {model.calibrated_on}. Agreement with those same years "
+                "is no independent test of it: only later years are."
+            )
     yield from _unrecorded_years(context)
     _refuse_unknown_segments(context, histories)
     has_firms = context.population_used is not None and context.population_used.has_cohorts

@@ -1,5 +1,6 @@
 """The settings that decide a run's numbers."""
 
+import datetime as dt
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
@@ -138,6 +139,8 @@ class NamedModel(Settings):
     factor_correlation: Annotated[float | dict[str, dict[str, float]], BeforeValidator(checked_between)] = 1.0
     loadings: Name | None = None
     """In place of `rho`: a stored factor model."""
+    calibrated_on: dt.date | None = None
+    """The as-of date of the data that its values were fitted to."""
     common_share: Annotated[float, Field(ge=0, le=1)] = 0.0
     multiplier: Annotated[dict[str, dict[str, Multiplier]], BeforeValidator(_multipliers)] = {}
 

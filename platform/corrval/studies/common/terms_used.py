@@ -1,6 +1,7 @@
 """The asset classes and LGDs that a run used, and the first page's account of them."""
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -62,7 +63,8 @@ class TermsUsed:
 
     def statements(self, segments: Sequence[str], firms: Sequence[pd.DataFrame], noun: str) -> Iterator[str]:
         """`segments` are those of counts and series, and `firms` each cohort's."""
-        yield f"Basel asset class: {self._classes(segments, firms, noun)}. {self._lgd_sentence(segments)}"
+        classes = re.sub(r"(?<![“\w])qrre\b", "revolving retail (qrre)", self._classes(segments, firms, noun), count=1)
+        yield f"Basel asset class: {classes}. {self._lgd_sentence(segments)}"
         labels = {name for own in firms[-1:] for column in label_columns(own) for name in own[column].cat.categories}
         for key, table in (("asset_class", self.terms.asset_class), ("lgd", self.terms.lgd)):
             if isinstance(table, dict):

@@ -93,8 +93,15 @@ def _of_counts(context: StudyContext, model: Model, modeled: list[ModeledYears])
         too_little_covered(book.counts.obligors.sum(), whole, "obligor-years", assumptions.thresholds)
     )
     evidence = evidence.never_green(ended_too_early(last, context.newest(OWN_SEGMENTS), assumptions.thresholds))
-    apart = "The model has one factor for all segments; segments that move apart give the book less than their own."
-    if evidence.showing.p_value < assumptions.thresholds.amber and not evidence.showing.understated and not several:
+    apart = "The book swings less than its segments do, since their bad years do not all fall together."
+    estimates = [each.evidence.figures["rho"] for each in every if not math.isnan(each.evidence.showing.p_value)]
+    is_below_all = evidence.figures["rho"] < 0.9 * min(estimates, default=0)
+    if (
+        evidence.showing.p_value < assumptions.thresholds.amber
+        and not evidence.showing.understated
+        and is_below_all
+        and not several
+    ):
         caveats.insert(0, apart)
     doubt = next((f"{text.removesuffix('.')} (see “{name}”)." for name, text in doubts.items() if text), "")
     return replace(tested, evidence=with_doubts(replace(evidence, caveats=tuple(caveats)), doubt))
