@@ -1,5 +1,7 @@
 """Worlds with a persistent credit cycle, drawn with NumPy and SciPy alone."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
@@ -57,3 +59,26 @@ def rates_frame(rates, periods_per_year, pool_size):
             "pool_size": pool_size,
         }
     )
+
+
+@cache
+def grade_thresholds():
+    """For the eight grades: about 85% stay, and each further step is a fifth as likely. The last outcome is default."""
+    steps = np.abs(np.subtract.outer(np.arange(8), np.arange(8)))
+    moves = np.where(steps, 0.07 * 0.2 ** (steps - 1.0), 0)
+    matrix = np.column_stack([moves + np.diag(1 - GRADE_PDS - moves.sum(axis=1)), GRADE_PDS])
+    return ndtri(np.cumsum(matrix, axis=1)[:, :-1])
+
+
+def outcomes_of(random, grades, rho, factor):
+    """A high factor is a bad year."""
+    draws = np.sqrt(rho) * factor + np.sqrt(1 - rho) * random.standard_normal(len(grades))
+    return (draws[:, None] > grade_thresholds()[grades]).sum(axis=1)
+
+
+def migration_counts(random, obligors, years, rho, persistence):
+    """Of shape (years, 8, 9), for a bank that has the same mix of grades each year."""
+    grades, counts = np.repeat(np.arange(8), np.rint(obligors * GRADE_SHARES).astype(int)), np.zeros((years, 8, 9))
+    for year, factor in enumerate(cycle(random, years, persistence)):
+        np.add.at(counts[year], (grades, outcomes_of(random, grades, rho, factor)), 1)
+    return counts

@@ -23,6 +23,7 @@ def _plain_list(values: Any) -> list[Any]:
     return [plain(value) for value in values]
 
 
+SeriesRole = Literal["observed", "model", "advised", "reference", "other"]
 Cell = str | int | float | None
 Number = Annotated[float | None, BeforeValidator(plain)]
 Cells = Annotated[list[Cell], BeforeValidator(_plain_list)]
@@ -61,7 +62,7 @@ class Series(Frozen):
 
     label: str
     mark: Literal["line", "points", "band", "bars"]
-    role: Literal["observed", "model", "advised", "reference", "other"] = "other"
+    role: SeriesRole = "other"
     """Sets the colour and the dash, so that the data and the model look the same in every chart."""
     x: Cells
     y: Numbers = []

@@ -37,6 +37,10 @@ def whole_grade(notch: str) -> str:
     return "CCC" if notch.startswith("C") else notch.rstrip("+-")
 
 
+def are_agency_ratings(names: Iterable[str]) -> bool:
+    return all(_rating_rank(name) is not None for name in names)
+
+
 def in_display_order(segments: Iterable[str]) -> list[str]:
     """Best grade first where all names are ratings; otherwise alphabetical, with numbers by their value."""
     names = sorted(set(segments))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,12 +25,26 @@ class Loadings:
     covariance: Floats | None = None
     gaps: dict[str, Integers] = field(default_factory=dict)
 
+    @cached_property
+    def _spread(self) -> Floats:
+        """The standard deviation of each firm's composite factor."""
+        return np.asarray(np.sqrt(np.maximum(self.weights.multiply(self.weights @ self.covariance).sum(axis=1), 0)))
+
+    def mean_correlation(self, rows: Integers) -> float:
+        """Over the distinct pairs of these firms, which the model covers."""
+        loadings = np.sqrt(self.r_squared[rows])
+        if self.covariance is None:
+            total = loadings.sum() ** 2
+        else:
+            summed = (loadings / np.maximum(self._spread[rows], 1e-300)) @ self.weights[rows]
+            total = summed @ self.covariance @ summed
+        return float((total - self.r_squared[rows].sum()) / (len(rows) * (len(rows) - 1)))
+
     def with_common_share(self, share: float) -> "Loadings":
         """Moves the correlation of any two firms' composite factors this share of the way to 1."""
         if not share or self.covariance is None or not len(self.covariance):
             return self
-        spread = np.sqrt(np.maximum(self.weights.multiply(self.weights @ self.covariance).sum(axis=1), 0))
-        weights = sparse.hstack([self.weights * math.sqrt(1 - share), spread[:, None] * math.sqrt(share)], "csr")
+        weights = sparse.hstack([self.weights * math.sqrt(1 - share), self._spread[:, None] * math.sqrt(share)], "csr")
         return replace(self, weights=sparse.csr_array(weights), covariance=block_diag(self.covariance, 1))
 
 

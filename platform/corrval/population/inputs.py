@@ -1,7 +1,8 @@
 """A dataset as it was known on the as-of date."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -11,10 +12,21 @@ from corrval.kinds import KINDS
 _LATER_EVENTS = {"firms": ("exit_date",), "loans": ("default_date",)}
 
 
+class LoadNote(NamedTuple):
+    """What is known of a load beyond its rows."""
+
+    kind: str
+    options: Mapping[str, Any]
+    is_fit: bool
+
+
 class Inputs:
     """The only way from stored rows to a study, and so the one place that keeps the future out."""
 
-    def __init__(self, dataset: str, as_of: dt.date, frames: Mapping[str, pd.DataFrame]) -> None:
+    def __init__(
+        self, dataset: str, as_of: dt.date, frames: Mapping[str, pd.DataFrame], loads: Sequence[LoadNote] = ()
+    ) -> None:
+        self._loads = loads
         self.dataset = dataset
         self.as_of = as_of
         self._frames = {kind: _known_by(kind, frame, as_of) for kind, frame in frames.items()}
@@ -28,6 +40,15 @@ class Inputs:
     def has(self, *kinds: str) -> bool:
         """Whether there are rows of any of these kinds."""
         return any(len(self._frames.get(kind, ())) for kind in kinds)
+
+    def load_options(self, kind: str) -> list[Mapping[str, Any]]:
+        return [load.options for load in self._loads if load.kind == kind]
+
+    def fitted_models(self) -> dict[str, str]:
+        """What each model that corrval fitted was fitted to: "returns", "equity" or "edfs"."""
+        fits = [load.options for load in self._loads if load.is_fit and load.kind == "loadings"]
+        known = self["loadings"]["model"].cat.categories
+        return {fit["model"]: fit.get("source", "returns") for fit in fits if fit["model"] in known}
 
     def require(self, purpose: str, *kinds: str) -> None:
         if self.has(*kinds):

@@ -1,7 +1,7 @@
 """A dataset's firms as the studies use them. Everything is worked out once a run, when first asked for."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -29,7 +29,7 @@ from corrval.population.segment_loadings import segment_loadings, segments_named
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES, CountHistory, jumps_in, usable_forecast
 from corrval.population.terms import REST
 from corrval.population.timeline import ONE_YEAR
-from corrval.quant.backtests.pools import recalibrated
+from corrval.quant.backtests.pools import recalibrated, weighted_mean
 from corrval.quant.estimate import Floats, Integers
 from corrval.quant.portfolios.portfolio import Portfolio
 
@@ -84,6 +84,7 @@ class Population:
         self.models_applied: set[str] = set()
         """Those that covered some firm on some date."""
         self._modeled: dict[tuple[str, pd.Timestamp], Modeled] = {}
+        self._cohort_loadings: dict[str, dict[int, Loadings]] = {}
         self._vintages: dict[str, Vintages] = {}
 
     @cached_property
@@ -195,6 +196,18 @@ class Population:
             case StoredModel():
                 stored = self._stored(model.source, roster).with_common_share(model.common_share)
                 return self._multiplied(stored, model.multipliers, roster)
+
+    def mean_asset_correlation(self, model: Model, members: Mapping[int, Integers]) -> tuple[float, float]:
+        """Between two of these firms of a cohort, weighted by firms; and the share of them that the model covers."""
+        cache, means, sizes = self._cohort_loadings.setdefault(repr(model), {}), [], []
+        for index, rows in members.items():
+            if index not in cache:
+                cache[index] = self.loadings(model, self.cohorts.years[index])
+            covered = rows[~np.isnan(cache[index].r_squared[rows] + _pds(self.cohorts.years[index].firms)[rows])]
+            means.append(cache[index].mean_correlation(covered) if len(covered) > 1 else np.nan)
+            sizes.append(len(covered))
+        share = sum(sizes) / max(sum(map(len, members.values())), 1)
+        return weighted_mean(np.array(means), np.array(sizes, dtype=float)), share
 
     def what_if(self, model: Model, roster: Roster, covered: Integers) -> Portfolio:
         """These firms under a variant of a model that covers them. Nothing is recorded."""

@@ -13,6 +13,7 @@ QUANTITIES = {
     "latest-year": "latest year",
     "between-segments": "between segments",
     "loss-quantiles": "loss quantiles",
+    "migration": "migrations",
 }
 """What each test judges."""
 
@@ -38,7 +39,9 @@ def segment_name(findings: Sequence[SegmentFinding], finding: SegmentFinding) ->
     """Two groupings may use the same name, so where there are several it comes with its own."""
     if finding.segment_by == WHOLE_BOOK:
         return finding.segment
-    if finding.segment_by == WHOLE_POPULATION and any(each.segment_by == WHOLE_BOOK for each in findings):
+    if finding.segment_by == WHOLE_POPULATION and any(
+        f.segment_by == WHOLE_BOOK or f.test == "migration" for f in findings
+    ):
         return "All firms"
     several = finding.segment_by and any(each.segment_by not in (finding.segment_by, WHOLE_BOOK) for each in findings)
     return (

@@ -48,6 +48,10 @@ def _line(findings: list[SegmentFinding], row: SegmentRecommendation | None, sev
             text = f"data {row.multiplier:.2f} times the model ({row.multiplier_low:.2f} to {row.multiplier_high:.2f})"
         use = "; if only scaled as a whole, use" if first.segment_by == WHOLE_BOOK else ": use"
         text += f", {first.direction}" * bool(first.direction) + f"{use} {percent(row.recommended or 0)}" * row.changes
+    elif first.test == "migration":
+        low, high = percent(first.rho_low or 0), percent(first.rho_high or 0)
+        text = f"model {percent(first.model_rho or 0)}, migrations {percent(first.rho or 0)} ({low} to {high})"
+        text += f", {first.direction}" * bool(first.direction)
     elif first.test == "between-segments":
         text = f"model {first.model_rho:.2f}, data {first.rho:.2f} ({first.rho_low:.2f} to {first.rho_high:.2f})"
         text += f", {first.direction}" * bool(first.direction)

@@ -10,10 +10,15 @@ import pandas as pd
 from corrval.answers import Answer
 from corrval.exhibits import Chart, Section, Table
 from corrval.findings import SegmentFinding
-from corrval.population.inputs import Inputs
+from corrval.population.inputs import Inputs, LoadNote
 from corrval.population.ledgers import with_cohorts_labels
+from corrval.reporting.document import PinnedSource
 from corrval.runs.job import Job
+from corrval.store.loads import FIT_SOURCE
 from corrval.store.results import StoredRow, stored_row
+from corrval.studies.all_evidence.rows import EvidenceRow
+from corrval.studies.all_evidence.run import evidence_rows
+from corrval.studies.all_evidence.section import section as evidence_section
 from corrval.studies.answer import run as answer
 from corrval.studies.common.context import StudyContext, TaskMap
 from corrval.studies.common.coverage import describe_coverage, subject
@@ -52,10 +57,17 @@ def sees_only_cohorts(job: Job) -> bool:
     return not any(STUDIES[settings.kind].on_any_date for settings in job.study)
 
 
-def compute(job: Job, as_of: dt.date, frames: Mapping[str, pd.DataFrame], task_map: TaskMap) -> Computed:
+def compute(
+    job: Job,
+    as_of: dt.date,
+    frames: Mapping[str, pd.DataFrame],
+    task_map: TaskMap,
+    sources: Sequence[PinnedSource] = (),
+) -> Computed:
     if "snapshots" in frames and sees_only_cohorts(job):
         frames = {**frames, "snapshots": with_cohorts_labels(frames["snapshots"], job.cohorts, as_of)}
-    context = StudyContext(job, Inputs(job.dataset, as_of, frames), task_map)
+    loads = [LoadNote(source.kind, source.options, source.name == FIT_SOURCE) for source in sources]
+    context = StudyContext(job, Inputs(job.dataset, as_of, frames, loads), task_map)
     titles = _study_titles(job)
     tables: dict[str, list[StoredRow]] = {}
     results: dict[str, StudyResult] = {}
@@ -84,6 +96,9 @@ def compute(job: Job, as_of: dt.date, frames: Mapping[str, pd.DataFrame], task_m
             titles[name], order = follow_up.title, [name, *order] if follow_up.leads else [*order, name]
     concluded = answer.conclude(context)
     store(answer.WRITES, concluded.rows)
+    evidence = evidence_rows(context, concluded.answers)
+    store([EvidenceRow], evidence)
+    overview = evidence_section(evidence, concluded.answers, context.inputs.fitted_models(), job.confidence)
     coverage = describe_coverage(context)
     if job.staleness != "never" and (stale := stale_data(context.inputs, job.staleness)):
         context.findings += stale
@@ -104,7 +119,11 @@ def compute(job: Job, as_of: dt.date, frames: Mapping[str, pd.DataFrame], task_m
         study_titles=titles,
         answers=concluded.answers,
         chart=concluded.chart,
-        sections=[concluded.section, *(results[n].section.model_copy(update={"title": titles[n]}) for n in order)],
+        sections=[
+            concluded.section,
+            *([overview] if overview else []),
+            *(results[n].section.model_copy(update={"title": titles[n]}) for n in order),
+        ],
         coverage_charts=coverage.charts,
         coverage=coverage.tables,
         limitations=list(dict.fromkeys(limitations)),

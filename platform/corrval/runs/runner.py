@@ -12,7 +12,7 @@ from corrval.errors import CorrvalError, InputError
 from corrval.reporting.document import IssuedReport, ReportDocument
 from corrval.runs.compute import Computed, compute, kinds_read
 from corrval.runs.delivery import announce_failure, announce_report, export_files
-from corrval.runs.drafting import as_stored, compose_report, provenance_of
+from corrval.runs.drafting import as_stored, compose_report, provenance_of, source_of
 from corrval.runs.intake import load_job_files
 from corrval.runs.job import Job
 from corrval.runs.reading import inputs_needed
@@ -140,7 +140,13 @@ def _computed(
     with store.read() as connection:
         parts = [part for part in active_parts(connection, job.dataset, pins.data_version) if part.kind in kinds]
         superseded = superseded_parts(connection, parts)
-    computed = compute(job, pins.as_of, inputs_needed(store, job, pins.as_of, parts, workers), workers)
+    computed = compute(
+        job,
+        pins.as_of,
+        inputs_needed(store, job, pins.as_of, parts, workers),
+        workers,
+        [source_of(part) for part in parts],
+    )
     if computed.unusable_models:
         raise InputError(" ".join(computed.unusable_models))
     provenance = provenance_of(run_id, job, pins, parts, computed)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from corrval.studies.all_evidence.rows import EvidenceRow
 from corrval.studies.answer import run as answer
 from corrval.studies.average_correlation import run as average_correlation
 from corrval.studies.beta_implied import run as beta_implied
@@ -14,12 +15,14 @@ from corrval.studies.correlation_backtest import run as correlation_backtest
 from corrval.studies.default_implied import run as default_implied
 from corrval.studies.latest_year import run as latest_year
 from corrval.studies.loss_distribution import run as loss_distribution
+from corrval.studies.migration_implied import run as migration_implied
 from corrval.studies.ul_backtest import run as ul_backtest
 from corrval.studies.whole_book import run as whole_book
 
 _ALL: tuple[Study[Any], ...] = (
     default_implied.STUDY,
     beta_implied.STUDY,
+    migration_implied.STUDY,
     correlation_backtest.STUDY,
     ul_backtest.STUDY,
     loss_distribution.STUDY,
@@ -32,7 +35,7 @@ STUDIES = {study.kind: study for study in _ALL}
 
 FOLLOW_UPS = (whole_book.FOLLOW_UP, between_segments.FOLLOW_UP, latest_year.FOLLOW_UP)
 
-_SHARED_ROWS: tuple[type[ResultRow], ...] = (FindingRow, CohortRow, DefaultTallyRow, SampleStatisticRow)
+_SHARED_ROWS: tuple[type[ResultRow], ...] = (FindingRow, CohortRow, DefaultTallyRow, SampleStatisticRow, EvidenceRow)
 RESULT_ROWS = {
     row.TABLE: row
     for rows in (_SHARED_ROWS, answer.WRITES, *(study.writes for study in _ALL), *(each.writes for each in FOLLOW_UPS))

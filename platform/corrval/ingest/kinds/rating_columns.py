@@ -85,7 +85,7 @@ def read_grades(table: InputTable, column: GridColumn) -> NDArray[np.object_]:
     """The notch of each row, where ratings label the rows or columns of a matrix or of curves."""
     column = column.as_text()
     symbols = replace(column, cells=np.array([_symbol(table, label) for label in column.cells], dtype=object))
-    ratings = _ratings(table, symbols)
+    ratings = _ratings(table, symbols, may_be_own=False)
     absent = np.array([not rating and is_no_rating(text) for rating, text in zip(ratings, symbols.cells, strict=True)])
     table.cell_problems(column, absent[column.codes], "needs a rating. Fill it in, or delete the row.")
     return np.array([rating and rating.notch for rating in ratings], dtype=object)[column.codes]
@@ -96,9 +96,9 @@ def _symbol(table: InputTable, label: str) -> str:
     return symbol if symbol in (table.options.scale or {}) else _AROUND_GRADE.sub("", without_unit(symbol[:200]))
 
 
-def _ratings(table: InputTable, column: GridColumn) -> list[AgencyRating | None]:
+def _ratings(table: InputTable, column: GridColumn, *, may_be_own: bool = True) -> list[AgencyRating | None]:
     ratings = _on_own_scale(table, column) if table.options.scale else [parse_rating(text) for text in column.cells]
-    _check_known(table, column, ratings)
+    _check_known(table, column, ratings, may_be_own)
     return ratings
 
 
@@ -128,7 +128,7 @@ def _on_own_scale(table: InputTable, column: GridColumn) -> list[AgencyRating | 
     return [AgencyRating(symbol, scale[symbol]) if symbol in scale else others.get(symbol) for symbol in symbols]
 
 
-def _check_known(table: InputTable, column: GridColumn, ratings: list[AgencyRating | None]) -> None:
+def _check_known(table: InputTable, column: GridColumn, ratings: list[AgencyRating | None], may_be_own: bool) -> None:
     unknown = np.array([not (rating or is_no_rating(text)) for rating, text in zip(ratings, column.cells, strict=True)])
     if not unknown.any():
         return
@@ -139,8 +139,8 @@ def _check_known(table: InputTable, column: GridColumn, ratings: list[AgencyRati
     complaint = (
         "is not in --scale. Add it there, or correct it."
         if table.options.scale
-        else "is not a long-term rating of S&P, Moody's, Fitch or DBRS. Correct it, or map it with --scale FILE; "
-        "or, if all are your own grades, give --own-grades."
+        else "is not a long-term rating of S&P, Moody's, Fitch or DBRS. Correct it, or map it with --scale FILE"
+        + ("; or, if all are your own grades, give --own-grades." if may_be_own else ".")
     )
     table.log.problems(
         table.rows,

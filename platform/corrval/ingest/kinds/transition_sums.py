@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from corrval.grades import DEFAULTED, WITHDRAWN
-from corrval.ingest.log import Log, counted, quoted
+from corrval.ingest.log import Log, counted, quoted, rows_named
 from corrval.ingest.options import Unit
 
 WHOLE: dict[Unit, int] = {"fraction": 1, "percent": 100, "bp": 10_000, "per-mille": 1000}
 SAYS_COUNTS = re.compile(r"\b(counts?|numbers? of)\b", re.IGNORECASE)
 
 _LEAST_SLACK, _MOST_SLACK = 0.0005, 0.02
+_FEW_MISPRINTS = 0.05
 _TRANSPOSED = "The matrix looks transposed: put the rating at the start in the rows, and the outcome in the columns."
 
 
@@ -64,6 +65,14 @@ def check_sums(cells: pd.DataFrame, unit: Unit, log: Log) -> None:
     faulty = (miss > slack).to_numpy()
     if faulty.any() and unit_of_sums(cells) is None and unit_of_sums(cells, "to_rating"):
         log.refuse(f"its columns add up to 100%, but row {rows['row'][faulty].min()} does not. {_TRANSPOSED}")
+    if 0 < faulty.sum() <= _FEW_MISPRINTS * len(rows) and miss.max() <= _MOST_SLACK:
+        log.assume(
+            f"{rows_named(rows['row'][faulty].to_numpy())} of the transitions miss 100% by up to "
+            f"{100 * miss.max():.2g} "
+            "points, which is more than rounding. As they are so few, they were taken for misprints, and scaled to "
+            "100%. If an outcome is missing there, add it."
+        )
+        faulty = np.zeros_like(faulty)
     hint = "" if decimals else ' If these are counts, put the title "Counts" above the header.'
     log.problems(
         rows["row"].to_numpy(),

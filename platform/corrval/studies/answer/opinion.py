@@ -82,7 +82,11 @@ def _adjusted(findings: Sequence[SegmentFinding], thresholds: Thresholds) -> lis
         (thresholds.amber, [each for each in of_correlation if each.segment_by != WHOLE_BOOK]),
         (
             thresholds.red,
-            [f for f in tested if f.test == "between-segments" or (f.test in WITH_PDS and not blame_pds)],
+            [
+                f
+                for f in tested
+                if f.test in ("between-segments", "migration") or (f.test in WITH_PDS and not blame_pds)
+            ],
         ),
     ]
     shares = []
@@ -96,4 +100,4 @@ def _adjusted(findings: Sequence[SegmentFinding], thresholds: Thresholds) -> lis
 def _family(finding: SegmentFinding) -> tuple[str, ...]:
     if finding.segment_by == WHOLE_BOOK:
         return (finding.segment,)
-    return finding.test, finding.segment_by, finding.study if finding.test in WITH_PDS else ""
+    return finding.test, finding.segment_by, finding.study if finding.test in (*WITH_PDS, "migration") else ""

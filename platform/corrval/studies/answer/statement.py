@@ -26,6 +26,7 @@ _ALARMS = {
     "latest-year": "a latest year worse than the model allows",
     "unexpected-loss": "losses that swing more than the model allows",
     "loss-quantiles": "losses beyond the model's quantiles",
+    "migration": "migrations that swing more than the model allows",
     "between-segments": "segments that move together more than the model allows",
 }
 _NO_TEST = "This job runs no test of the model's correlation against defaults or loss rates."

@@ -17,6 +17,7 @@ from corrval.population.adjustments import break_dates, excluded_years
 from corrval.population.book import HISTORY_KINDS
 from corrval.population.inputs import Inputs
 from corrval.population.ledgers import LEDGER_KINDS
+from corrval.population.migrations import MigrationHistory
 from corrval.population.modeled_years import ModeledYears, is_total, modeled_counts, modeled_firms
 from corrval.population.models import Model
 from corrval.population.population import Population, Segment
@@ -58,6 +59,8 @@ class StudyContext:
     segments_used: dict[str, list[Segment]] = field(default_factory=dict)
     """With the years that the job excludes."""
     series_used: list[RateHistory] = field(default_factory=list)
+    migrations_used: list[MigrationHistory] = field(default_factory=list)
+    """Those from loaded matrices."""
     groupings_judged: list[str] = field(default_factory=list)
     population_used: Population | None = None
     models_tested: list[Model] = field(default_factory=list)
@@ -120,7 +123,7 @@ class StudyContext:
                     " (counts bring their own segments: leave `by` out for them)" if self.inputs.has("counts") else ""
                 )
                 self.segments_used[grouping] = self.population(f"{purpose} by {grouping}{remedy}").segments(grouping)
-        return {grouping: self._kept(grouping) for grouping in by}
+        return {grouping: self.kept(grouping) for grouping in by}
 
     def modeled(self, model: Model, grouping: str) -> list[ModeledYears]:
         """What the model covers of each segment of a grouping that `groupings` gave, or of all firms together."""
@@ -129,7 +132,7 @@ class StudyContext:
                 modeled_firms(model, segment, self.population("A model's test"))
                 if segment.members
                 else modeled_counts(model, segment.history)
-                for segment in self._kept(grouping)
+                for segment in self.kept(grouping)
             ]
         return self._modeled[key]
 
@@ -156,7 +159,7 @@ class StudyContext:
     def exodus(self, grouping: str) -> dict[str, str]:
         """By segment: the doubt that a sudden loss of accounts raises."""
         if grouping not in self.exoduses:
-            of_firms = [segment for segment in self._kept(grouping) if segment.members]
+            of_firms = [segment for segment in self.kept(grouping) if segment.members]
             doubts = {each.history.segment: self.population("A cohort").exodus(each) for each in of_firms}
             self.exoduses[grouping] = {name: text for name, text in doubts.items() if text}
         return self.exoduses[grouping]
@@ -196,7 +199,8 @@ class StudyContext:
     def _all_firms(self) -> list[Segment]:
         return self.population("The test of the whole book").segments(WHOLE_POPULATION)
 
-    def _kept(self, grouping: str) -> list[Segment]:
+    def kept(self, grouping: str) -> list[Segment]:
+        """Without the years that the job excludes."""
         segments = self._all_firms if grouping == WHOLE_POPULATION else self.segments_used[grouping]
         kept = [segment.without(self.excluded(grouping, segment.history.segment)) for segment in segments]
         if not (kept := [segment for segment in kept if len(segment.history.start)]):

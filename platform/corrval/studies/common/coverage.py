@@ -8,6 +8,7 @@ from corrval.findings import WHOLE_POPULATION
 from corrval.grades import in_display_order
 from corrval.kinds import SEGMENT_JOINT
 from corrval.population.attributes import label_columns
+from corrval.population.migrations import MigrationHistory
 from corrval.population.models import Model, Multipliers, SegmentModel, StoredModel
 from corrval.population.population import Segment
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES, CountHistory, are_windows, months_in_periods
@@ -32,6 +33,8 @@ def describe_coverage(context: StudyContext) -> Coverage:
         _add_counts(coverage, inputs["counts"], [segment.history for segment in context.segments_used[OWN_SEGMENTS]])
     if inputs.has("losses"):
         _add_losses(coverage, inputs["losses"])
+    if context.migrations_used:
+        _add_matrices(coverage, context.migrations_used, inputs["transitions"])
     for grouping in sorted(context.exoduses, key=lambda name: name == WHOLE_POPULATION):
         if doubts := context.exoduses[grouping]:
             where = "" if grouping == WHOLE_POPULATION else f" This is in {quoted(list(doubts))}."
@@ -41,6 +44,7 @@ def describe_coverage(context: StudyContext) -> Coverage:
     segments = {name for kind in ("counts", "losses") for name in inputs[kind]["segment"].cat.categories}
     segments |= {part for name in segments for part in name.split(SEGMENT_JOINT)} | {REST}
     segments |= {segment.history.segment for own in context.segments_used.values() for segment in own}
+    segments |= {grade for history in context.migrations_used for grade in history.grades}
     if population := context.population_used:
         roster = (
             population.cohorts.years[-1] if population.has_cohorts else population.book.at(population.book.span()[1])
@@ -68,7 +72,7 @@ def _multipliers(model: Model) -> Multipliers:
 
 
 def subject(context: StudyContext, coverage: Coverage) -> str:
-    used = context.models if context.segments_used or context.population_used else []
+    used = context.models if context.segments_used or context.population_used or context.migrations_used else []
     models = listed(
         list(dict.fromkeys(model.description for model in [*used, *context.models_tested] or context.models))
     )
@@ -78,7 +82,7 @@ def subject(context: StudyContext, coverage: Coverage) -> str:
 
 def _age(context: StudyContext) -> str:
     ends = [segment.history.end[-1] for segments in context.segments_used.values() for segment in segments]
-    ends += [history.end[-1] for history in context.series_used]
+    ends += [history.end[-1] for history in (*context.series_used, *context.migrations_used)]
     years = (np.datetime64(context.inputs.as_of) - max(ends)).astype(int) / 365.25 if ends else 0
     return f" It says nothing of the {counted(years, 'year')} since." if years > _OLD_YEARS else ""
 
@@ -149,6 +153,20 @@ def _add_counts(coverage: Coverage, counts: pd.DataFrame, histories: list[CountH
     if partial:
         coverage.warnings.append(
             f"The forecast PDs of {quoted(partial)} were not used: every year needs a one-year PD between 0 and 1."
+        )
+
+
+def _add_matrices(coverage: Coverage, histories: list[MigrationHistory], transitions: pd.DataFrame) -> None:
+    first = histories[0]
+    obligors = sum(history.counts.sum() for history in histories if history.segment_by == first.segment_by)
+    coverage.subjects.append(
+        f"{len(first.start)} yearly transition matrices of {counted(obligors, 'obligor-year')} from {first.start[0]} "
+        f"to {first.end[-1]}"
+    )
+    if unused := transitions["date"].nunique() - len(first.start):
+        coverage.limitations.append(
+            f"The migration study leaves out {unused:,} of the transition matrices, which have no "
+            "date or overlap others."
         )
 
 

@@ -17,7 +17,7 @@ from corrval.wording import listed, quoted
 def disclosures(context: StudyContext) -> Iterator[str]:
     assumptions = context.assumptions
     histories: list[History] = [s.history for segments in context.segments_used.values() for s in segments]
-    histories += context.series_used
+    histories += [*context.series_used, *context.migrations_used]
     if assumptions.persistence is not None:
         least, most = persistence_range(assumptions.persistence)
         stated = f"{least:g}" if least == most else f"between {least:g} and {most:g}"
@@ -54,6 +54,7 @@ def disclosures(context: StudyContext) -> Iterator[str]:
 def _terms(context: StudyContext) -> Iterator[str]:
     segments = [segment.history.segment for segment in context.segments_used.get(OWN_SEGMENTS, ())]
     segments += [history.segment for history in context.series_used]
+    segments += [history.segment for history in context.migrations_used]
     population, rosters = context.population_used, []
     if population:
         rosters = (

@@ -151,6 +151,14 @@ def _between_table(pairs: Sequence[BetweenCorrelationRow], histories: Sequence[C
     return [Table(title=title, columns=header, rows=cells, note=note, appendix=True)]
 
 
+def published_ranges() -> dict[str, tuple[float, float]]:
+    groups = {"Published: Zhang, Zhu and Lee": _PUBLISHED[:3], "Published: ten other studies": _PUBLISHED[3:]}
+    return {
+        name: (min(low for *_, low, _ in own if low is not None), max(high for *_, high in own))
+        for name, own in groups.items()
+    }
+
+
 def _published_table(headline: Sequence[ImpliedCorrelationRow]) -> Table:
     rhos = [rho for rho in column(headline, "rho") if not math.isnan(rho)]
     own = ["This report (mle-cycle)", "This dataset", min(rhos, default=None), max(rhos, default=None)]

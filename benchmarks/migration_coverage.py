@@ -1,0 +1,53 @@
+"""Measures the interval and the power of the migration study: python -m benchmarks.migration_coverage
+
+The worlds use none of the product's code: each obligor draws a normal, which fixed thresholds turn into its outcome.
+"""
+
+import argparse
+
+import numpy as np
+
+from benchmarks.cycle_worlds import migration_counts
+from corrval.population.series import CountHistory
+from corrval.quant.estimators.rating_cycle import year_shifts
+from corrval.studies.common.counts_test import cycle_counts
+
+# Obligors, years, the true ρ, and persistences.
+CASES = (
+    (1000, 15, 0.12, (0.0, 0.3, 0.5, 0.7)),
+    (1000, 15, 0.24, (0.0, 0.7)),
+    (1000, 15, 0.02, (0.0, 0.7)),
+    (1000, 8, 0.12, (0.0, 0.7)),
+    (1000, 30, 0.12, (0.7,)),
+    (40, 15, 0.12, (0.0, 0.7)),
+    (20_000, 15, 0.05, (0.0, 0.7)),
+)
+
+
+def one_world(random, obligors, years, rho, persistence):
+    """The interval, and the statistic against a model with half the true ρ."""
+    defaults, sizes = year_shifts(migration_counts(random, obligors, years, rho, persistence)).as_counts()
+    ends = np.array([f"{2000 + year}-12-31" for year in range(years)], dtype="datetime64[D]")
+    fit = cycle_counts(CountHistory("", "", ends - 364, ends, sizes, defaults, None), []).fit(tested=[rho / 2])
+    return fit.estimate.rho, fit.estimate.low, fit.estimate.high, fit.statistics[0]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--worlds", type=int, default=1000)
+    worlds = parser.parse_args().worlds
+    print("| Obligors | Years | ρ | φ | Median estimate | Covers | Too low | Too high | Caught against half of ρ |")
+    print("| --- " * 9 + "|")
+    for number, (obligors, years, rho, persistences) in enumerate(CASES):
+        for persistence in persistences:
+            random = np.random.default_rng([number, round(100 * persistence)])
+            estimate, low, high, statistic = np.array(
+                [one_world(random, obligors, years, rho, persistence) for _ in range(worlds)]
+            ).T
+            shares = ((low <= rho) & (rho <= high), high < rho, low > rho, statistic > 1.96)
+            cells = [f"{obligors:,}", years, rho, persistence, f"{np.median(estimate):.3f}"]
+            print("|", " | ".join(map(str, [*cells, *(f"{share.mean():.1%}" for share in shares)])), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()

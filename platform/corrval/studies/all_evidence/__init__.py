@@ -1,0 +1,1 @@
+"""Sets every source of evidence beside the model. It follows the answer, and gives no verdict."""

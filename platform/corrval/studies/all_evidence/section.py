@@ -1,0 +1,107 @@
+"""The chart of all evidence."""
+
+from collections.abc import Mapping, Sequence
+
+from corrval.answers import Answer
+from corrval.exhibits import Axis, Chart, Panel, Section, Series, SeriesRole
+from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, shown_name
+from corrval.studies.all_evidence.rows import EvidenceRow
+from corrval.studies.all_evidence.run import BASEL_FORMULA, DEFAULTS, FITTED, LOSS_RATES, MIGRATIONS, MODEL
+from corrval.studies.common import displays
+from corrval.studies.common.displays import column, where
+from corrval.studies.default_implied.section import published_ranges
+from corrval.wording import level, listed
+
+TITLE = "All the evidence side by side"
+_ROWS_PER_CHART = 14
+_SOURCES = {DEFAULTS: "Defaults", LOSS_RATES: "Loss rates", MIGRATIONS: "Migrations"}
+_FITTED_TO = {"returns": "returns", "equity": "Merton asset returns", "edfs": "EDF changes"}
+
+
+def section(
+    rows: Sequence[EvidenceRow], answers: Sequence[Answer], fitted: Mapping[str, str], confidence: float
+) -> Section | None:
+    """`fitted` says what each fitted model was fitted to."""
+    shown = _shown(rows, answers)
+    labels = {name: label for name, label in _SOURCES.items() if name in column(shown, "source")}
+    labels |= {
+        f"{FITTED}{name}": f"{_FITTED_TO[kind][0].upper()}{_FITTED_TO[kind][1:]} (“{name}”)"
+        for name, kind in fitted.items()
+        if f"{FITTED}{name}" in column(shown, "source")
+    }
+    if not labels:
+        return None
+    names = displays.distinct(map(_name, shown))
+    charts = [
+        _chart(
+            [row for row in shown if _name(row) in names[first : first + _ROWS_PER_CHART]], labels, confidence, first
+        )
+        for first in range(0, min(len(names), 4 * _ROWS_PER_CHART), _ROWS_PER_CHART)
+    ]
+    sources = listed(
+        [label if label.startswith(("EDF", "Merton")) else label[0].lower() + label[1:] for label in labels.values()]
+    )
+    more = " The table evidence holds the other segments." * (len(names) > 4 * _ROWS_PER_CHART)
+    return Section(
+        title=TITLE,
+        summary=f"The model is set beside {sources}, Basel's formula, and the ranges in published studies.{more}",
+        charts=charts,
+        method=[
+            "Every value is the mean asset correlation between two of a segment's obligors, over the years that its "
+            "source covers. For a model with several factors that is below the R² on the first page. The sources "
+            "measure different things: migrations usually give less than defaults, and returns more, so only defaults "
+            "and loss rates can clear a model. The published ranges are of corporate defaults, by several methods.",
+            "Source: the studies of this report; Table 5 of Zhang, Zhu and Lee (2008) for the published ranges.",
+        ],
+    )
+
+
+def _shown(rows: Sequence[EvidenceRow], answers: Sequence[Answer]) -> list[EvidenceRow]:
+    """Each segment once, under the gravest model that has it: those to act on, those with migrations, and the book."""
+    shown: list[EvidenceRow] = []
+    for answer in answers:
+        own, taken = where(rows, model=answer.model), set(map(_name, shown))
+        groupings = answer.groupings or displays.distinct(column(where(own, source=MIGRATIONS), "segment_by"))
+        segments = [row for row in own if row.segment_by in groupings and row.segment_by != WHOLE_POPULATION]
+        moved = [
+            row for row in own if row.segment_by not in (*groupings, WHOLE_POPULATION) and row.source == MIGRATIONS
+        ]
+        segments += [row for row in moved if _name(row) in set(map(_name, segments))]
+        has_book = len(set(map(_name, segments))) != 1 or bool(
+            where(own, segment_by=WHOLE_POPULATION, source=MIGRATIONS)
+        )
+        wholes = [row for row in own if row.segment_by in (WHOLE_BOOK, WHOLE_POPULATION) and has_book]
+        shown += [row for row in segments + wholes if _name(row) not in taken]
+    return shown
+
+
+def _name(row: EvidenceRow) -> str:
+    return shown_name(row.segment_by, row.segment)
+
+
+def _chart(rows: Sequence[EvidenceRow], labels: Mapping[str, str], confidence: float, first: int) -> Chart:
+    def marks(source: str, label: str, role: SeriesRole) -> Series:
+        own = where(rows, source=source)
+        x, ends = list(map(_name, own)), {end: column(own, f"rho_{end}") for end in ("low", "high")}
+        return Series(label=label, mark="points", role=role, x=x, y=column(own, "rho"), **ends)
+
+    names, ranges = displays.distinct(map(_name, rows)), published_ranges()
+    series = [
+        Series(label="", mark="points", x=list(names)),  # Sets the order of the rows.
+        marks(MODEL, "Model", "model"),
+        *(marks(name, label, "observed" if name == DEFAULTS else "other") for name, label in labels.items()),
+        marks(BASEL_FORMULA, "Basel", "reference"),
+    ]
+    if not first:
+        low, high = zip(*ranges.values(), strict=True)
+        series.append(
+            Series(label="Published range", mark="band", role="reference", x=list(ranges), low=low, high=high)
+        )
+    return Chart(
+        title="Every source of evidence against the model" + " (continued)" * bool(first),
+        x=Axis(label="", scale="category"),
+        y=displays.ASSET_CORRELATION,
+        panels=[Panel(series=series)],
+        note=f"Whiskers are {level(confidence)} intervals.",
+        appendix=bool(first),
+    )

@@ -1,0 +1,202 @@
+"""Asset correlation implied by rating migrations (Belkin, Suchower and Forest 1998)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from corrval.errors import InputError
+from corrval.findings import WHOLE_POPULATION, shown_name
+from corrval.population.book import HISTORY_KINDS
+from corrval.population.migrations import (
+    BY_GRADE,
+    MigrationHistory,
+    firm_migrations,
+    has_yearly_counts,
+    loaded_migrations,
+)
+from corrval.population.models import Model
+from corrval.population.population import FIRM_KINDS
+from corrval.quant.estimators.rating_cycle import moving_grades
+from corrval.studies.common.context import StudyContext
+from corrval.studies.common.evidence import ended_too_early, too_little_covered
+from corrval.studies.common.settings import GroupedStudySettings
+from corrval.studies.common.shared_rows import ImpliedCorrelationRow, YearInfluenceRow
+from corrval.studies.common.study import Study, StudyResult
+from corrval.studies.common.verdicts import Question, judge
+from corrval.studies.migration_implied import section as sections
+from corrval.studies.migration_implied.estimates import MigrationTask, estimate_segment
+from corrval.studies.migration_implied.rows import CycleIndexRow
+from corrval.studies.migration_implied.testing import MigrationTest, judge_migrations
+from corrval.wording import counted, percent, quoted
+
+_PURPOSE = "The migration study"
+
+
+class MigrationImpliedSettings(GroupedStudySettings):
+    window: Annotated[int, Field(ge=2, le=200)] = 10
+    source: Literal["auto", "histories", "transitions"] = "auto"
+    grades: list[str] = []
+    """A bank's own, the best first."""
+
+    @field_validator("grades", mode="before")
+    @classmethod
+    def _named_once(cls, grades: object) -> object:
+        names = [str(grade) for grade in grades] if isinstance(grades, list) else grades
+        if isinstance(names, list) and len(set(names)) < len(names):
+            raise ValueError("a grade is named twice")
+        return names
+
+
+@dataclass(frozen=True)
+class _Source:
+    segments: dict[str, list[MigrationHistory]]
+    """By grouping, without the years that the job excludes."""
+    modeled: Callable[[Model, MigrationHistory], tuple[float, float]]
+    """The model's mean correlation between two of a segment's obligors, and the share of them that it covers."""
+    class_shares: Callable[[MigrationHistory], dict[str, float]]
+    warnings: list[str] = field(default_factory=list)
+
+
+def run(settings: MigrationImpliedSettings, context: StudyContext) -> StudyResult:
+    assumptions, source = context.assumptions, _source(settings, context)
+    every = [history for own in source.segments.values() for history in own]
+    newest = max(history.end[-1] for history in every)
+    rows, indices, influences, findings = [], [], [], []
+    for grouping, histories in source.segments.items():
+        tasks = [
+            MigrationTask(h, context.breaks(grouping, h.segment), source.class_shares(h), settings.window, assumptions)
+            for h in histories
+        ]
+        done = context.map(estimate_segment, tasks, "Migration-implied correlations")
+        rows += [row for each in done for row in each.rows]
+        indices += [row for each in done for row in each.indices]
+        for model in context.models:
+            modeled = [source.modeled(model, history) for history in histories]
+            tests = [
+                MigrationTest(model.name, rho, task, own)
+                for (rho, _), task, own in zip(modeled, tasks, done, strict=True)
+            ]
+            tested = context.map(judge_migrations, tests, "Tests of migrations")
+            evidence = [
+                each.evidence.never_green(
+                    too_little_covered(share, 1, "obligor-years", assumptions.thresholds)
+                    or ended_too_early(history, newest, assumptions.thresholds)
+                )
+                for each, (_, share), history in zip(tested, modeled, histories, strict=True)
+            ]
+            question = Question(
+                settings.name,
+                model.name,
+                grouping,
+                "migration",
+                "the correlation of migrations",
+                if_green="Migrations agree with the model.",
+            )
+            findings += judge(question, evidence, assumptions.thresholds)
+            influences += [row for each in tested for row in each.influences]
+    return StudyResult(
+        rows=[*rows, *indices, *influences],
+        section=sections.section(every, rows, indices, findings, settings.window, assumptions.confidence),
+        findings=findings,
+        limitations=_limitations(next(iter(source.segments.values()))),
+        warnings=source.warnings,
+    )
+
+
+def _source(settings: MigrationImpliedSettings, context: StudyContext) -> _Source:
+    inputs, by = context.inputs, settings.by or [WHOLE_POPULATION]
+    is_by_grade = set(by) <= {WHOLE_POPULATION, *BY_GRADE}
+    prefers_matrices = not inputs.has(*HISTORY_KINDS) or (is_by_grade and has_yearly_counts(inputs["transitions"]))
+    if settings.source == "histories" or (settings.source == "auto" and not prefers_matrices):
+        return _from_firms(settings, context, by)
+    inputs.require(_PURPOSE, "transitions", *(() if settings.source == "transitions" else ("ratings", "snapshots")))
+    if not is_by_grade:
+        raise InputError(
+            'Transition matrices can be grouped only by "rating". Leave `by` out, or load rating histories.'
+        )
+    return _from_matrices(context, by)
+
+
+def _from_firms(settings: MigrationImpliedSettings, context: StudyContext, by: list[str]) -> _Source:
+    population, groupings = context.population(_PURPOSE), context.groupings(by, _PURPOSE)
+    migrations = firm_migrations(population, settings.grades)
+    segments = {(grouping, each.history.segment): each for grouping, own in groupings.items() for each in own}
+
+    def modeled(model: Model, history: MigrationHistory) -> tuple[float, float]:
+        members = segments[history.segment_by, history.segment].members
+        graded = {index: rows[migrations.origins[index][rows] >= 0] for index, rows in members.items()}
+        return population.mean_asset_correlation(model, graded)
+
+    return _Source(
+        {grouping: [migrations.of(segment) for segment in own] for grouping, own in groupings.items()},
+        modeled,
+        lambda history: context.class_shares(segments[history.segment_by, history.segment]),
+        [migrations.assumption] * bool(migrations.assumption),
+    )
+
+
+def _from_matrices(context: StudyContext, by: list[str]) -> _Source:
+    periods = {options.get("years") or 0 for options in context.inputs.load_options("transitions")}
+    if converted := periods - {0, 1}:
+        raise InputError(
+            f"Some transition matrices were converted from a period of {min(converted):g} years, and so do not show a "
+            "year's swings. Load yearly matrices into a dataset of their own."
+        )
+    segments = {}
+    for grouping in by:
+        loaded = loaded_migrations(context.inputs["transitions"], grouping, overlap=periods == {1})
+        context.migrations_used += loaded
+        kept = (h.take(np.flatnonzero(~np.isin(h.years, context.excluded(grouping, h.segment)))) for h in loaded)
+        if not (own := [history for history in kept if history.counts.any()]):
+            raise InputError("The job excludes every year of the transition matrices. Shorten its [[exclude]] lists.")
+        segments[grouping] = own
+
+    def modeled(model: Model, history: MigrationHistory) -> tuple[float, float]:
+        totals = history.counts.sum(axis=0)
+        sizes = totals.sum(axis=1)
+        pds = totals[:, -1] / np.maximum(sizes, 1e-300)
+        rhos = np.array([model.segment_rho(grade, pd) for grade, pd in zip(history.grades, pds, strict=True)])
+        if not (covered := ~np.isnan(rhos) & (sizes > 0)).any():
+            return math.nan, 0.0
+        mean = np.average(np.sqrt(rhos[covered]), weights=sizes[covered]) ** 2
+        return round(float(mean), 12), float(sizes[covered].sum() / sizes.sum())
+
+    terms = context.assumptions.terms
+    return _Source(segments, modeled, lambda history: {terms.class_of(history.segment)[0]: 1.0})
+
+
+def _limitations(histories: list[MigrationHistory]) -> list[str]:
+    seen, unseen = sum(h.counts.sum() for h in histories), sum(h.unseen for h in histories)
+    notes = [
+        f"The migration study leaves out {counted(unseen, 'obligor-year')} ({percent(unseen / (seen + unseen))}) that "
+        "began without a grade, or ended with neither a grade nor a default."
+    ] * bool(unseen)
+    for history in histories[:3]:
+        totals = history.counts.sum(axis=(0, 2))
+        still = [place for place in np.flatnonzero(totals) if place not in moving_grades(history.counts)]
+        if still:
+            where = (
+                ""
+                if history.segment == WHOLE_POPULATION
+                else f" in “{shown_name(history.segment_by, history.segment)}”"
+            )
+            notes.append(
+                f"The migration study leaves out {counted(len(still), 'grade')}{where} whose obligors all had the same "
+                f"outcome, as when nobody leaves: {quoted([history.grades[place] for place in still])}, with "
+                f"{counted(totals[still].sum(), 'obligor-year')}."
+            )
+    return notes
+
+
+STUDY = Study(
+    "migration-implied",
+    "Migration-implied correlation",
+    MigrationImpliedSettings,
+    ("transitions", *FIRM_KINDS),
+    (ImpliedCorrelationRow, CycleIndexRow, YearInfluenceRow),
+    run,
+)

@@ -1,0 +1,160 @@
+"""The migration study's part of the report."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import ndtri
+
+from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
+from corrval.findings import SegmentFinding, shown_name
+from corrval.population.migrations import MigrationHistory
+from corrval.quant.estimators.rating_cycle import conditional_matrix
+from corrval.studies.common import displays
+from corrval.studies.common.displays import SEGMENT, column, count_column, percent_column, table_of, titled, where
+from corrval.studies.common.shared_rows import ImpliedCorrelationRow
+from corrval.studies.migration_implied.rows import CycleIndexRow
+from corrval.wording import level
+
+_BAD_YEAR = float(ndtri(0.01))
+
+
+def section(
+    histories: Sequence[MigrationHistory],
+    rows: Sequence[ImpliedCorrelationRow],
+    indices: Sequence[CycleIndexRow],
+    findings: Sequence[SegmentFinding],
+    years: int,
+    confidence: float,
+) -> Section:
+    charts, tables = [], []
+    for place, grouping in enumerate(displays.distinct(history.segment_by for history in histories)):
+        own = where(findings, segment_by=grouping)
+        charts += _index_charts(where(indices, segment_by=grouping), appendix=place > 0)
+        charts += _rolling_charts(where(rows, segment_by=grouping, scope="rolling"), own, years, confidence, place > 0)
+        tables.append(_verdict_table(own, confidence))
+    first = histories[0]
+    tables += _bad_year_table(first, next(f for f in findings if f.segment == first.segment))
+    tables.append(_index_table(where(indices, segment_by=first.segment_by, segment=first.segment)))
+    return Section(
+        summary=findings[0].message
+        if len(findings) == 1
+        else displays.tally(findings, "the correlation of migrations"),
+        charts=charts,
+        tables=tables,
+        method=[
+            "Far more obligors change their grade than default, so migrations say more about correlation. Each grade "
+            "has thresholds that divide a normal variable among the grades and default, and one common factor shifts "
+            "all of them in a year. The ordered-probit likelihood gives each year's shift with its error, and the "
+            "correlation follows from how much the shifts swing, in a cycle that may persist, as for defaults. It is "
+            "compared with the model's mean correlation between two graded obligors.",
+            "A model that values loans by their grades, as CreditMetrics does, assumes that one "
+            "correlation drives both "
+            "migrations and defaults. This tests that. Ratings lag, and are meant to look through the cycle, so "
+            "migrations often follow a smaller correlation: they can raise an alarm, but never "
+            "clear a model or cut it.",
+            "Source: Belkin, Suchower and Forest (1998), who fit by least squares; the interval is corrval's own.",
+        ],
+    )
+
+
+def _name(row: CycleIndexRow | ImpliedCorrelationRow | SegmentFinding | MigrationHistory) -> str:
+    return shown_name(row.segment_by, row.segment)
+
+
+def _index_charts(rows: Sequence[CycleIndexRow], *, appendix: bool) -> list[Chart]:
+    panels = []
+    for segment in displays.distinct(row.segment for row in rows if not np.isnan(row.cycle_index)):
+        own = where(rows, segment=segment)
+        x, sizes = column(own, "period_end"), np.array(column(own, "obligors"))
+        probits = ndtri((np.array(column(own, "default_rate")) * sizes + 0.5) / (sizes + 1))
+        series = [Series(label="Credit-cycle index", mark="line", role="observed", x=x, y=column(own, "cycle_index"))]
+        if any(column(own, "default_rate")) and probits.std() > 0:
+            scaled = (probits.mean() - probits) / probits.std(ddof=1)
+            series.append(Series(label="Default rate, turned over", mark="line", role="model", x=x, y=scaled))
+        panels.append(Panel(title=_name(own[0]), series=series))
+    return displays.paged(
+        titled("The credit cycle in migrations and in defaults", rows[0].segment_by if rows else ""),
+        Axis(label="End of year", scale="date"),
+        Axis(label="Standard deviations; a bad year is low"),
+        panels,
+        "The default rate is on the probit scale, with the index's mean and spread. Where one factor drives both, the "
+        "lines move together.",
+        appendix=appendix,
+    )
+
+
+def _rolling_charts(
+    rows: Sequence[ImpliedCorrelationRow],
+    findings: Sequence[SegmentFinding],
+    years: int,
+    confidence: float,
+    appendix: bool,
+) -> list[Chart]:
+    panels = []
+    for segment in displays.distinct(row.segment for row in rows if not np.isnan(row.rho)):
+        own = where(rows, segment=segment)
+        lines = {
+            f.model: [np.nan if f.model_rho is None else f.model_rho] * len(own)
+            for f in where(findings, segment=segment)
+        }
+        panels.append(displays.rolling_panel(own, lines, confidence).model_copy(update={"title": _name(own[0])}))
+    title = titled(f"Rolling {years}-year estimates from migrations", findings[0].segment_by)
+    note = "Windows overlap, so they show drift and carry no verdict. The model's line is its mean over all years."
+    x = Axis(label="End of window", scale="date")
+    return displays.paged(title, x, displays.ASSET_CORRELATION, panels, note, appendix=appendix)
+
+
+def _verdict_table(findings: Sequence[SegmentFinding], confidence: float) -> Table:
+    columns = {
+        "segment": SEGMENT,
+        **({"model": Column(label="Model")} if len(set(column(findings, "model"))) > 1 else {}),
+        "model_rho": percent_column("Model's ρ"),
+        "rho": percent_column("Estimate"),
+        "rho_low": percent_column(f"{level(confidence)} low"),
+        "rho_high": percent_column(f"{level(confidence)} high"),
+        **displays.TEST_COLUMNS,
+    }
+    rows = [dict(finding) | {"segment": _name(finding)} for finding in findings]
+    return table_of(titled("Verdicts on migrations", findings[0].segment_by), rows, columns)
+
+
+def _bad_year_table(history: MigrationHistory, finding: SegmentFinding) -> list[Table]:
+    if finding.rho is None or finding.model_rho is None:
+        return []
+    totals = history.counts.sum(axis=0)
+    held = np.flatnonzero(totals.sum(axis=1))
+    worse = np.triu(np.ones(totals.shape), 1)[held]
+    chances = [
+        (conditional_matrix(totals[held], rho, _BAD_YEAR) * worse).sum(axis=1)
+        for rho in (0.0, finding.rho, finding.model_rho)
+    ]
+    labels = ("On average", "In a bad year, at the estimate", "In a bad year, at the model's correlation")
+    return [
+        Table(
+            title=f"The chance of a downgrade or a default: {_name(history)}",
+            columns=[
+                Column(label="Grade"),
+                count_column("Obligor-years"),
+                *(percent_column(each, 1) for each in labels),
+            ],
+            rows=[
+                [history.grades[place], totals[place].sum(), *own] for place, *own in zip(held, *chances, strict=True)
+            ],
+            note="A bad year is the worst in a hundred.",
+            appendix=True,
+        )
+    ]
+
+
+def _index_table(rows: Sequence[CycleIndexRow]) -> Table:
+    columns = {
+        "period_end": Column(label="Year to"),
+        "obligors": count_column("Obligors"),
+        "upgrade_rate": percent_column("Upgraded", 1),
+        "downgrade_rate": percent_column("Downgraded", 1),
+        "default_rate": percent_column("Defaulted"),
+        "cycle_index": Column(label="Index", format="decimal"),
+        "cycle_index_error": Column(label="Its error", format="decimal"),
+    }
+    title = "The credit-cycle index" + (f": {_name(rows[0])}" if rows else "")
+    return table_of(title, rows, columns, "The table cycle_indices holds every segment's.", appendix=True)

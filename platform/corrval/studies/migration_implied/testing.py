@@ -1,0 +1,68 @@
+"""Tests a model's correlation against one segment's migrations."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from corrval.quant.estimate import Status
+from corrval.studies.common.context import derived_seed
+from corrval.studies.common.counts_test import CountsTask, Tested, cycle_counts, judge_counts
+from corrval.studies.common.evidence import obstacle
+from corrval.studies.common.verdicts import Evidence
+from corrval.studies.migration_implied.estimates import FEWEST_MOVES_A_YEAR, MigrationEstimates, MigrationTask
+from corrval.studies.migration_implied.rows import CycleIndexRow
+from corrval.wording import percent
+
+_OBSTACLES: dict[str, str] = {
+    Status.NO_VARIATION: "nobody left their grade",
+    Status.TOO_FEW_OBLIGORS: f"fewer than {FEWEST_MOVES_A_YEAR} obligors a year changed their grade or defaulted",
+}
+_APART = (
+    "Migrations may follow a smaller correlation than defaults do, so this neither clears nor lowers that of defaults."
+)
+_RESCALED = "If the rating system was changed in one of these years, that looks like correlation: exclude that year."
+
+
+@dataclass(frozen=True)
+class MigrationTest:
+    model: str
+    model_rho: float
+    task: MigrationTask
+    estimates: MigrationEstimates
+
+
+def judge_migrations(test: MigrationTest) -> Tested:
+    history, assumptions, pool = test.task.history, test.task.assumptions, test.estimates.shifts
+    full = test.estimates.rows[0]
+    if pool is None:
+        reason = _OBSTACLES.get(full.status) or obstacle(full.status)
+        return Tested(Evidence(history.segment, reason, figures={"pd": full.pd, "model_rho": test.model_rho}), [], 0.0)
+    seed = derived_seed(assumptions.seed, "migration", history.segment_by, history.segment)
+    counts, first = cycle_counts(pool, test.task.breaks), int(pool.years[0])
+    tested = judge_counts(
+        CountsTask(test.model, history.segment_by, history.segment, counts, first, test.model_rho, assumptions, seed)
+    )
+    evidence = replace(tested.evidence, figures=tested.evidence.figures | {"pd": full.pd})
+    if math.isnan(evidence.showing.p_value):
+        return replace(tested, evidence=evidence)
+    years = dict(zip(history.years[history.counts.any(axis=(1, 2))], test.estimates.indices, strict=True))
+    # The test saw the years as a pool's defaults, and so described them.
+    evidence = replace(
+        evidence,
+        facts=evidence.facts.replace("the data give", "the migrations give")
+        + f" {_APART}" * (not evidence.showing.understated or evidence.showing.p_value >= assumptions.thresholds.amber),
+        caveats=tuple(text.replace("The default rate", "The cycle's index") for text in evidence.caveats),
+        if_understated=_RESCALED,
+        without=tuple(replace(each, described=_described(years[np.int64(each.year)])) for each in evidence.without),
+    )
+    return replace(tested, evidence=evidence)
+
+
+def _described(year: CycleIndexRow) -> str:
+    if not abs(year.cycle_index) > 1.5:
+        return ""
+    return (
+        f"{percent(year.downgrade_rate)} of the obligors were downgraded in it and "
+        f"{percent(year.upgrade_rate)} upgraded"
+    )
