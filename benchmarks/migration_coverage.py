@@ -11,6 +11,7 @@ from benchmarks.cycle_worlds import migration_counts
 from corrval.population.series import CountHistory
 from corrval.quant.estimators.rating_cycle import year_shifts
 from corrval.studies.common.counts_test import cycle_counts
+from corrval.studies.migration_implied.estimates import ALARM_SHARE
 
 # Obligors, years, the true ρ, and persistences.
 CASES = (
@@ -19,17 +20,16 @@ CASES = (
     (1000, 15, 0.02, (0.0, 0.7)),
     (1000, 8, 0.12, (0.0, 0.7)),
     (1000, 30, 0.12, (0.7,)),
-    (40, 15, 0.12, (0.0, 0.7)),
+    (150, 15, 0.12, (0.0, 0.7)),
     (20_000, 15, 0.05, (0.0, 0.7)),
 )
 
 
 def one_world(random, obligors, years, rho, persistence):
-    """The interval, and the statistic against a model with half the true ρ."""
     defaults, sizes = year_shifts(migration_counts(random, obligors, years, rho, persistence)).as_counts()
     ends = np.array([f"{2000 + year}-12-31" for year in range(years)], dtype="datetime64[D]")
-    fit = cycle_counts(CountHistory("", "", ends - 364, ends, sizes, defaults, None), []).fit(tested=[rho / 2])
-    return fit.estimate.rho, fit.estimate.low, fit.estimate.high, fit.statistics[0]
+    fit = cycle_counts(CountHistory("", "", ends - 364, ends, sizes, defaults, None), []).fit(alarm_share=ALARM_SHARE)
+    return fit.estimate.rho, fit.estimate.low, fit.estimate.high
 
 
 def main():
@@ -41,10 +41,10 @@ def main():
     for number, (obligors, years, rho, persistences) in enumerate(CASES):
         for persistence in persistences:
             random = np.random.default_rng([number, round(100 * persistence)])
-            estimate, low, high, statistic = np.array(
+            estimate, low, high = np.array(
                 [one_world(random, obligors, years, rho, persistence) for _ in range(worlds)]
             ).T
-            shares = ((low <= rho) & (rho <= high), high < rho, low > rho, statistic > 1.96)
+            shares = ((low <= rho) & (rho <= high), high < rho, low > rho, low > rho / 2)
             cells = [f"{obligors:,}", years, rho, persistence, f"{np.median(estimate):.3f}"]
             print("|", " | ".join(map(str, [*cells, *(f"{share.mean():.1%}" for share in shares)])), "|", flush=True)
 

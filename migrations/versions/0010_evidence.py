@@ -8,4 +8,4 @@ down_revision = "0007"
 
 def upgrade() -> None:
     create_result_table("cycle_indices")
-    create_result_table("evidence")
+    create_result_table("source_estimates")

@@ -79,6 +79,7 @@ def test_the_recipes(cli):
         "bankruptcies.csv": "histories/us_bankruptcy_panel_derived.csv",
         "matrix.csv": "migration/creditmetrics_t1_8_sp_transition.csv",
         "five_year.csv": "migration/creditmetrics_t1_8_sp_transition.csv",
+        "moodys_yearly.csv": "migration/moodys_yearly_transitions_1998_2016.csv",
         "cerep.csv": "migration/cerepDBRS.csv",
         "curves.csv": "migration/creditmetrics_t2_3_forward_zero_curves.csv",
         "TDB30486.csv": "series/boi_TDB30486_raw.csv",

@@ -1,5 +1,6 @@
 """Each segment's yearly counts of moves between grades, from the firms' histories or from loaded matrices."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from corrval.grades import DEFAULTED, NOTCHES
 from corrval.kinds import UNDATED
 from corrval.population.book import Roster
 from corrval.population.grade_order import grade_order
+from corrval.population.models import Model
 from corrval.population.population import Population, Segment
 from corrval.population.series import History, days, year_names
 from corrval.population.timeline import ONE_YEAR
@@ -35,6 +37,17 @@ class MigrationHistory(History):
 
     def years_ending_in(self, month: int) -> Integers:
         return self.years
+
+    def modeled(self, model: Model) -> tuple[float, float]:
+        """The model's mean correlation between two obligors, each grade at its default rate, and the share covered."""
+        totals = self.counts.sum(axis=0)
+        sizes = totals.sum(axis=1)
+        pds = totals[:, -1] / np.maximum(sizes, 1e-300)
+        rhos = np.array([model.segment_rho(grade, pd) for grade, pd in zip(self.grades, pds, strict=True)])
+        if not (covered := ~np.isnan(rhos) & (sizes > 0)).any():
+            return math.nan, 0.0
+        mean = np.average(np.sqrt(rhos[covered]), weights=sizes[covered]) ** 2
+        return round(float(mean), 12), float(sizes[covered].sum() / sizes.sum())
 
 
 class FirmMigrations(NamedTuple):

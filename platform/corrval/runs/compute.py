@@ -16,7 +16,7 @@ from corrval.reporting.document import PinnedSource
 from corrval.runs.job import Job
 from corrval.store.loads import FIT_SOURCE
 from corrval.store.results import StoredRow, stored_row
-from corrval.studies.all_evidence.rows import EvidenceRow
+from corrval.studies.all_evidence.rows import SourceEstimateRow
 from corrval.studies.all_evidence.run import evidence_rows
 from corrval.studies.all_evidence.section import section as evidence_section
 from corrval.studies.answer import run as answer
@@ -97,7 +97,7 @@ def compute(
     concluded = answer.conclude(context)
     store(answer.WRITES, concluded.rows)
     evidence = evidence_rows(context, concluded.answers)
-    store([EvidenceRow], evidence)
+    store([SourceEstimateRow], evidence)
     overview = evidence_section(evidence, concluded.answers, context.inputs.fitted_models(), job.confidence)
     coverage = describe_coverage(context)
     if job.staleness != "never" and (stale := stale_data(context.inputs, job.staleness)):
@@ -118,7 +118,7 @@ def compute(
         findings=context.findings,
         study_titles=titles,
         answers=concluded.answers,
-        chart=concluded.chart,
+        chart=concluded.chart or (overview.charts[0] if overview else None),
         sections=[
             concluded.section,
             *([overview] if overview else []),

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from corrval.studies.all_evidence.rows import EvidenceRow
+from corrval.studies.all_evidence.rows import SourceEstimateRow
 from corrval.studies.answer import run as answer
 from corrval.studies.average_correlation import run as average_correlation
 from corrval.studies.beta_implied import run as beta_implied
@@ -35,7 +35,13 @@ STUDIES = {study.kind: study for study in _ALL}
 
 FOLLOW_UPS = (whole_book.FOLLOW_UP, between_segments.FOLLOW_UP, latest_year.FOLLOW_UP)
 
-_SHARED_ROWS: tuple[type[ResultRow], ...] = (FindingRow, CohortRow, DefaultTallyRow, SampleStatisticRow, EvidenceRow)
+_SHARED_ROWS: tuple[type[ResultRow], ...] = (
+    FindingRow,
+    CohortRow,
+    DefaultTallyRow,
+    SampleStatisticRow,
+    SourceEstimateRow,
+)
 RESULT_ROWS = {
     row.TABLE: row
     for rows in (_SHARED_ROWS, answer.WRITES, *(study.writes for study in _ALL), *(each.writes for each in FOLLOW_UPS))

@@ -72,13 +72,22 @@ class CycleCounts:
         kept[np.asarray(years)] = 0
         return replace(self, defaults=self.defaults * kept, obligors=self.obligors * kept)
 
-    def fit(self, confidence: float = 0.95, persistence: Persistence = None, tested: Sequence[float] = ()) -> CycleFit:
-        """A number that cannot be had is NaN, and the estimate's status says why."""
+    def fit(
+        self,
+        confidence: float = 0.95,
+        persistence: Persistence = None,
+        tested: Sequence[float] = (),
+        alarm_share: float = 0.5,
+    ) -> CycleFit:
+        """A number that cannot be had is NaN, and the estimate's status says why.
+
+        `alarm_share` is the part of the interval's misses in which it lies above the truth.
+        """
         counts, status = self.informative(), self.status()
         pd = float(self.defaults.sum() / self.obligors.sum()) if self.obligors.any() else math.nan
         if status == Status.OK:
-            critical = float(ndtri((1 + confidence) / 2))
-            roots = [critical, -critical, -float(ndtri(EQUIVALENCE_CONFIDENCE))]
+            above, below = (1 - confidence) * alarm_share, (1 - confidence) * (1 - alarm_share)
+            roots = [-float(ndtri(above)), float(ndtri(below)), -float(ndtri(EQUIVALENCE_CONFIDENCE))]
             found = counts._analysed(
                 counts.defaults[None], persistence, roots, variance(np.minimum(tested, LARGEST_RHO))
             )

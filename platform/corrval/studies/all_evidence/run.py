@@ -9,7 +9,7 @@ from corrval.errors import InputError
 from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION
 from corrval.population.models import BaselModel, Model, StoredModel
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
-from corrval.studies.all_evidence.rows import EvidenceRow
+from corrval.studies.all_evidence.rows import SourceEstimateRow
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.shared_rows import or_nan
 from corrval.studies.whole_book.run import ALL_FIRMS
@@ -19,12 +19,12 @@ FITTED = "fitted:"
 """Starts the source of a fitted model, whose name follows."""
 
 
-def evidence_rows(context: StudyContext, answers: Sequence[Answer]) -> list[EvidenceRow]:
+def evidence_rows(context: StudyContext, answers: Sequence[Answer]) -> list[SourceEstimateRow]:
     models = {model.name: model for model in (*context.models_tested, *context.models)}
     return [row for answer in answers for row in _of_model(context, models[answer.model], answer)]
 
 
-def _of_model(context: StudyContext, model: Model, answer: Answer) -> list[EvidenceRow]:
+def _of_model(context: StudyContext, model: Model, answer: Answer) -> list[SourceEstimateRow]:
     tested = {_place(row): row for row in answer.recommendations}
     migrations = {
         (f.segment_by, f.segment): f for f in context.findings if (f.model, f.test) == (model.name, "migration")
@@ -34,9 +34,8 @@ def _of_model(context: StudyContext, model: Model, answer: Answer) -> list[Evide
         sources = dict(_of_defaults(context, model, place, tested.get(place)))
         if (moved := migrations.get(place)) and moved.rho is not None:
             sources[MIGRATIONS] = (moved.rho, or_nan(moved.rho_low), or_nan(moved.rho_high))
-            sources.setdefault(MODEL, (or_nan(moved.model_rho), math.nan, math.nan))
         rows += [
-            EvidenceRow(
+            SourceEstimateRow(
                 model=model.name,
                 segment_by=place[0],
                 segment=place[1],
@@ -65,14 +64,17 @@ def _of_defaults(
     if grouping in (OWN_SEGMENTS, OWN_SERIES):
         finding = next(f for f in context.findings if (f.test, f.segment_by, f.segment) == ("correlation", *place))
         values = {MODEL: own, BASEL_FORMULA: basel.segment_rho(segment, or_nan(finding.pd))}
-    elif grouping != WHOLE_BOOK and context.population_used:
+    elif context.population_used and grouping in (WHOLE_POPULATION, *context.segments_used):
         values = _of_firms(context, {MODEL: model, BASEL_FORMULA: basel}, grouping, segment)
     else:
         values = {MODEL: own}
+    for history in context.migrations_used if math.isnan(values.get(MODEL, math.nan)) else ():
+        if (history.segment_by, history.segment) == place:
+            values = {MODEL: history.modeled(model)[0], BASEL_FORMULA: history.modeled(basel)[0]}
     yield from ((name, (rho, math.nan, math.nan)) for name, rho in values.items())
     if tested and tested.rho is not None:
         # Firms on different factors have a lower correlation than their R².
-        scale = values[MODEL] / own if own else 1.0
+        scale = values.get(MODEL, own) / own if own else 1.0
         figures = (tested.rho * scale, or_nan(tested.rho_low) * scale, or_nan(tested.rho_high) * scale)
         yield LOSS_RATES if grouping == OWN_SERIES else DEFAULTS, figures
 

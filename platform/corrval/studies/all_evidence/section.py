@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from corrval.answers import Answer
 from corrval.exhibits import Axis, Chart, Panel, Section, Series, SeriesRole
 from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, shown_name
-from corrval.studies.all_evidence.rows import EvidenceRow
+from corrval.studies.all_evidence.rows import SourceEstimateRow
 from corrval.studies.all_evidence.run import BASEL_FORMULA, DEFAULTS, FITTED, LOSS_RATES, MIGRATIONS, MODEL
 from corrval.studies.common import displays
 from corrval.studies.common.displays import column, where
@@ -19,7 +19,7 @@ _FITTED_TO = {"returns": "returns", "equity": "Merton asset returns", "edfs": "E
 
 
 def section(
-    rows: Sequence[EvidenceRow], answers: Sequence[Answer], fitted: Mapping[str, str], confidence: float
+    rows: Sequence[SourceEstimateRow], answers: Sequence[Answer], fitted: Mapping[str, str], confidence: float
 ) -> Section | None:
     """`fitted` says what each fitted model was fitted to."""
     shown = _shown(rows, answers)
@@ -41,7 +41,7 @@ def section(
     sources = listed(
         [label if label.startswith(("EDF", "Merton")) else label[0].lower() + label[1:] for label in labels.values()]
     )
-    more = " The table evidence holds the other segments." * (len(names) > 4 * _ROWS_PER_CHART)
+    more = " The table source_estimates holds the other segments." * (len(names) > 4 * _ROWS_PER_CHART)
     return Section(
         title=TITLE,
         summary=f"The model is set beside {sources}, Basel's formula, and the ranges in published studies.{more}",
@@ -56,9 +56,9 @@ def section(
     )
 
 
-def _shown(rows: Sequence[EvidenceRow], answers: Sequence[Answer]) -> list[EvidenceRow]:
+def _shown(rows: Sequence[SourceEstimateRow], answers: Sequence[Answer]) -> list[SourceEstimateRow]:
     """Each segment once, under the gravest model that has it: those to act on, those with migrations, and the book."""
-    shown: list[EvidenceRow] = []
+    shown: list[SourceEstimateRow] = []
     for answer in answers:
         own, taken = where(rows, model=answer.model), set(map(_name, shown))
         groupings = answer.groupings or displays.distinct(column(where(own, source=MIGRATIONS), "segment_by"))
@@ -75,11 +75,11 @@ def _shown(rows: Sequence[EvidenceRow], answers: Sequence[Answer]) -> list[Evide
     return shown
 
 
-def _name(row: EvidenceRow) -> str:
+def _name(row: SourceEstimateRow) -> str:
     return shown_name(row.segment_by, row.segment)
 
 
-def _chart(rows: Sequence[EvidenceRow], labels: Mapping[str, str], confidence: float, first: int) -> Chart:
+def _chart(rows: Sequence[SourceEstimateRow], labels: Mapping[str, str], confidence: float, first: int) -> Chart:
     def marks(source: str, label: str, role: SeriesRole) -> Series:
         own = where(rows, source=source)
         x, ends = list(map(_name, own)), {end: column(own, f"rho_{end}") for end in ("low", "high")}

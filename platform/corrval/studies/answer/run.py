@@ -39,7 +39,11 @@ class Concluded:
 
 def conclude(context: StudyContext) -> Concluded:
     judged = {finding.model for finding in context.findings}
-    of_job = context.models if context.population_used or context.segments_used or context.migrations_used or not context.models_tested else []
+    of_job = (
+        context.models
+        if context.population_used or context.segments_used or context.migrations_used or not context.models_tested
+        else []
+    )
     models = {model.name: model for model in of_job}
     of_series = {model.name: model for model in reversed(context.models_tested) if model.name in judged}
     answers = [_answer(context, model, of_series.get(name)) for name, model in (models | of_series | models).items()]

@@ -17,6 +17,18 @@ _NOTE = (
     "Asset correlation, or a factor model's R², is how closely borrowers' fortunes move together. The higher it is, "
     "the worse the bad years, and the more capital they need."
 )
+_ADVICE = (
+    "The estimate is the multiplier on the model's own correlations at which the model would swing as much as "
+    "the data did; a multiplier takes none above 90%. An understated segment is raised to its estimate. An "
+    "overstated one is cut only to its upper limit, at 90% confidence, and any other is "
+    "kept. Nothing is cut on doubtful data, or while a test finds too little risk. If the book is "
+    "then still understated, the other segments rise together until it is not. The book's own row is for a "
+    "model that can only be scaled as a whole. Groupings overlap, so act on one of them only.",
+    "Capital is the 99.9% quantile of the one-year default loss less its mean, for a book of very many small "
+    "loans under the model's factors. It has no maturity adjustment or floor, and is not a regulatory figure. "
+    "The range puts every segment at the same end of its interval at once, so it is a wide one. A downturn is "
+    f"a year with at least {DOWNTURN_MULTIPLE} times the default rate of the others, beyond chance.",
+)
 _AXIS = "Asset correlation, in the model's own parameter"
 
 
@@ -113,16 +125,7 @@ def section(answers: Sequence[Answer], assumptions: Assumptions) -> Section:
         tables=tables,
         method=[
             *rule(assumptions.thresholds),
-            "The estimate is the multiplier on the model's own correlations at which the model would swing as much as "
-            "the data did; a multiplier takes none above 90%. An understated segment is raised to its estimate. An "
-            "overstated one is cut only to its upper limit, at 90% confidence, and any other is "
-            "kept. Nothing is cut on doubtful data, or while a test finds too little risk. If the book is "
-            "then still understated, the other segments rise together until it is not. The book's own row is for a "
-            "model that can only be scaled as a whole. Groupings overlap, so act on one of them only.",
-            "Capital is the 99.9% quantile of the one-year default loss less its mean, for a book of very many small "
-            "loans under the model's factors. It has no maturity adjustment or floor, and is not a regulatory figure. "
-            "The range puts every segment at the same end of its interval at once, so it is a wide one. A downturn is "
-            f"a year with at least {DOWNTURN_MULTIPLE} times the default rate of the others, beyond chance.",
+            *(_ADVICE if tables else ()),
             "Source: the rule and the recommendation are corrval's own; capital follows Vasicek "
             "(2002) and Gordy (2003).",
         ],

@@ -61,7 +61,7 @@ class Statement:
         if self.weighed.other_alarms:
             return f"The model cannot be cleared: there are signs of {self._alarms(self.weighed.other_alarms)}."
         if not any(each.is_tested for own in self.advice for each in own.segments):
-            return "The model's correlation was not tested, so it is neither cleared nor rejected."
+            return "The model's correlation was not tested on defaults, so it is neither cleared nor rejected."
         return "The data cannot tell whether the model's correlation is high enough. This is not a pass."
 
     def points(self) -> dict[str, str]:
@@ -94,6 +94,7 @@ class Statement:
                         f"The undecided hold {grey.capital:.0%} of the capital, and are judged only as part of "
                         "the book."
                     )
+        yield from map(self._finding, self._migrations()[:1])
         if weighed.other_alarms and weighed.opinion == "understated":
             yield f"There are also signs of {self._alarms(weighed.other_alarms)}."
         elif alarms := weighed.other_alarms:
@@ -108,6 +109,15 @@ class Statement:
                 f"give {finding.rho:.2f} ({level(self.context.assumptions.confidence)} interval "
                 f"{finding.rho_low:.2f} to {finding.rho_high:.2f})."
             )
+        if finding.test == "migration" and finding.rho is not None:
+            where = "" if name == "the whole book" else f" in {name}"
+            interval = (
+                f"{level(self.context.assumptions.confidence)} interval {_span(finding.rho_low, finding.rho_high)}"
+            )
+            return (
+                f"Rating migrations{where} give a correlation between obligors of {percent(finding.rho)} ({interval}), "
+                f"against the model's {_percent(finding.model_rho)}."
+            ) + " They cannot clear it." * (finding.direction != "understated")
         row = self._row(finding)
         if row is None or row.rho is None:
             return f"{lead}: {finding.message.removesuffix(finding.caveats).strip()}"
@@ -191,7 +201,7 @@ class Statement:
             if rest := [r.segment for r in self.rows if r.direction == "understated" and r.segment_by not in acted_on]:
                 yield f"That may not mend {quoted(rest)}, of another grouping: try it in a draft."
         elif self.weighed.opinion == "understated":
-            yield "No correlation is shown to be the cause, so none is recommended in place of the model's."
+            yield "The defaults show no correlation to be the cause, so none is recommended in place of the model's."
         elif self.weighed.opinion == "conservative":
             yield "Keep the model: no single segment's evidence supports a cut."
         elif self.advice:
@@ -239,6 +249,8 @@ class Statement:
             yield "Recalibrate the model" + (
                 ", and hold the difference in capital until then." if self._costs_more() else "."
             )
+        elif opinion == "understated" and self.weighed.grounds[0].test == "migration":
+            yield "Unless the rating system was changed, raise the correlation at least to that of the migrations."
         elif opinion == "understated":
             yield "Find out whether the PDs or the correlations are at fault, and hold a margin of capital meanwhile."
         elif opinion == "conservative":
@@ -265,6 +277,12 @@ class Statement:
                 evidence = self.context.evidence.get((self.model.name, lead.segment_by, lead.segment))
                 if evidence and lead.verdict == "grey" and not evidence.withheld:
                     yield evidence.would_settle
+
+    def _migrations(self) -> list[SegmentFinding]:
+        """Of the whole book, where no alarm of theirs is told anyway."""
+        own = [f for f in self.context.findings if (f.model, f.test) == (self.model.name, "migration")]
+        is_told = any(each.direction == "understated" for each in own)
+        return [] if is_told else [f for f in own if f.segment_by == WHOLE_POPULATION and f.p_value is not None]
 
     def _has_changes(self) -> bool:
         return any(advice.changes or advice.pull for advice in self.advice)

@@ -42,6 +42,7 @@ class CountsTask:
     seed: int
     pooled: bool = False
     """The model's value is the pooled correlation of unlike firms or segments."""
+    alarm_share: float = 0.5
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,12 @@ def judge_counts(task: CountsTask) -> Tested:
         truth = float(doubled(np.array(model)))
         return counts.simulated_statistics(truth, persistence, assumptions.persistence, model, trials, task.seed)
 
-    test = replace(test, power=simulated_power(statistics, assumptions.thresholds.amber, assumptions.thresholds.power))
+    test = replace(
+        test,
+        power=simulated_power(
+            statistics, 2 * task.alarm_share * assumptions.thresholds.amber, assumptions.thresholds.power
+        ),
+    )
     evidence = correlation_evidence(task.segment, fit.estimate, test, len(years), assumptions, pooled=task.pooled)
     rows, without = _influences(task, places, defaults / obligors, test.statistic)
     caveats, contradiction = [], ""
@@ -141,9 +147,11 @@ def _influences(
 def _fit(task: CountsTask, counts: CycleCounts) -> tuple[CycleFit, CorrelationTest]:
     assumptions, model = task.assumptions, task.model_rho
     tested = [] if math.isnan(model) else [model, assumptions.thresholds.tolerance * model]
-    fit = counts.fit(assumptions.confidence, assumptions.persistence, tested)
+    fit = counts.fit(assumptions.confidence, assumptions.persistence, tested, task.alarm_share)
     statistic, at_tolerance = fit.statistics or (math.nan, math.nan)
-    return fit, CorrelationTest(model, statistic, two_sided(statistic), math.nan, fit.upper_limit, at_tolerance)
+    return fit, CorrelationTest(
+        model, statistic, two_sided(statistic, task.alarm_share), math.nan, fit.upper_limit, at_tolerance
+    )
 
 
 def segment_task(

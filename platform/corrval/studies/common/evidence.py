@@ -33,8 +33,9 @@ def obstacle(status: str) -> str:
     return _OBSTACLES.get(Status(status), "the data are too few for a test")
 
 
-def two_sided(statistic: float) -> float:
-    return float(2 * ndtr(-abs(statistic)))
+def two_sided(statistic: float, alarm_share: float = 0.5) -> float:
+    """`alarm_share` is the part of the test's level that goes to high statistics."""
+    return float(np.minimum(ndtr(-statistic) / alarm_share, ndtr(statistic) / (1 - alarm_share)))
 
 
 def correlation_showing(estimate: Estimate, test: CorrelationTest, tolerance: float) -> Showing:

@@ -17,7 +17,9 @@ from corrval.studies.common.shared_rows import ImpliedCorrelationRow
 from corrval.studies.migration_implied.rows import CycleIndexRow
 
 METHOD = "migration"
-FEWEST_MOVES_A_YEAR = 5
+ALARM_SHARE = 0.7
+"""Of the test's errors, the part spent on finding too little correlation: only that can change the opinion."""
+FEWEST_MOVES_A_YEAR = 20
 """With fewer, a year's likelihood is too far from a parabola to be told by a shift and its error."""
 
 
@@ -88,7 +90,10 @@ def _estimate(task: MigrationTask, history: MigrationHistory, pool: CountHistory
         status = Status.TOO_FEW_OBLIGORS
     else:
         return replace(
-            cycle_counts(pool, task.breaks).fit(assumptions.confidence, assumptions.persistence).estimate, pd=pd
+            cycle_counts(pool, task.breaks)
+            .fit(assumptions.confidence, assumptions.persistence, alarm_share=ALARM_SHARE)
+            .estimate,
+            pd=pd,
         )
     return Estimate(math.nan, pd, math.nan, math.nan, status)
 

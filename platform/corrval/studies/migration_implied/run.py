@@ -1,6 +1,5 @@
 """Asset correlation implied by rating migrations (Belkin, Suchower and Forest 1998)."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
@@ -94,7 +93,7 @@ def run(settings: MigrationImpliedSettings, context: StudyContext) -> StudyResul
                 grouping,
                 "migration",
                 "the correlation of migrations",
-                if_green="Migrations agree with the model.",
+                if_green="Migrations raise no alarm.",
             )
             findings += judge(question, evidence, assumptions.thresholds)
             influences += [row for each in tested for row in each.influences]
@@ -155,18 +154,12 @@ def _from_matrices(context: StudyContext, by: list[str]) -> _Source:
             raise InputError("The job excludes every year of the transition matrices. Shorten its [[exclude]] lists.")
         segments[grouping] = own
 
-    def modeled(model: Model, history: MigrationHistory) -> tuple[float, float]:
-        totals = history.counts.sum(axis=0)
-        sizes = totals.sum(axis=1)
-        pds = totals[:, -1] / np.maximum(sizes, 1e-300)
-        rhos = np.array([model.segment_rho(grade, pd) for grade, pd in zip(history.grades, pds, strict=True)])
-        if not (covered := ~np.isnan(rhos) & (sizes > 0)).any():
-            return math.nan, 0.0
-        mean = np.average(np.sqrt(rhos[covered]), weights=sizes[covered]) ** 2
-        return round(float(mean), 12), float(sizes[covered].sum() / sizes.sum())
-
     terms = context.assumptions.terms
-    return _Source(segments, modeled, lambda history: {terms.class_of(history.segment)[0]: 1.0})
+    return _Source(
+        segments,
+        lambda model, history: history.modeled(model),
+        lambda history: {terms.class_of(history.segment)[0]: 1.0},
+    )
 
 
 def _limitations(histories: list[MigrationHistory]) -> list[str]:

@@ -10,7 +10,12 @@ from corrval.studies.common.context import derived_seed
 from corrval.studies.common.counts_test import CountsTask, Tested, cycle_counts, judge_counts
 from corrval.studies.common.evidence import obstacle
 from corrval.studies.common.verdicts import Evidence
-from corrval.studies.migration_implied.estimates import FEWEST_MOVES_A_YEAR, MigrationEstimates, MigrationTask
+from corrval.studies.migration_implied.estimates import (
+    ALARM_SHARE,
+    FEWEST_MOVES_A_YEAR,
+    MigrationEstimates,
+    MigrationTask,
+)
 from corrval.studies.migration_implied.rows import CycleIndexRow
 from corrval.wording import percent
 
@@ -21,6 +26,7 @@ _OBSTACLES: dict[str, str] = {
 _APART = (
     "Migrations may follow a smaller correlation than defaults do, so this neither clears nor lowers that of defaults."
 )
+_BELOW = "At 90% confidence they lie below the model, so one correlation may not drive both."
 _RESCALED = "If the rating system was changed in one of these years, that looks like correlation: exclude that year."
 
 
@@ -41,7 +47,17 @@ def judge_migrations(test: MigrationTest) -> Tested:
     seed = derived_seed(assumptions.seed, "migration", history.segment_by, history.segment)
     counts, first = cycle_counts(pool, test.task.breaks), int(pool.years[0])
     tested = judge_counts(
-        CountsTask(test.model, history.segment_by, history.segment, counts, first, test.model_rho, assumptions, seed)
+        CountsTask(
+            test.model,
+            history.segment_by,
+            history.segment,
+            counts,
+            first,
+            test.model_rho,
+            assumptions,
+            seed,
+            alarm_share=ALARM_SHARE,
+        )
     )
     evidence = replace(tested.evidence, figures=tested.evidence.figures | {"pd": full.pd})
     if math.isnan(evidence.showing.p_value):
@@ -56,6 +72,8 @@ def judge_migrations(test: MigrationTest) -> Tested:
         if_understated=_RESCALED,
         without=tuple(replace(each, described=_described(years[np.int64(each.year)])) for each in evidence.without),
     )
+    if evidence.figures["upper_multiple"] < 1:
+        evidence = replace(evidence, ruled_out="").never_green(_BELOW)
     return replace(tested, evidence=evidence)
 
 
