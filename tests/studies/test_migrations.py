@@ -97,8 +97,10 @@ def test_migrations_can_raise_an_alarm_but_never_clear_or_cut_a_model(model, dir
 
 def test_green_migrations_leave_the_verdicts_on_defaults_as_they_were():
     counts = {"counts": counts_frame(np.array([[4, 7, 12, 9, 3]]), 300)}
-    alone = computed(counts, {"kind": "default-implied"}, model=0.1)
-    beside = computed(counts | {"transitions": matrices(world(0.1, 60))}, {"kind": "default-implied"}, STUDY, model=0.1)
+    alone = computed(counts, {"kind": "default-implied"}, model=0.08)
+    beside = computed(
+        counts | {"transitions": matrices(world(0.1, 60))}, {"kind": "default-implied"}, STUDY, model=0.08
+    )
     assert [f.verdict for f in beside.findings if f.test == "migration"] == ["green"]
     assert (beside.tables["opinions"], beside.tables["recommendations"]) == (
         alone.tables["opinions"],

@@ -6,9 +6,19 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from corrval.demo.credit import Credit
-from corrval.demo.economy import BANKING_SECTOR, UNDERSTATED_SECTOR
+from corrval.demo.economy import BANKING_SECTOR, UNDERSTATED_SECTOR, Economy
 from corrval.demo.population import Firms
-from corrval.demo.timeline import YEAR_ENDS, YEARS, Dates, Flags, Floats, Indices, autoregression, days_in_year
+from corrval.demo.timeline import (
+    YEAR_ENDS,
+    YEARS,
+    YEARS_PER_VINTAGE,
+    Dates,
+    Flags,
+    Floats,
+    Indices,
+    autoregression,
+    days_in_year,
+)
 from corrval.grades import NOTCHES
 
 RETAIL_CORRELATIONS = {"Cards": 0.04, "Mortgages": 0.15}
@@ -17,6 +27,9 @@ RETAIL_LGD = 0.45
 """The same for both segments, so that one setting turns both loss rates back into default rates."""
 _RETAIL_PERSISTENCE = 0.6
 
+_ERROR_PERSISTENCE = 0.97
+_OWN_CHANGE = 0.27
+"""The standard deviation of the yearly change in a firm's quality and its reading's error together."""
 _TYPICAL_PDS = {"AAA": 0.00005, "AA": 0.00015, "A": 0.0005, "BBB": 0.002, "BB": 0.009, "B": 0.04, "CCC": 0.2, "C": 0.9}
 _CORPORATE_NAMES, _ENERGY_NAMES = 400, 120
 _RENEWAL_YEARS = 6
@@ -42,10 +55,15 @@ class Loans:
     maturity_date: Dates
 
 
-def draw_ratings(random: np.random.Generator, firms: Firms, credit: Credit) -> Ratings:
-    """A yearly review reads the last year end's quality, with a lasting error. Large firms are rated more often."""
+def draw_ratings(random: np.random.Generator, firms: Firms, credit: Credit, economy: Economy) -> Ratings:
+    """A yearly review reads the last year end's quality, with a lasting error and the year's shock.
+
+    Large firms are rated more often.
+    """
     lagged = credit.quality[np.maximum(np.arange(len(YEAR_ENDS)) - 1, 0)]
-    reading = lagged + 0.4 * autoregression(random, len(YEAR_ENDS), len(firms), 0.97)
+    reading = (
+        lagged + 0.4 * autoregression(random, len(YEAR_ENDS), len(firms), _ERROR_PERSISTENCE) + _shocks(firms, economy)
+    )
     place = np.interp(reading, np.log(list(_TYPICAL_PDS.values())), [NOTCHES.index(name) for name in _TYPICAL_PDS])
     reviews = [days_in_year(random, year, len(firms)) for year in range(YEARS)]
     return Ratings(
@@ -53,6 +71,18 @@ def draw_ratings(random: np.random.Generator, firms: Firms, credit: Credit) -> R
         notch=np.rint(place).astype(np.intp),
         review_date=np.array([np.full(len(firms), YEAR_ENDS[0]), *reviews]),
     )
+
+
+def _shocks(firms: Firms, economy: Economy) -> Floats:
+    """The factors that drive defaults also drive each firm's true R² of the variance of its rating's yearly change."""
+    shocks = np.zeros((len(YEAR_ENDS), len(firms)))
+    for year, factors in enumerate(economy.default_factors):
+        r_squared = firms.true_r_squared(year)
+        composite = firms.composite(factors, economy.covariances[year // YEARS_PER_VINTAGE])
+        shocks[year + 1] = (
+            _ERROR_PERSISTENCE * shocks[year] - _OWN_CHANGE * np.sqrt(r_squared / (1 - r_squared)) * composite
+        )
+    return shocks
 
 
 def draw_loans(random: np.random.Generator, firms: Firms, credit: Credit, ratings: Ratings) -> Loans:

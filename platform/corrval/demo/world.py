@@ -61,7 +61,7 @@ def generate_world(size: str = "demo", seed: int = 1) -> World:
     economy = draw_economy(for_economy)
     firms = draw_firms(for_firms, SIZES[size].firms)
     credit, edf_reports = live_through(for_credit, firms, economy, SIZES[size].months_between_edfs)
-    ratings = draw_ratings(for_ratings, firms, credit)
+    ratings = draw_ratings(for_ratings, firms, credit, economy)
     loans = draw_loans(for_loans, firms, credit, ratings)
     markets = draw_markets(for_markets, economy, firms, credit)
     return World(economy, firms, credit, edf_reports, ratings, loans, draw_retail_losses(for_retail), markets)

@@ -24,7 +24,7 @@ def segment_lines(report: ReportDocument, answer: Answer) -> tuple[list[SegmentL
     """Of very many segments the gravest, and then a sentence on the rest."""
     own = [each for each in report.findings if each.model == answer.model]
     rows = {(row.segment_by, row.segment): row for row in answer.recommendations}
-    segments = grouped(sorted(said_once(own), key=lambda each: each.test != "correlation"), segment_of)
+    segments = grouped(sorted(said_once(own), key=lambda each: each.test != "correlation"), _line_of)
     groupings = {row.segment_by for row in answer.recommendations} - {WHOLE_BOOK, WHOLE_POPULATION}
     shown, rest = list(segments.values()), ""
     if len(shown) > MOST_LINES:
@@ -32,6 +32,10 @@ def segment_lines(report: ReportDocument, answer: Answer) -> tuple[list[SegmentL
         shown = sorted(flagged, key=lambda each: min(map(gravity, each)))[:MOST_LINES]
         rest = f"The report has {counted(len(segments) - len(shown), 'more segment')}."
     return [_line(each, rows.get(segment_of(each[0])), len(groupings) > 1) for each in shown], rest
+
+
+def _line_of(finding: SegmentFinding) -> tuple[str, str]:
+    return (WHOLE_BOOK, "All firms") if finding.segment_by == WHOLE_POPULATION else segment_of(finding)
 
 
 def _line(findings: list[SegmentFinding], row: SegmentRecommendation | None, several: bool) -> SegmentLine:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from corrval.exhibits import Cell, Column, Table
-from corrval.findings import WORST_FIRST, SegmentFinding, Verdict, worst_verdict
+from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, WORST_FIRST, SegmentFinding, Verdict, worst_verdict
 from corrval.reporting.document import ReportDocument
 from corrval.reporting.finding_groups import (
     by_test,
@@ -160,6 +160,9 @@ def _evidence(finding: SegmentFinding) -> str:
 
 
 def _matrix(report: ReportDocument, group: list[SegmentFinding]) -> Table:
+    if report.opening:  # All firms together are the whole book, and share its row.
+        book = {"segment_by": WHOLE_BOOK, "segment": "All firms"}
+        group = [each.model_copy(update=book) if each.segment_by == WHOLE_POPULATION else each for each in group]
     checks = grouped(by_test(group), partial(_check, report))
     groupings = grouped(group, lambda each: each.segment_by)
     rows: list[list[Cell]] = [

@@ -198,7 +198,10 @@ def tally(findings: Sequence[SegmentFinding], quantity: str = "correlation", uni
         parts = (
             (grouping_in_words(each), tally(where(findings, segment_by=each), quantity, unit)) for each in groupings
         )
-        return " ".join(f"By {name}: {text[0].lower()}{text[1:]}" for name, text in parts)
+        return " ".join(
+            f"{'As a whole' if name == WHOLE_POPULATION else f'By {name}'}: {text[0].lower()}{text[1:]}"
+            for name, text in parts
+        )
     sentences = []
     for direction, verb in (("understated", "understates"), ("overstated", "overstates")):
         for verdict, hedge in (("red", ""), ("amber", "probably ")):
