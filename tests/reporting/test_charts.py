@@ -1,6 +1,5 @@
 from xml.etree import ElementTree
 
-import matplotlib
 import numpy as np
 import pytest
 
@@ -106,15 +105,6 @@ def test_ticks(axis, values, labels):
 def test_a_series_of_uneven_lengths_is_refused():
     with pytest.raises(ValueError, match="'Estimate' differ in length"):
         lone_panel(x=sample.YEARS[:2], y=[0.1])
-
-
-def test_the_users_matplotlib_settings_neither_matter_nor_change():
-    chart = sample.bar_chart()
-    expected = draw_chart(chart, "c")
-    with matplotlib.rc_context({"font.size": 30, "axes.facecolor": "red", "text.usetex": True}):
-        before = matplotlib.rcParams.copy()
-        assert draw_chart(chart, "c") == expected
-        assert dict.items(matplotlib.rcParams) == dict.items(before)
 
 
 @pytest.mark.parametrize("build", [sample.rolling_chart, sample.category_chart])

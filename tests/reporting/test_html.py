@@ -84,11 +84,11 @@ def test_users_text_stays_text_everywhere(page, files):
     assert page.title() == page.inner_text("h1") == " ".join(sample.AWKWARD_NAMES)
 
 
-def test_another_process_gives_the_same_bytes_without_pyplot():
+def test_another_process_gives_the_same_bytes_without_importing_matplotlib():
     code = (
         "import sys; from corrval.reporting.html import render_html; from tests.reporting import sample\n"
         "sys.stdout.buffer.write(render_html(sample.small_report()).encode())\n"
-        "assert 'matplotlib.pyplot' not in sys.modules"
+        "assert 'matplotlib' not in sys.modules"
     )
     environment = os.environ | {"PYTHONHASHSEED": "7", "TZ": "Asia/Tokyo"}
     output = subprocess.check_output([sys.executable, "-c", code], env=environment, cwd=Path(__file__).parents[2])

@@ -9,6 +9,7 @@ from corrval.reporting.document import ReportDocument
 from corrval.reporting.formats import printable
 from corrval.reporting.summary import MARKS, closing_line, segment_lines
 
+_FLUID = '<svg style="width:100%;height:auto"'
 _LEFT = ' style="text-align:left"'
 
 
@@ -30,10 +31,10 @@ class ShownChart:
         from corrval.reporting.charts.drawing import draw_chart
 
         drawing = draw_chart(self.chart, f"chart-{zlib.crc32(self.chart.model_dump_json().encode()):x}")
-        legend = " ".join(
-            f'<span style="display:inline-block;width:28px">{e.svg}</span> {_text(e.text)}' for e in drawing.legend
+        legend = " ".join(f"{e.svg} {_text(e.text)}" for e in drawing.legend)
+        panels = "".join(
+            f"<div><b>{_text(panel.text)}</b>{panel.svg.replace('<svg', _FLUID, 1)}</div>" for panel in drawing.panels
         )
-        panels = "".join(f"<div><b>{_text(panel.text)}</b>{panel.svg}</div>" for panel in drawing.panels)
         return (
             '<div style="max-width:760px;background:#fff;color:#1b2330;padding:8px">'
             f"<p><b>{'DRAFT. ' * self.is_draft}{_text(self.title)}</b></p><p>{legend}</p>"

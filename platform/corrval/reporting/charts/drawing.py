@@ -11,18 +11,18 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from corrval.exhibits import Axis, Chart, Panel, Series
-from corrval.reporting.charts.marks import Style, Trace, choose_styles, draw_trace, style_key
+from corrval.reporting.charts.marks import Plot, Style, Trace, choose_styles, draw_trace, style_key
 from corrval.reporting.charts.scales import Positions, Scale, fit_scale, positions
-from corrval.reporting.charts.svg import FONT_SIZE, Canvas, drawing_settings
+from corrval.reporting.charts.svg import FONT_SIZE, Canvas
 from corrval.reporting.formats import printable
 
 _SIZES = {1: (740, 270), 2: (360, 210), 3: (250, 165)}
 """A panel's width and height, by the number of columns."""
 _TOP, _RIGHT, _BOTTOM = 7, 16, 22
 _LINE = 1.25 * FONT_SIZE
+_GRID, _AXIS = "#e3e6eb", "#9aa3af"
 _NOTHING = "No values to show"
 
 
@@ -54,13 +54,11 @@ def draw_chart(chart: Chart, id_prefix: str, *, narrow: bool = False, most_rows:
     names = _categories(chart)
     traces = [_traces(chart, panel, styles, names) for panel in panels]
     everything = [trace for own in traces for trace in own]
-    with drawing_settings():
-        canvas = Canvas()
-        pictures: list[Picture] = []
-        for rows, (panel, own) in product(_pieces(len(names), most_rows), zip(panels, traces, strict=True)):
-            _panel(canvas, chart, own, everything, names, rows, size)
-            pictures.append(Picture(panel.title, canvas.svg(f"{id_prefix}-{len(pictures)}")))
-        legend = _legend(canvas, chart, everything, id_prefix)
+    pictures: list[Picture] = []
+    for rows, (panel, own) in product(_pieces(len(names), most_rows), zip(panels, traces, strict=True)):
+        canvas = _panel(f"{id_prefix}-{len(pictures)}", chart, own, everything, names, rows, size)
+        pictures.append(Picture(panel.title, canvas.svg()))
+    legend = _legend(chart, everything, id_prefix)
     vertical, horizontal = (chart.x, chart.y) if chart.x.scale == "category" else (chart.y, chart.x)
     return Drawing(_axis_label(vertical), _axis_label(horizontal), legend, columns, pictures)
 
@@ -140,54 +138,63 @@ def _shown(traces: list[Trace]) -> Positions:
 
 
 def _panel(
-    canvas: Canvas,
+    id_prefix: str,
     chart: Chart,
     own: list[Trace],
     everything: list[Trace],
     names: list[str],
     rows: slice,
     size: tuple[int, int],
-) -> None:
+) -> Canvas:
     width, height = size
     peers = everything if chart.share_y else own
     shown = _shown(peers)
     finite = shown[np.isfinite(shown)]
     if np.isnan(_shown(own)).all() or not finite.size:
-        canvas.blank(width, _SIZES[3][1]).text(0.5, 0.5, _NOTHING, ha="center", va="center", style="italic")
-        return
+        canvas = Canvas(width, _SIZES[3][1], id_prefix)
+        canvas.text(_NOTHING, width / 2, canvas.height / 2, italic=True)
+        return canvas
     from_zero = any(trace.mark == "bars" for trace in peers) or 0 < finite.min() < 0.6 * finite.max()
     values = fit_scale(chart.y, finite, width // 85 + 1 if names else height // 35 + 1, from_zero=from_zero)
     if names:
         own = [_within(trace, rows) for trace in own]
-        axes = _sideways_frame(canvas, names, rows, values, width, lanes=sum(trace.width > 0 for trace in own))
+        plot = _sideways_frame(id_prefix, names, rows, values, width, lanes=sum(trace.width > 0 for trace in own))
     else:
         edges = np.concatenate([trace.x + side * trace.width for trace in everything for side in (-0.5, 0.5)])
-        axes = _upright_frame(canvas, fit_scale(chart.x, edges, width // 90 + 3), values, size)
+        plot = _upright_frame(Canvas(*size, id_prefix), fit_scale(chart.x, edges, width // 90 + 3), values)
     for trace in own:
-        draw_trace(axes, trace, values.low, sideways=bool(names))
+        draw_trace(plot, trace, values.low)
+    return plot.canvas
 
 
-def _frame(canvas: Canvas, width: float, height: float, left: float, across: Scale) -> Axes:
-    axes = canvas.blank(width, height)
-    axes.set_axis_on()
-    right = max(_RIGHT, _text_width(list(across.ticks.values())[-1]) / 2)
-    axes.set_position((left / width, _BOTTOM / height, 1 - (left + right) / width, 1 - (_BOTTOM + _TOP) / height))
-    room = (width - left - right) / len(across.ticks)
+def _frame(canvas: Canvas, left: float, across: Scale, *, has_grid: bool = False) -> tuple[float, float]:
+    """Draws the axis along the bottom, and gives the places of its ends."""
+    right = canvas.width - max(_RIGHT, _text_width(list(across.ticks.values())[-1]) / 2)
+    bottom, room = canvas.height - _BOTTOM, (right - left) / len(across.ticks)
     step = 1 if max(map(_text_width, across.ticks.values())) < room else 2
-    axes.set_xticks(list(across.ticks)[::step], list(across.ticks.values())[::step])
-    axes.set_xlim(across.low, across.high)
-    return axes
+    places = np.interp(list(across.ticks)[::step], (across.low, across.high), (left, right)).tolist()
+    if has_grid:
+        canvas.lines(([(x, _TOP), (x, bottom)] for x in places), _GRID, 0.8, layer=0)
+    ticks = ([(x, bottom), (x, bottom + 3.5)] for x in places)
+    canvas.lines([[(left, bottom), (right, bottom)], *ticks], _AXIS, 0.8, layer=2)
+    for x, label in zip(places, list(across.ticks.values())[::step], strict=True):
+        canvas.text(label, x, bottom + 12)
+    return left, right
 
 
-def _upright_frame(canvas: Canvas, across: Scale, values: Scale, size: tuple[int, int]) -> Axes:
-    axes = _frame(canvas, *size, max(map(_text_width, values.ticks.values())) + 8, across)
-    axes.set_yticks(list(values.ticks), list(values.ticks.values()))
-    axes.set_ylim(values.low, values.high)
-    axes.grid(visible=True, axis="y")
-    return axes
+def _upright_frame(canvas: Canvas, across: Scale, values: Scale) -> Plot:
+    left, right = _frame(canvas, max(map(_text_width, values.ticks.values())) + 8, across)
+    plot = Plot(
+        canvas, (across.low, across.high), (left, right), (values.low, values.high), (canvas.height - _BOTTOM, _TOP)
+    )
+    heights = [y for _, y in plot.points(across.low, list(values.ticks))]
+    canvas.lines(([(left, y), (right, y)] for y in heights), _GRID, 0.8, layer=0)
+    for y, label in zip(heights, values.ticks.values(), strict=True):
+        canvas.text(label, left - 4.5, y, "end")
+    return plot
 
 
-def _sideways_frame(canvas: Canvas, names: list[str], rows: slice, values: Scale, width: int, lanes: int) -> Axes:
+def _sideways_frame(id_prefix: str, names: list[str], rows: slice, values: Scale, width: int, lanes: int) -> Plot:
     """Names stand beside their rows where they fit, and otherwise above them. None is cut short."""
     labels = [printable(name) for name in names]
     wrapped = [_wrap(label, 0.38 * width) for label in labels]
@@ -198,25 +205,18 @@ def _sideways_frame(canvas: Canvas, names: list[str], rows: slice, values: Scale
     row = max(text_height, marks_height) + 4 if beside else text_height + marks_height
     left = max(_text_width(line) for lines in wrapped for line in lines) + 10 if beside else _RIGHT
     wrapped = wrapped[rows]
-    axes = _frame(canvas, width, row * len(wrapped) + _TOP + _BOTTOM, left, values)
-    axes.set_yticks(range(len(wrapped)), [])
+    canvas = Canvas(width, row * len(wrapped) + _TOP + _BOTTOM, id_prefix)
+    left, right = _frame(canvas, left, values, has_grid=True)
     bottom = len(wrapped) - 1 + (0.5 if beside else marks_height / 2 / row)
-    axes.set_ylim(bottom, bottom - len(wrapped))
-    axes.grid(visible=True, axis="both")
-    for index, lines in enumerate(wrapped):
+    rows_ends, rows_places = (bottom - len(wrapped), bottom), (_TOP, canvas.height - _BOTTOM)
+    plot = Plot(canvas, rows_ends, rows_places, (values.low, values.high), (left, right), sideways=True)
+    heights = [y for _, y in plot.points(range(len(wrapped)), values.low)]
+    canvas.lines(([(left, y), (right, y)] for y in heights), _GRID, 0.8, layer=0)
+    for y, lines in zip(heights, wrapped, strict=True):
         top = (len(lines) - 1) * _LINE / 2 if beside else (len(lines) - 0.7) * _LINE + marks_height / 2
-        # Line by line, since Matplotlib would align several lines by its own font's widths.
         for number, line in enumerate(lines):
-            axes.annotate(
-                line,
-                (values.low, index),
-                (-6 if beside else 0, top - number * _LINE),
-                textcoords="offset points",
-                ha="right" if beside else "left",
-                va="center",
-                annotation_clip=False,
-            )
-    return axes
+            canvas.text(line, left - 6 * beside, y - top + number * _LINE, "end" if beside else "start")
+    return plot
 
 
 def _wrap(text: str, width: float) -> list[str]:
@@ -236,7 +236,7 @@ def _ems(letter: str) -> float:
     return 0.35 if letter in " .,ijlt" else 0.6 if letter.islower() else 0.7
 
 
-def _legend(canvas: Canvas, chart: Chart, traces: list[Trace], id_prefix: str) -> list[Picture]:
+def _legend(chart: Chart, traces: list[Trace], id_prefix: str) -> list[Picture]:
     """One entry a label, with a sample of each mark that bears it. A series with nothing to show gets none."""
     samples: dict[str, dict[tuple[str, bool], Trace]] = {}
     every_series = (series for panel in chart.panels for series in panel.series)
@@ -246,18 +246,19 @@ def _legend(canvas: Canvas, chart: Chart, traces: list[Trace], id_prefix: str) -
             samples.setdefault(series.label, {})[trace.mark, has_interval] = trace
     sideways = chart.x.scale == "category"
     return [
-        Picture(label, _swatch(canvas, list(marks.values()), sideways, f"{id_prefix}-key{number}"))
+        Picture(label, _swatch(list(marks.values()), sideways, f"{id_prefix}-key{number}"))
         for number, (label, marks) in enumerate(samples.items())
     ]
 
 
-def _swatch(canvas: Canvas, traces: list[Trace], sideways: bool, id_prefix: str) -> str:
-    axes = canvas.blank(28, 14)
+def _swatch(traces: list[Trace], sideways: bool, id_prefix: str) -> str:
+    along, up = ((0, 14), (0, 28)) if sideways else ((0, 28), (14, 0))
+    plot = Plot(Canvas(28, 14, id_prefix), (0, 1), along, (0, 1), up, sideways)
     for trace in traces:
         x = np.array([0.0, 1.0] if trace.mark in ("line", "band") and not sideways else [0.5])
         y, low, high = (
             np.full(x.shape, place if np.isfinite(source).any() else np.nan)
             for place, source in [(0.8 if trace.mark == "bars" else 0.5, trace.y), (0, trace.high), (1, trace.high)]
         )
-        draw_trace(axes, Trace(trace.mark, trace.style, x, y, low, high, width=0.6), 0, sideways=sideways)
-    return canvas.svg(id_prefix)
+        draw_trace(plot, Trace(trace.mark, trace.style, x, y, low, high, width=0.6), 0)
+    return plot.canvas.svg()

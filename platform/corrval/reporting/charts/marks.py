@@ -2,15 +2,13 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from corrval.exhibits import Chart, Series
 from corrval.reporting.charts.scales import Positions
+from corrval.reporting.charts.svg import Canvas, Point
 
 
 @dataclass(frozen=True)
@@ -24,18 +22,18 @@ class Style:
 
 # After Okabe and Ito's palette. No two share both dash and marker, so they also differ in black and white.
 _SPARE = (
-    Style("#4aa8e0", (8, 2), "s"),
-    Style("#00876a", (6, 1.5, 1, 1.5), "^"),
-    Style("#b5588c", (2, 1.2), "*"),
-    Style("#c98a00", (3, 1.2, 1, 1.2, 1, 1.2), "P"),
-    Style("#222222", (1, 3), "X"),
-    Style("#6a51a3", (5, 4), "p"),
+    Style("#4aa8e0", (8, 2), "square"),
+    Style("#00876a", (6, 1.5, 1, 1.5), "up"),
+    Style("#b5588c", (2, 1.2), "star"),
+    Style("#c98a00", (3, 1.2, 1, 1.2, 1, 1.2), "plus"),
+    Style("#222222", (1, 3), "times"),
+    Style("#6a51a3", (5, 4), "pentagon"),
 )
 _ROLES = {
-    "observed": Style("#0b5394", (), "o"),
-    "model": Style("#d55e00", (4, 2), "D", hollow=True),
-    "advised": Style("#00876a", (6, 1.5, 1, 1.5), "v", hollow=True, size=1.7),
-    "reference": Style("#6b7280", (1, 1.5), "s", hollow=True),
+    "observed": Style("#0b5394", (), "circle"),
+    "model": Style("#d55e00", (4, 2), "diamond", hollow=True),
+    "advised": Style("#00876a", (6, 1.5, 1, 1.5), "down", hollow=True, size=1.7),
+    "reference": Style("#6b7280", (1, 1.5), "square", hollow=True),
 }
 
 
@@ -75,56 +73,59 @@ def choose_styles(chart: Chart) -> dict[tuple[str, bool, str], Style]:
     return styles
 
 
-def draw_trace(axes: Axes, trace: Trace, floor: float, *, sideways: bool = False) -> None:
+@dataclass(frozen=True)
+class Plot:
+    """Where on a canvas the ends of each axis fall. `x` runs along a series, and `y` is its values."""
+
+    canvas: Canvas
+    x_ends: tuple[float, float]
+    x_places: tuple[float, float]
+    y_ends: tuple[float, float]
+    y_places: tuple[float, float]
+    sideways: bool = False
+
+    def points(self, x: ArrayLike, y: ArrayLike) -> list[Point]:
+        along, up = (
+            places[0] + (np.asarray(values, dtype=float) - ends[0]) * (places[1] - places[0]) / (ends[1] - ends[0])
+            for values, ends, places in ((x, self.x_ends, self.x_places), (y, self.y_ends, self.y_places))
+        )
+        across, down = np.broadcast_arrays(*((up, along) if self.sideways else (along, up)))
+        return list(zip(across.ravel().tolist(), down.ravel().tolist(), strict=True))
+
+
+def draw_trace(plot: Plot, trace: Trace, floor: float) -> None:
     """`floor` is the low end of the value axis, where an interval ends if a log axis cannot show its own end."""
-    low = np.maximum(trace.low, floor)
-    spans = np.isfinite(trace.x) & np.isfinite(low) & np.isfinite(trace.high)
-    shown = np.isfinite(trace.x) & np.isfinite(trace.y)
-    joined = trace.mark in ("line", "band") and not sideways
-    colour = trace.style.colour
+    x, low, high, style, canvas = trace.x, np.maximum(trace.low, floor), trace.high, trace.style, plot.canvas
+    spans = np.isfinite(x) & np.isfinite(low) & np.isfinite(high)
+    shown = np.isfinite(x) & np.isfinite(trace.y)
+    joined = trace.mark in ("line", "band") and not plot.sideways
     whiskers = _isolated(spans) if joined else spans
-    if (shaded := spans & ~whiskers).any():
-        axes.fill_between(trace.x, low, trace.high, where=shaded.tolist(), color=colour, alpha=0.16, linewidth=0)
+    if bands := [
+        plot.points(x[run], low[run]) + plot.points(x[run], high[run])[::-1] for run in _runs(spans & ~whiskers)
+    ]:
+        canvas.areas(bands, style.colour, 0.16)
     if whiskers.any():
-        look: dict[str, Any] = {"linewidth": 9, "alpha": 0.2} if trace.mark == "band" else {"linewidth": 1.3}
-        rule = axes.hlines if sideways else axes.vlines
-        ink = "#222222" if trace.mark == "bars" else colour
-        rule(trace.x[whiskers], low[whiskers], trace.high[whiskers], color=ink, zorder=2, **look)
-    if (off_scale := trace.x[np.isneginf(trace.y)]).size:
-        edge = np.full(off_scale.shape, floor)
-        place = (edge, off_scale, "<") if sideways else (off_scale, edge, "v")
-        axes.plot(*place, color=colour, markersize=5, markerfacecolor="white", clip_on=False, zorder=5)
+        ends = zip(plot.points(x[whiskers], low[whiskers]), plot.points(x[whiskers], high[whiskers]), strict=True)
+        width, opacity = (9, 0.2) if trace.mark == "band" else (1.3, 1)
+        canvas.lines(ends, "#222222" if trace.mark == "bars" else style.colour, width, layer=2, opacity=opacity)
+    if (off_scale := x[np.isneginf(trace.y) & np.isfinite(x)]).size:
+        canvas.markers(plot.points(off_scale, floor), "left" if plot.sideways else "down", 5, style.colour, hollow=True)
     if trace.mark == "bars":
-        _draw_bars(axes, trace, shown, floor, sideways)
+        base, sides = max(trace.base, floor), trace.width / 2 * np.array([-1, -1, 1, 1])
+        bars = (plot.points(at + sides, [base, y, y, base]) for at, y in zip(x[shown], trace.y[shown], strict=True))
+        canvas.areas(bars, style.colour, 0.85)
         return
     if joined and shown.any():
-        axes.plot(trace.x, trace.y, color=colour, linewidth=1.7, dashes=trace.style.dashes or (None, None), zorder=3)
+        runs = (plot.points(x[run], trace.y[run]) for run in _runs(shown))
+        canvas.lines(runs, style.colour, 1.7, layer=3, dashes=style.dashes)
     if (dots := _isolated(shown) if joined else shown).any():
-        _draw_points(axes, trace, dots, sideways)
+        size = style.size * (5.5 if plot.sideways or dots.sum() < 15 else 3.5)
+        canvas.markers(plot.points(x[dots], trace.y[dots]), style.marker, size, style.colour, hollow=style.hollow)
 
 
-def _draw_points(axes: Axes, trace: Trace, dots: NDArray[np.bool_], sideways: bool) -> None:
-    style = trace.style
-    axes.plot(
-        *((trace.y[dots], trace.x[dots]) if sideways else (trace.x[dots], trace.y[dots])),
-        linestyle="none",
-        marker=style.marker,
-        markersize=style.size * (5.5 if sideways or dots.sum() < 15 else 3.5),
-        markeredgewidth=1.3,
-        color=style.colour,
-        markerfacecolor="white" if style.hollow else style.colour,
-        zorder=4 if style.hollow else 5,
-    )
-
-
-def _draw_bars(axes: Axes, trace: Trace, shown: NDArray[np.bool_], floor: float, sideways: bool) -> None:
-    """One collection for all bars: an artist for each would be many times slower."""
-    base, half = max(trace.base, floor), trace.width / 2
-    corners = np.array(
-        [[(x - half, base), (x - half, y), (x + half, y), (x + half, base)] for x, y in np.c_[trace.x, trace.y][shown]]
-    ).reshape(-1, 4, 2)
-    bars = PolyCollection(list(corners[..., ::-1] if sideways else corners), facecolor=trace.style.colour, alpha=0.85)
-    axes.add_collection(bars, autolim=False)
+def _runs(present: NDArray[np.bool_]) -> list[slice]:
+    edges = np.flatnonzero(np.diff(present, prepend=False, append=False))
+    return [slice(start, stop) for start, stop in edges.reshape(-1, 2)]
 
 
 def _isolated(present: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from corrval.exhibits import Axis, Cell
@@ -61,9 +60,14 @@ def _around(position: float, axis: Axis) -> tuple[float, float]:
 
 
 def _linear_ticks(axis: Axis, low: float, high: float, most: int) -> dict[float, str]:
-    locator = MaxNLocator(most, steps=[1, 2, 5, 10], integer=axis.scale == "integer")
-    values = [float(value) for value in locator.tick_values(low, high)]
-    return {value: _label(axis, value, values[1] - values[0], high) for value in values if low <= value <= high}
+    """At the smallest step of 1, 2 or 5 times a power of ten that makes at most so many gaps, and two labels."""
+    decade = math.floor(math.log10((high - low) / most))
+    steps = [multiple * 10.0**power for power in range(decade - 1, decade + 2) for multiple in (1, 2, 5)]
+    steps = [step for step in steps if step >= 1 or axis.scale != "integer" or high - low < 2] or [1.0]
+    steps = [step for step in steps if math.floor(high / step) > math.ceil(low / step)] or steps[:1]
+    step = next((step for step in steps if step * most >= high - low), steps[-1])
+    multiples = range(math.ceil(low / step), math.floor(high / step) + 1)
+    return {step * multiple: _label(axis, step * multiple, step, high) for multiple in multiples}
 
 
 def _log_ticks(axis: Axis, low: float, high: float, most: int) -> dict[float, str]:

@@ -1,90 +1,97 @@
-"""Matplotlib figures as SVG that is the same every time, and that can share a page with others."""
+"""Writes a picture's few shapes as SVG that is the same every time, and that can share a page with others.
 
-import io
-import re
-import threading
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+A plotting library would take longer over a report's charts than its studies take over the data.
+"""
 
-import matplotlib.style
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+import math
+from collections.abc import Iterable, Sequence
+from xml.sax.saxutils import escape
 
 FONT_SIZE = 11.5
 _INK = "#454d59"
-_SETTINGS: dict[str, Any] = {
-    "svg.fonttype": "none",
-    "svg.hashsalt": "corrval",
-    "text.parse_math": False,
-    "text.color": _INK,
-    "font.size": FONT_SIZE,
-    "font.sans-serif": ["DejaVu Sans"],
-    "axes.axisbelow": True,
-    "axes.titley": 1,
-    "axes.edgecolor": "#9aa3af",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.spines.left": False,
-    "grid.color": "#e3e6eb",
-    "xtick.color": "#9aa3af",
-    "xtick.labelcolor": _INK,
-    "ytick.labelcolor": _INK,
-    "ytick.left": False,
-    "ytick.major.pad": 1,
+Point = tuple[float, float]
+
+
+def _corners(count: int, radii: Sequence[float], turn: float = 0) -> list[Point]:
+    angles = (2 * math.pi * (step / count + turn) for step in range(count))
+    return [(r * math.sin(a), -r * math.cos(a)) for a, r in zip(angles, list(radii) * count, strict=False)]
+
+
+def _cross(turn: float) -> list[Point]:
+    arm = [(-0.36, -1.1), (0.36, -1.1), (0.36, -0.36)]
+    angles = [2 * math.pi * (quarter / 4 + turn) for quarter in range(4)]
+    return [(x * math.cos(a) - y * math.sin(a), x * math.sin(a) + y * math.cos(a)) for a in angles for x, y in arm]
+
+
+MARKERS = {
+    "circle": _corners(20, [1]),
+    "square": _corners(4, [1.35], 1 / 8),
+    "diamond": _corners(4, [1.35]),
+    "up": _corners(3, [1.3]),
+    "down": _corners(3, [1.3], 1 / 2),
+    "left": _corners(3, [1.3], 3 / 4),
+    "star": _corners(10, [1.4, 0.6]),
+    "pentagon": _corners(5, [1.15]),
+    "plus": _cross(0),
+    "times": _cross(1 / 8),
 }
-# Matplotlib's settings belong to the whole process.
-_DRAWING = threading.Lock()
-
-
-@contextmanager
-def drawing_settings() -> Iterator[None]:
-    """Our settings in place of the user's, which come back afterwards."""
-    with _DRAWING, matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
-        # Text stays text, so the viewer's fonts draw it. Matplotlib's font only measures it.
-        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        yield
 
 
 class Canvas:
-    """One figure for all of a chart's pictures: making axes and their ticks costs more than drawing on them."""
+    """Positions run right and down from the top left corner, in the units of the font's size."""
 
-    def __init__(self) -> None:
-        self._figure = Figure(dpi=72, frameon=False)
-        self._axes = self._figure.add_axes((0, 0, 1, 1))
-        # Left to place the empty axis labels itself, Matplotlib would measure every tick label again.
-        self._axes.xaxis.set_label_coords(0, 0)
-        self._axes.yaxis.set_label_coords(0, 0)
+    def __init__(self, width: float, height: float, id_prefix: str) -> None:
+        self.width, self.height, self._id_prefix = width, height, id_prefix
+        self._layers: dict[int, list[str]] = {}
+        self._markers: dict[str, str] = {}
 
-    def blank(self, width: float, height: float) -> Axes:
-        """Empty, hidden axes from 0 to 1 that fill the picture. Sizes are in SVG units, as font sizes are."""
-        axes = self._axes
-        for artist in [*axes.lines, *axes.collections, *axes.texts]:
-            artist.remove()
-        self._figure.set_size_inches(width / 72, height / 72)
-        axes.set(position=(0, 0, 1, 1), xlim=(0, 1), ylim=(0, 1))
-        axes.set_axis_off()
-        return axes
+    def lines(
+        self,
+        runs: Iterable[Sequence[Point]],
+        colour: str,
+        width: float,
+        *,
+        layer: int,
+        dashes: Sequence[float] = (),
+        opacity: float = 1,
+    ) -> None:
+        dashed = f' stroke-dasharray="{" ".join(_number(width * each) for each in dashes)}"' if dashes else ""
+        look = f'fill="none" stroke="{colour}" stroke-width="{width}" stroke-opacity="{opacity}"{dashed}'
+        self._add(layer, f'<path d="{"".join(map(_path, runs))}" {look}/>')
 
-    def svg(self, id_prefix: str) -> str:
-        return _to_svg(self._figure, id_prefix)
+    def areas(self, outlines: Iterable[Sequence[Point]], colour: str, opacity: float) -> None:
+        shapes = "".join(f"{_path(outline)}z" for outline in outlines)
+        self._add(1, f'<path d="{shapes}" fill="{colour}" fill-opacity="{opacity}"/>')
+
+    def markers(self, points: Iterable[Point], shape: str, size: float, colour: str, *, hollow: bool) -> None:
+        outline = _path([(x * size / 2, y * size / 2) for x, y in MARKERS[shape]])
+        name = self._markers.setdefault(outline, f"{self._id_prefix}-{len(self._markers)}")
+        look = f"fill:{'#fff' if hollow else colour};stroke:{colour};stroke-width:1.3"
+        for x, y in points:
+            self._add(4 if hollow else 5, f'<use href="#{name}" x="{_number(x)}" y="{_number(y)}" style="{look}"/>')
+
+    def text(self, text: str, x: float, middle: float, anchor: str = "middle", *, italic: bool = False) -> None:
+        place = f'x="{_number(x)}" y="{_number(middle + 0.35 * FONT_SIZE)}" text-anchor="{anchor}"'
+        slant = ' font-style="italic"' if italic else ""
+        self._add(6, f"<text {place}{slant}>{escape(text)}</text>")
+
+    def svg(self) -> str:
+        width, height = _number(self.width), _number(self.height)
+        markers = "".join(f'<path id="{name}" d="{outline}z"/>' for outline, name in self._markers.items())
+        return (
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}pt" height="{height}pt" '
+            f'viewBox="0 0 {width} {height}" stroke-linejoin="round" font-family="DejaVu Sans, sans-serif" '
+            f'font-size="{FONT_SIZE}" fill="{_INK}"><defs>{markers}</defs>'
+            f"{''.join(element for layer in sorted(self._layers) for element in self._layers[layer])}</svg>"
+        )
+
+    def _add(self, layer: int, element: str) -> None:
+        self._layers.setdefault(layer, []).append(element)
 
 
-def _to_svg(figure: Figure, id_prefix: str) -> str:
-    buffer = io.StringIO()
-    figure.savefig(buffer, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
-    svg = buffer.getvalue()
-    svg = svg[svg.index("<svg") :].strip()
-    # Inline, Matplotlib's style sheet would apply to the whole page.
-    svg = re.sub(r"<style.*?</style>", "", svg, count=1).replace("<svg", '<svg stroke-linejoin="round"', 1)
-    # Users' text has its angle brackets escaped, so it is never taken for a tag.
-    return re.sub(r"\s*\n *(?=<)|<[^>]+>", lambda tag: _tidy(tag[0], id_prefix), svg)
+def _path(points: Sequence[Point]) -> str:
+    return "M" + " ".join(f"{_number(x)} {_number(y)}" for x, y in points)
 
 
-def _tidy(tag: str, id_prefix: str) -> str:
-    tag = " ".join(tag.split())
-    if tag.startswith("<g "):
-        tag = re.sub(r' id="[^"]*"', "", tag)
-    tag = re.sub(r"(\.\d\d)\d+", r"\1", tag)
-    return re.sub(r' id="|href="#|url\(#', lambda start: f"{start[0]}{id_prefix}-", tag)
+def _number(value: float) -> str:
+    return f"{round(value, 2):z.10g}"

@@ -10,9 +10,9 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from importlib.metadata import distribution
 from pathlib import Path
 
-import matplotlib
 import typst
 from fontTools.ttLib import TTFont, TTLibError
 
@@ -31,7 +31,7 @@ class FontChoice:
 
 
 def choose_fonts(text: str) -> FontChoice:
-    shipped = Path(matplotlib.get_data_path(), "fonts", "ttf")
+    shipped = Path(str(distribution("matplotlib").locate_file("matplotlib/mpl-data/fonts/ttf")))
     files = [shipped / "DejaVuSans.ttf", shipped / "DejaVuSans-Bold.ttf"]
     families = []
     lacking = {ord(letter) for letter in set(text) if _is_visible(letter)} - _coverage(files[0], 0)

@@ -7,7 +7,6 @@ from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import rankdata
 
 from corrval.findings import WHOLE_POPULATION
 from corrval.population.holdings import portfolio_names
@@ -239,6 +238,8 @@ def _backtest_window(task: _WindowTask) -> WindowOutcome:
 
 def _spearman(volatilities: Floats, ul: Floats) -> Floats:
     """For each row. NaN where either side has no order."""
+    from scipy.stats import rankdata  # Slow to import, and needed by no other study.
+
     a, b = (rankdata(values, axis=-1) - (len(ul) + 1) / 2 for values in (volatilities, ul))
     scale = np.sqrt((a * a).sum(axis=1) * (b * b).sum())
     return np.asarray((a * b).sum(axis=1) / np.where(scale > 0, scale, np.nan))

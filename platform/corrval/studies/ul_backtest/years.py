@@ -7,7 +7,7 @@ from typing import Annotated
 
 import numpy as np
 from pydantic import Field
-from scipy.stats import chisquare
+from scipy.special import chdtrc
 
 from corrval.errors import InputError
 from corrval.findings import WHOLE_POPULATION
@@ -79,7 +79,8 @@ def quarter_shares(population: Population) -> Floats | None:
     """How defaults are dated within the year, where that is plainly not evenly, as when only the year is known."""
     quarters = np.concatenate([year.firms["quarter"][year.firms["defaulted"]] for year in population.cohorts.years])
     counts = np.bincount(quarters, minlength=4)
-    return counts / counts.sum() if counts.any() and chisquare(counts).pvalue < 0.001 else None
+    is_uneven = counts.any() and chdtrc(3, np.square(counts - counts.mean()).sum() / counts.mean()) < 0.001
+    return counts / counts.sum() if is_uneven else None
 
 
 def period_of(first: Roster, last: Roster) -> tuple[dt.date, dt.date]:
