@@ -20,9 +20,10 @@ from sqlalchemy.orm import (
 )
 
 from corrval.kinds import KINDS
+from corrval.store.schema.action_view import ACTIONS
 from corrval.store.schema.base import COLUMN_TYPES, Base, Printable
 from corrval.store.schema.inputs import current_view
-from corrval.store.schema.records import DataPart, DataVersion, Report, Run, Signature
+from corrval.store.schema.records import ActionEvent, DataPart, DataVersion, Report, Run, Signature
 from corrval.store.schema.results import RESULT_TABLES
 from corrval.studies.registry import RESULT_ROWS
 
@@ -321,6 +322,19 @@ class Firm(_View):
     returns: Mapped[list[Return]] = _history(Return)
 
 
+class Action(_View):
+    """An action as it stands, with its finding's `verdict` in the job's newest report."""
+
+    __table__ = ACTIONS
+
+    events: Mapped[list[ActionEvent]] = relationship(
+        ActionEvent,
+        primaryjoin=lambda: foreign(ActionEvent.action) == ACTIONS.c.id,
+        order_by=ActionEvent.position,
+        viewonly=True,
+    )
+
+
 def _result_model(name: str, table: str) -> type[Base]:
     """Also gives `Run` a list of these rows, under the table's name."""
     members = {"__table__": RESULT_TABLES[table], "__module__": __name__, "__doc__": f"A row of the table {table}."}
@@ -342,6 +356,8 @@ if TYPE_CHECKING:
 
 
 __all__ = [
+    "Action",
+    "ActionEvent",
     "Attribute",
     "Count",
     "Curve",

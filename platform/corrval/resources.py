@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Literal
 
 
-def resource_folder(name: Literal["migrations", "jobs", "reports"]) -> Path:
+def resource_folder(name: Literal["migrations", "jobs", "reports", "docs"]) -> Path:
     """A wheel holds these inside the package; a checkout holds them at its root."""
     package = Path(__file__).resolve().parent
     inside = package / name

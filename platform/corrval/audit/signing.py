@@ -1,25 +1,64 @@
 """Signs a report, once it is proven to be what it was."""
 
+import logging
+
+from sqlalchemy import Connection
+
 from corrval.audit.verify import verify
 from corrval.errors import CorrvalError, InputError
+from corrval.reporting.document import ReportDocument
 from corrval.store.connection import Store
-from corrval.store.reports import StoredReport, find_report
+from corrval.store.identity import current_user, may_be_one_person
+from corrval.store.reports import StoredReport, find_report, report_versions
+from corrval.store.runs import run_starter
 from corrval.store.signatures import add_signature
+from corrval.store.typed_text import checked_comment, checked_line
 
-_LONGEST_NAME, _LONGEST_COMMENT = 200, 4000
+log = logging.getLogger("corrval")
 
 
-def sign(store: Store, job: str, version: int | None, name: str, comment: str, *, approved: bool) -> StoredReport:
+def sign(
+    store: Store,
+    job: str,
+    version: int | None,
+    name: str,
+    comment: str,
+    *,
+    approved: bool,
+    only_newest: bool = False,
+) -> StoredReport:
+    """A superseded version is signed after a warning; with `only_newest` it is refused."""
     if not isinstance(approved, bool):
         raise InputError(f"approved is {approved!r}, but must be True or False.")
-    if not 0 < len(name.strip()) <= _LONGEST_NAME or not name.replace("\xa0", " ").isprintable():
-        raise InputError(f"A signature needs a name: one line of up to {_LONGEST_NAME} characters.")
-    if len(comment) > _LONGEST_COMMENT or any(c == "\0" or "\ud800" <= c <= "\udfff" for c in comment):
-        raise InputError(f"A comment is text of up to {_LONGEST_COMMENT:,} characters. Shorten it, or point to a file.")
+    name, comment = checked_line(name, "A signature needs a name"), checked_comment(comment)
     with store.read() as connection:
         report = find_report(connection, job, version)
     if problems := verify(store, job, version=report.version).problems:
         raise CorrvalError(f"The report does not verify, so it was not signed: {' '.join(problems)}")
     with store.write() as connection:
-        add_signature(connection, report, "approved" if approved else "rejected", name.strip(), comment)
+        document = ReportDocument.model_validate_json(report.document)
+        if approved and (reason := bar_to_approval(connection, document, name)):
+            raise InputError(reason)
+        if (newest := report_versions(connection, job)[-1]) != report.version:
+            superseded = f'Version {report.version} of "{job}" is superseded by version {newest}'
+            if only_newest:
+                raise InputError(f"{superseded}, so it was not signed. Sign that one, or confirm that you mean this.")
+            log.warning("%s. This signature is for version %s alone.", superseded, report.version)
+        add_signature(connection, report, "approved" if approved else "rejected", name, comment)
     return report
+
+
+def bar_to_approval(connection: Connection, report: ReportDocument, *names: str) -> str | None:
+    """Why the present user, signing under `names`, cannot approve. The rule is the one that the report pins."""
+    pins = report.provenance
+    if not pins.settings.get("four_eyes"):
+        return None
+    parts = [(run_starter(connection, pins.run_id), "started its run")]
+    parts += [(source.loaded_by, f"loaded {source.name}, which it rests on") for source in pins.sources]
+    for user, part in parts:
+        if any(may_be_one_person(user, name) for name in (current_user(), *names)):
+            return (
+                f'Version {report.version} of "{report.job}" needs a second pair of eyes, and {user} {part}. '
+                f"Someone else must approve it; {user} may still reject it."
+            )
+    return None

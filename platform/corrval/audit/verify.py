@@ -16,8 +16,10 @@ from corrval.runs.compute import finding_rows
 from corrval.runs.drafting import source_of
 from corrval.runs.reading import read_inputs
 from corrval.runs.workers import Workers
+from corrval.store.action_events import altered_events, job_events, jobs_with_actions
 from corrval.store.connection import Store
 from corrval.store.digest import text_digest
+from corrval.store.heads import HeadParts, head_parts
 from corrval.store.reports import StoredReport, find_report, job_reports, reported_jobs
 from corrval.store.results import StoredRow, are_pinned_rows, read_results
 from corrval.store.runs import Pins, succeeded_runs
@@ -33,7 +35,9 @@ _UNREADABLE = (ValueError, TypeError, KeyError)
 @dataclass
 class Verification:
     heads: dict[str, tuple[int, str]] = field(default_factory=dict)
-    """Each job's newest version and its hash."""
+    """Each job's newest version, and its head: that report's hash, joined with the job's signatures and actions."""
+    newest_hashes: dict[str, str] = field(default_factory=dict)
+    """The hash of each job's newest report alone."""
     checked: int = 0
     recomputed: int = 0
     problems: list[str] = field(default_factory=list)
@@ -59,10 +63,11 @@ def verify(
     recompute_with: Workers | None = None,
 ) -> Verification:
     """The chain is always checked whole; `version` narrows the rest to one report."""
-    result, hashes = Verification(), set()
+    result, has_head = Verification(), False
+    head = None if head is None else checked_hash(head)
     sound_inputs: dict[tuple[int, str, str], bool] = {}
     with store.read() as connection:
-        jobs = [job] if job else reported_jobs(connection)
+        jobs = [job] if job else sorted({*reported_jobs(connection), *jobs_with_actions(connection)})
         if job and (version is not None or job not in reported_jobs(connection)):
             find_report(connection, job, version)
     if version is not None and not job:
@@ -75,14 +80,24 @@ def verify(
                 result.problems.append(f"{name}: a row of the table reports was altered, and cannot be read.")
                 continue
             result.problems += [f"{name}: {problem}" for problem in _chain_problems(connection, name, chain)]
-        hashes |= {stored.sha256 for stored in chain}
+            try:
+                result.problems += [f"{name}: {problem}" for problem in _action_problems(connection, name, chain)]
+                parts = head_parts(connection, name, [stored.version for stored in chain])
+            except _UNREADABLE:
+                result.problems.append(f"{name}: its actions or signatures cannot be read: a value was altered.")
+                parts = {stored.version: HeadParts() for stored in chain}
         for stored in chain:
-            result.heads[name] = stored.version, stored.sha256
+            has_head = has_head or (head is not None and parts[stored.version].gave(head, stored.sha256))
+            result.newest_hashes[name] = stored.sha256
+            result.heads[name] = stored.version, parts[stored.version].last(stored.sha256)
             if version in (None, stored.version):
                 problems = _check_report(store, stored, sound_inputs, recompute_with, result)
                 result.problems += [f"{name}, version {stored.version}: {problem}" for problem in problems]
-    if head is not None and checked_hash(head) not in hashes:
-        result.problems.append(f"No report has the hash {head}: the chain was cut short or rewritten, or is another's.")
+    if head is not None and not has_head:
+        result.problems.append(
+            f"No report has the hash {head}, alone or with its job's signatures and actions: one of their chains was "
+            "cut short or rewritten, or the hash is another's."
+        )
     return result
 
 
@@ -103,6 +118,14 @@ def _chain_problems(connection: Connection, job: str, chain: list[StoredReport])
             yield f"the text of report version {stored.version} was altered: it does not match its hash."
     for run_id in sorted(set(succeeded_runs(connection, job)) - {stored.run_id for stored in chain}):
         yield f"run {run_id} succeeded, and its report is gone."
+
+
+def _action_problems(connection: Connection, job: str, chain: list[StoredReport]) -> Iterator[str]:
+    events = job_events(connection, job)
+    for event in altered_events(events):
+        yield f"event {event.position} of its actions (action {event.action}) was altered, or one before it removed."
+    if gone := {event.report_version for event in events} - {stored.version for stored in chain}:
+        yield f"its actions refer to report version {max(gone)}, which is gone."
 
 
 def _check_report(

@@ -19,6 +19,7 @@ from corrval.reporting.document import IssuedReport, ReportDocument, SignatureEn
 from corrval.reporting.html import render_html
 from corrval.runs.bundle import BUNDLE_FORMAT, drawing_software, input_name, read_input
 from corrval.runs.workers import Workers
+from corrval.store.heads import HeadParts
 from corrval.store.results import are_pinned_rows, typed_row
 from corrval.store.versions import is_pinned_frame, standing_rows
 from corrval.studies.common.shared_rows import FindingRow
@@ -60,7 +61,9 @@ def _verify(archive: zipfile.ZipFile, workers: Workers, head: str | None) -> Ver
         f"{name} was altered, added or removed." for name in hashes | listed if hashes.get(name) != listed.get(name)
     ]
     report, sha256 = ReportDocument.model_validate_json(archive.read("report.json")), hashes["report.json"]
-    if sha256 != manifest["sha256"] or (head is not None and checked_hash(head) != sha256):
+    # Whatever the manifest says, it can lead to a head only together with the report that the head was made from.
+    parts = HeadParts(**manifest.get("head_parts", {}))
+    if sha256 != manifest["sha256"] or (head is not None and not parts.gave(checked_hash(head), sha256)):
         problems.append(f"report.json has the hash {sha256}, which is not the one expected.")
     if json.loads(archive.read("job.json")) != report.provenance.settings:
         problems.append("job.json is not the settings that the report pins.")

@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from corrval._version import __version__
-from corrval.cli import data, database, jobs, modelling, reports, running
+from corrval.cli import actions, data, database, jobs, modelling, reports, running
 from corrval.cli.output import log_as_notices, notice
 from corrval.errors import CorrvalError
 from corrval.interrupts import remembering_interrupts
@@ -31,6 +31,7 @@ app.add_typer(data.app, name="data")
 app.add_typer(modelling.app, name="model")
 app.add_typer(jobs.app, name="jobs")
 app.add_typer(reports.app, name="report")
+app.add_typer(actions.app, name="actions")
 app.add_typer(database.app, name="db")
 
 

@@ -1,12 +1,8 @@
 """Results go to standard output; progress and notices to standard error. Users' text stays text."""
 
-import csv
-import datetime as dt
-import decimal
 import io
 import json
 import logging
-import math
 import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -14,6 +10,8 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from rich.cells import cell_len
+
+from corrval.plain_rows import plain_value, write_csv
 
 # These would move the cursor, recolour the terminal or reverse what follows.
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -54,34 +52,16 @@ def log_with_times() -> None:
 
 
 def print_rows(columns: Sequence[str], rows: Sequence[Sequence[Any]], format: str = "table") -> None:
-    plain = [[_plain(value) for value in row] for row in rows]
+    plain = [[plain_value(value) for value in row] for row in rows]
     if format == "json":
         names = [f"{name}_{i + 1}" if name in columns[:i] else name for i, name in enumerate(columns)]
         print(json.dumps([dict(zip(names, row, strict=True)) for row in plain], indent=1))
     elif format == "csv":
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerows([[_no_formula(value) for value in row] for row in [columns, *plain]])
+        write_csv(sys.stdout, columns, plain)
     else:
         _print_table(columns, plain)
-
-
-def _plain(value: Any) -> Any:
-    """The same text from either engine."""
-    if isinstance(value, decimal.Decimal):
-        value = int(value) if value.is_finite() and value.as_tuple().exponent == 0 else float(value)
-    if isinstance(value, dt.datetime):
-        return value.strftime("%Y-%m-%d %H:%M:%S")
-    if isinstance(value, float) and not math.isfinite(value):
-        return str(value)
-    return value if value is None or isinstance(value, int | float | str) else str(value)
-
-
-def _no_formula(value: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula."""
-    risky = isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r", "\n"))
-    return f"'{value}" if risky else value
 
 
 def _print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:

@@ -79,7 +79,7 @@ def verify(
     version: Annotated[int | None, typer.Option(min=1, metavar="N", help="Only this report, and the chain.")] = None,
     recompute: Annotated[bool, typer.Option("--recompute", help="Also run the job again from its pins.")] = False,
     head: Annotated[
-        str | None, typer.Option(metavar="SHA256", help="A hash kept elsewhere, to find in the chain.")
+        str | None, typer.Option(metavar="SHA256", help="A head or report's hash that was kept elsewhere.")
     ] = None,
     bundle: Annotated[Path | None, typer.Option(metavar="ZIP", help="Check and recompute a bundle instead.")] = None,
     db: Db = None,
@@ -109,6 +109,8 @@ def verify(
         notice(f"Notice: {note}")
     for name, (number, sha256) in result.heads.items():
         say(f"{name}, version {number}: {sha256}")
+        if (own := result.newest_hashes.get(name, sha256)) != sha256:
+            say(f"  Keep that head: it also covers the signatures and actions. The report's own hash is {own}.")
     if result.problems:
         raise typer.Exit(1)
     but = " but for the corrections above, which a new run will have" if result.corrected else ""

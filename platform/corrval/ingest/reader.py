@@ -197,7 +197,11 @@ def _other_kind(kind: str, table: InputTable) -> str:
 
 
 def _table(source: Source, readers: list[KindReader], options: LoadOptions) -> tuple[InputTable, str]:
-    grids, sha256, log = _open(source, options)
+    grids, sha256, log = open_source(source, options)
+    return table_in(grids, readers, options, log), sha256
+
+
+def table_in(grids: list[Grid], readers: list[KindReader], options: LoadOptions, log: Log) -> InputTable:
     known = {name for reader in readers for role in reader.roles for name in role.headers}
     known |= {
         plain_name(header) for header in (*options.columns.values(), *options.where, *options.segment_columns)
@@ -206,12 +210,10 @@ def _table(source: Source, readers: list[KindReader], options: LoadOptions) -> t
     all_text, stacks = any(reader.all_text for reader in readers), any(reader.stacks for reader in readers)
     if options.table and (all_text or stacks):
         log.refuse("--table cannot be used with this kind. Leave it out, and keep only the wanted table in the file.")
-    return find_table(
-        grids, lambda header: plain_name(header) in known, options, log, all_text=all_text, stacks=stacks
-    ), sha256
+    return find_table(grids, lambda header: plain_name(header) in known, options, log, all_text=all_text, stacks=stacks)
 
 
-def _open(source: Source, options: LoadOptions) -> tuple[list[Grid], str, Log]:
+def open_source(source: Source, options: LoadOptions) -> tuple[list[Grid], str, Log]:
     if isinstance(source, Query):
         log = Log(query_name(source))
         grid = frame_grid(query_frame(source, log), log)

@@ -6,6 +6,7 @@ import json
 import re
 import zipfile
 from collections.abc import Iterable, Iterator
+from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 from typing import IO
@@ -18,6 +19,7 @@ from corrval.reporting.html import render_html
 from corrval.runs.software import SOURCE, software_versions
 from corrval.store.connection import Store
 from corrval.store.digest import canonical_json
+from corrval.store.heads import head_parts
 from corrval.store.reports import find_report
 from corrval.store.results import read_results
 from corrval.store.versions import read_part
@@ -37,7 +39,7 @@ inputs/          the rows of each load that the run read; rates are fractions, a
                  formula has an apostrophe before it
 results/         the rows that the run stored
 signatures.json  approvals and rejections at the time of export
-manifest.json    the SHA-256 of each of these files
+manifest.json    the SHA-256 of each of these files, and what joins the report's hash to a head
 
 To check it and compute every number again, with no database:
 
@@ -64,6 +66,8 @@ def write_bundle(store: Store, issued: IssuedReport, path: Path) -> None:
             files[name] = _add(archive, name, chunks)
         report = issued.report
         manifest = {"format": BUNDLE_FORMAT, "job": report.job, "version": report.version, "sha256": issued.sha256}
+        with store.read() as connection:
+            manifest["head_parts"] = asdict(head_parts(connection, report.job, [report.version])[report.version])
         _add(
             archive,
             "manifest.json",

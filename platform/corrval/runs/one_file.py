@@ -18,7 +18,7 @@ from corrval.runs.job import Job, parse_job
 from corrval.runs.loading import delivery_of, load_options
 from corrval.runs.model_files import with_model_files
 from corrval.store.connection import Store
-from corrval.store.loads import Delivery, LoadResult, store_loads
+from corrval.store.loads import Delivery, LoadResult, preview_loads, store_loads
 from corrval.store.migrate import open_store
 from corrval.store.versions import active_parts
 
@@ -40,7 +40,22 @@ class Validation:
 
 
 def prepare_validation(db: str | None, asked: Validation) -> tuple[Store, Job, LoadResult]:
+    """A new database is made only once the file has been read."""
+    job, delivery = read_validation(asked)
+    store = open_store(db, create=True)
+    return store, job, store_validation(store, job, delivery)
+
+
+def store_validation(store: Store, job: Job, delivery: Delivery) -> LoadResult:
     """The file replaces any earlier copy of itself, so the verdicts rest on its rows alone."""
+    return store_loads(store, job.dataset, [_replacing_all(store, job.dataset, delivery)])[0]
+
+
+def preview_validation(store: Store, job: Job, delivery: Delivery) -> LoadResult:
+    return preview_loads(store, job.dataset, [_replacing_all(store, job.dataset, delivery)])[0]
+
+
+def read_validation(asked: Validation) -> tuple[Job, Delivery]:
     given, settings = load_options(**asked.options), with_model_files(asked.settings, Path())
     # Before the file is read, which may take minutes.
     trial = _job(asked, settings, "panel")
@@ -56,9 +71,7 @@ def prepare_validation(db: str | None, asked: Validation) -> tuple[Store, Job, L
     kind, reading = read_testable(asked.file, given, options_for)
     job = _job(asked, settings, kind)
     reading = replace(reading, understood={"kind": KIND_WORDS[kind], **reading.understood})
-    store = open_store(db, create=True)
-    delivery = delivery_of(reading, options_for(kind), replace=True, synthetic=asked.synthetic)
-    return store, job, store_loads(store, asked.name, [_replacing_all(store, asked.name, delivery)])[0]
+    return job, delivery_of(reading, options_for(kind), replace=True, synthetic=asked.synthetic)
 
 
 def _job(asked: Validation, settings: dict[str, Any], kind: TestableKind) -> Job:

@@ -31,6 +31,25 @@ def create_input_table(kind: str, *columns: Column[Any]) -> None:
     _refuse_changes(table)
 
 
+def create_record_table(table: str, *columns: Column[Any], refused_insert: str) -> None:
+    """A table that is only added to, and never with a row for which the SQL condition `refused_insert` holds."""
+    op.create_table(table, *columns)
+    _refuse_changes(table)
+    name = f"{table}_refuse_insert"
+    if op.get_bind().dialect.name == "sqlite":
+        refusal = f"BEGIN SELECT RAISE(ABORT, '{_MESSAGE}'); END"
+        op.execute(f"CREATE TRIGGER {name} BEFORE INSERT ON {table} WHEN {refused_insert} {refusal}")
+        return
+    op.execute(f"""
+        CREATE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+        BEGIN
+            IF {refused_insert} THEN RAISE EXCEPTION '{_MESSAGE}'; END IF;
+            RETURN NEW;
+        END $$
+    """)
+    op.execute(f"CREATE TRIGGER {name} BEFORE INSERT ON {table} FOR EACH ROW EXECUTE FUNCTION {name}()")
+
+
 def _refuse_changes(table: str) -> None:
     for action in ("DELETE", "UPDATE"):
         name = f"{table}_refuse_{action.lower()}"

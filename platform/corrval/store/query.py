@@ -47,8 +47,13 @@ def _fetch(store: Store, cursor: Any, query: str, **options: bool) -> QueryRows:
     except (store.engine.dialect.loaded_dbapi.Error, UnicodeError) as error:
         if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_INTERRUPT:
             raise KeyboardInterrupt from None
-        cause = str(error).strip().partition("\n")[0].rstrip(".")
-    raise InputError(
+        cause = str(error)
+    raise query_failure(cause)
+
+
+def query_failure(explanation: str) -> InputError:
+    cause = explanation.strip().partition("\n")[0].rstrip(".")
+    return InputError(
         f"The query failed: {cause}. The connection is read-only and takes one SELECT; "
         "the tables and views are listed in docs/schema.md."
     )

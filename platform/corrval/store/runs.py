@@ -56,6 +56,10 @@ def succeeded_runs(connection: Connection, job: str, run_id: int | None = None) 
     return {row.id: row for row in connection.execute(query.where(Run.id == run_id) if run_id else query)}
 
 
+def run_starter(connection: Connection, run_id: int) -> str:
+    return connection.execute(select(Run.started_by).where(Run.id == run_id)).scalar_one()
+
+
 def insert_run(
     connection: Connection,
     job: str,

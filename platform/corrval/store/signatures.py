@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, func, insert, select
 
 from corrval.store.digest import canonical_json, text_digest
 from corrval.store.identity import current_user, now
@@ -41,6 +41,6 @@ def add_signature(connection: Connection, report: StoredReport, decision: str, n
         report.sha256,
     )
     signature = dict(zip(_SEALED, values, strict=True))
-    connection.execute(
-        insert(Signature).values(**signature, sha256=_seal(signature, earlier[-1]["sha256"] if earlier else None))
-    )
+    sha256 = _seal(signature, earlier[-1]["sha256"] if earlier else None)
+    sequence = connection.execute(select(func.count()).where(Signature.job == report.job)).scalar_one() + 1
+    connection.execute(insert(Signature).values(**signature, sha256=sha256, sequence=sequence))

@@ -129,8 +129,36 @@ class Signature(Base):
     signed_at: Mapped[dt.datetime]
     report_sha256: Mapped[str]
     sha256: Mapped[str]
+    sequence: Mapped[int | None]
+    """Its place among all of the job's signatures. corrval 0.1.0 kept none."""
 
     report: Mapped[Report] = relationship(viewonly=True)
+
+
+class ActionEvent(Base):
+    """A step in an action's history, with the action's state after it. Each hash covers the job's previous event."""
+
+    __tablename__ = "action_events"
+    __table_args__ = (Index(None, "action", "position"),)
+
+    job: Mapped[str] = mapped_column(primary_key=True)
+    position: Mapped[int] = mapped_column(primary_key=True)
+    action: Mapped[int]
+    event: Mapped[str]
+    model: Mapped[str]
+    segment_by: Mapped[str]
+    segment: Mapped[str]
+    test: Mapped[str]
+    title: Mapped[str]
+    owner: Mapped[str]
+    severity: Mapped[str]
+    due_date: Mapped[dt.date]
+    status: Mapped[str]
+    comment: Mapped[str]
+    report_version: Mapped[int]
+    recorded_by: Mapped[str]
+    recorded_at: Mapped[dt.datetime]
+    sha256: Mapped[str]
 
 
 class Schedule(Base):

@@ -1,0 +1,1 @@
+"""Actions on findings: who mends what, and by when."""

@@ -1,0 +1,32 @@
+"""A first look at a file, so that someone who cannot open it beside the reader can answer its questions."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from corrval.errors import InputError
+from corrval.ingest.kinds import counts, losses
+from corrval.ingest.options import LoadOptions
+from corrval.ingest.reader import open_source, table_in
+
+_ROWS_SHOWN, _COLUMNS_SHOWN = 5, 200
+
+
+@dataclass
+class Outline:
+    sheets: list[str] = field(default_factory=list)
+    headers: list[str] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
+
+
+def outline_of(path: Path, options: LoadOptions) -> Outline:
+    """As much as can be made out. Reading the file tells why the rest cannot."""
+    outline = Outline()
+    layout = LoadOptions(**options.model_dump(include={"sheet", "encoding", "separator", "table"}))
+    with suppress(InputError):
+        grids, _, log = open_source(path, layout)
+        outline.sheets = [grid.sheet for grid in grids if grid.sheet is not None]
+        table = table_in(grids, [counts.READER, losses.READER], layout, log)
+        outline.headers = [column.header for column in table.columns][:_COLUMNS_SHOWN]
+        outline.rows = [table.cells_at(at)[:_COLUMNS_SHOWN] for at in range(min(len(table.rows), _ROWS_SHOWN))]
+    return outline

@@ -1,0 +1,24 @@
+"""Report versions with chosen verdicts, which no data could be relied on to give."""
+
+import datetime as dt
+
+from corrval.findings import SegmentFinding, worst_verdict
+from corrval.runs.compute import finding_rows
+from corrval.store.identity import now
+from corrval.store.leases import DEFAULT_LEASE
+from corrval.store.runs import Draft, commit_run, insert_run
+
+SUBJECT = {"model": "m", "segment_by": "s", "test": "correlation", "message": ""}
+
+
+def issue_verdicts(store, job, verdicts):
+    """A second study finds each segment green, which must never hide the first's verdict."""
+    findings = [
+        SegmentFinding(study=study, segment=name, verdict=own, **SUBJECT)
+        for name, verdict in verdicts.items()
+        for study, own in (("lenient", "green"), ("strict", verdict))
+    ]
+    with store.write() as connection:
+        run_id = insert_run(connection, job, "d", dt.date(2020, 1, 1), DEFAULT_LEASE)
+    draft = Draft(f"{run_id}", now(), worst_verdict(verdicts.values()))
+    commit_run(store, run_id, job, {"findings": finding_rows(findings)}, lambda *_: draft)
