@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from corrval._version import __version__
-from corrval.cli import actions, data, database, jobs, modelling, reports, running
+from corrval.cli import actions, data, database, jobs, modelling, reports, running, serving
 from corrval.cli.output import log_as_notices, notice
 from corrval.errors import CorrvalError
 from corrval.interrupts import remembering_interrupts
@@ -25,6 +25,7 @@ app.command()(running.validate)
 app.command()(data.load)
 app.command()(running.run)
 app.command()(jobs.schedule)
+app.command()(serving.serve)
 app.command()(database.sql)
 app.command()(modelling.plan)
 app.add_typer(data.app, name="data")

@@ -25,10 +25,10 @@ def list_(
     from corrval.actions.reading import list_actions
     from corrval.store.migrate import open_store
 
-    columns, rows = list_actions(open_store(db), job, closed=closed)
+    found = list_actions(open_store(db), job, closed=closed)
     if format != "table":
-        return print_rows(columns, rows, format)
-    actions = [dict(zip(columns, row, strict=True)) for row in rows]
+        return print_rows(*found, format)
+    actions = found.records()
     for action in actions:
         action["status"] += ", overdue" if action["overdue"] else ""
     return print_rows(_IN_TABLE, [[action[name] for name in _IN_TABLE] for action in actions])

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from corrval.errors import InputError
+from corrval.typed_options import option_value
 
 Db = Annotated[
     str | None,
@@ -84,7 +84,7 @@ def with_load_options(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
         given = {name: value for name in _LOAD_OPTIONS if (value := arguments.pop(name))}
-        command(**arguments, options={name: _as_field(name, value) for name, value in given.items()})
+        command(**arguments, options={name: option_value(name, value) for name, value in given.items()})
 
     own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "options"]
     added = [
@@ -94,24 +94,3 @@ def with_load_options(command: Callable[..., None]) -> Callable[..., None]:
     wrapper.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in own + added}
     return wrapper
-
-
-def _as_field(name: str, given: object) -> object:
-    if not isinstance(given, list) or name in ("ignore", "missing", "attributes", "default_when"):
-        return given
-    return _split(given, several={"where": None, "columns": ("segment",)}.get(name, ()))
-
-
-def _split(pairs: list[str], *, several: tuple[str, ...] | None) -> dict[str, str | list[str]]:
-    """Only the names in `several` may have several values; with None, all may."""
-    settings: dict[str, list[str]] = {}
-    for pair in pairs:
-        name, equals, value = pair.partition("=")
-        if not equals:
-            raise InputError(f'"{pair}" lacks an equals sign. Write NAME=VALUE, as in --column period=Year.')
-        values = settings.setdefault(name.strip(), [])
-        if value not in values:
-            values.append(value)
-        if len(values) > 1 and several is not None and name.strip() not in several:
-            raise InputError(f'"{name}" is given two values. Give it one.')
-    return {name: values if len(values) > 1 else values[0] for name, values in settings.items()}

@@ -1,14 +1,18 @@
 """A first look at a file, so that someone who cannot open it beside the reader can answer its questions."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+
+from pydantic import ValidationError
 
 from corrval.errors import InputError
 from corrval.ingest.kinds import counts, losses
 from corrval.ingest.options import LoadOptions
 from corrval.ingest.reader import open_source, table_in
 
+_OF_LAYOUT = ("sheet", "encoding", "separator", "table")
 _ROWS_SHOWN, _COLUMNS_SHOWN = 5, 200
 
 
@@ -19,11 +23,11 @@ class Outline:
     rows: list[list[str]] = field(default_factory=list)
 
 
-def outline_of(path: Path, options: LoadOptions) -> Outline:
+def outline_of(path: Path, options: Mapping[str, str]) -> Outline:
     """As much as can be made out. Reading the file tells why the rest cannot."""
     outline = Outline()
-    layout = LoadOptions(**options.model_dump(include={"sheet", "encoding", "separator", "table"}))
-    with suppress(InputError):
+    with suppress(InputError, ValidationError):
+        layout = LoadOptions.model_validate({name: options[name] for name in _OF_LAYOUT if options.get(name)})
         grids, _, log = open_source(path, layout)
         outline.sheets = [grid.sheet for grid in grids if grid.sheet is not None]
         table = table_in(grids, [counts.READER, losses.READER], layout, log)

@@ -28,7 +28,7 @@ _OWN = (OWN_SEGMENTS, OWN_SERIES)
 
 @dataclass(frozen=True)
 class Validation:
-    """What the command asks for."""
+    """What a command or a form asks for."""
 
     file: Path
     name: str
@@ -37,6 +37,7 @@ class Validation:
     by: Sequence[str]
     window: int
     synthetic: bool
+    origin: str = "The command"
 
 
 def prepare_validation(db: str | None, asked: Validation) -> tuple[Store, Job, LoadResult]:
@@ -85,7 +86,7 @@ def _job(asked: Validation, settings: dict[str, Any], kind: TestableKind) -> Job
     kinds = ["beta-implied"] if kind == "losses" else ["default-implied", "correlation-backtest"]
     studies = [*({"kind": each, "window": asked.window, **by} for each in kinds), {"kind": "loss-distribution"}]
     whole = {"name": asked.name, "dataset": asked.name, **settings, "cohorts": cohorts, "study": studies}
-    job = parse_job(whole, "The command")
+    job = parse_job(whole, asked.origin)
     if stored := [each for each in job.model if isinstance(each, str) and each not in ("basel", *job.models)]:
         raise InputError(f'--model is "{stored[0]}". Give a correlation such as 0.12, a file of them, or basel.')
     return job

@@ -78,13 +78,13 @@ def _dead_runs(connection: Connection) -> dict[int, bool]:
     for run in connection.execute(
         select(Run.id, Run.machine, Run.process, Run.lease_until).where(Run.status == "running")
     ):
-        gone = run.machine == this_machine() and not _exists(run.process)
+        gone = run.machine == this_machine() and not process_exists(run.process)
         if gone or run.lease_until < moment:
             dead[run.id] = gone
     return dead
 
 
-def _exists(process: int) -> bool:
+def process_exists(process: int) -> bool:
     try:
         if os.name == "posix":  # On Windows, any signal would end the process.
             os.kill(process, 0)

@@ -13,6 +13,9 @@ class QueryRows(NamedTuple):
     columns: list[str]
     rows: list[tuple[Any, ...]]
 
+    def records(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
 
 def run_query(store: Store, query: str) -> QueryRows:
     if store.path:

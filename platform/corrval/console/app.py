@@ -1,0 +1,59 @@
+"""Puts the pages together as a WSGI application."""
+
+from flask import Flask, current_app, render_template
+from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import HTTPException, InternalServerError, RequestEntityTooLarge
+
+from corrval.console.display import equip
+from corrval.console.guards import add_headers, admit
+from corrval.console.pages import actions, data, errands, findings, jobs, overview, reports, sql, validate
+from corrval.console.site import Site
+from corrval.errors import CorrvalError, InputError
+from corrval.store.connection import DatabaseError
+
+MEGABYTE = 1_000_000
+
+_HEADINGS = {
+    400: "That cannot be done",
+    401: "You are not signed in",
+    403: "That is not allowed",
+    404: "Not found",
+    413: "That is too large",
+    500: "Something went wrong",
+    503: "Not available just now",
+}
+
+
+def create_app(site: Site, upload_megabytes: int) -> Flask:
+    app = Flask(__name__)
+    app.extensions["corrval"] = site
+    app.config.update(MAX_CONTENT_LENGTH=upload_megabytes * MEGABYTE, UPLOAD_MEGABYTES=upload_megabytes)
+    app.url_map.merge_slashes = False
+    equip(app.jinja_env)
+    app.before_request(admit)
+    app.after_request(add_headers)
+    for module in (overview, jobs, findings, reports, actions, validate, errands, data, sql):
+        app.register_blueprint(module.pages)
+    app.register_error_handler(HTTPException, _refusal)
+    app.register_error_handler(CorrvalError, _failure)
+    return app
+
+
+def _refusal(error: HTTPException) -> ResponseReturnValue:
+    message = error.description or ""
+    if isinstance(error, RequestEntityTooLarge):
+        message = (
+            f"A file may have up to {current_app.config['UPLOAD_MEGABYTES']:,} MB, and a text half a megabyte. "
+            "Compress the file with gzip, or validate it from the command line."
+        )
+    elif isinstance(error, InternalServerError):
+        message = "The page failed unexpectedly, and nothing was half written. The console's log has the cause."
+    return _page(error.code or 500, message)
+
+
+def _failure(error: CorrvalError) -> ResponseReturnValue:
+    return _page(400 if isinstance(error, InputError) else 503 if isinstance(error, DatabaseError) else 500, str(error))
+
+
+def _page(status: int, message: str) -> ResponseReturnValue:
+    return render_template("error.html", heading=_HEADINGS.get(status, _HEADINGS[400]), message=message), status

@@ -1,0 +1,98 @@
+"""What the templates call to show a value."""
+
+import datetime as dt
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+from urllib.parse import quote
+
+from flask import g, request
+from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup
+
+from corrval._version import __version__
+from corrval.action_terms import COURSE_WORDS
+from corrval.console.guards import form_token
+from corrval.plain_rows import plain_value
+from corrval.reporting.finding_groups import title_of_test
+from corrval.reporting.formats import MISSING, format_moment, printable
+from corrval.reporting.layout.blocks import VERDICT_SHAPES
+from corrval.runs.files import file_stem
+from corrval.wording import ASSUMED, counted, percent
+
+# Each has its own shape, so that colour is never the only sign.
+_SHAPES: dict[Any, str] = {"understated": "■", "conservative": "◆", "supported": "●", "undecided": "○", None: "–"}
+_SHAPES.update(VERDICT_SHAPES.items())
+
+
+def equip(templates: Environment) -> None:
+    templates.undefined, templates.finalize = StrictUndefined, _shown
+    templates.trim_blocks = templates.lstrip_blocks = True
+    templates.globals.update(
+        badge=badge,
+        counted=counted,
+        course_words=COURSE_WORDS,
+        decision=decision,
+        form_token=form_token,
+        job_url=job_url,
+        may=lambda *roles: bool(g.visitor.roles.intersection(roles)),
+        shapes=_SHAPES,
+        trend=trend,
+        release=__version__,
+        assumed=ASSUMED,
+    )
+    templates.filters.update(
+        cell=_cell,
+        firing=lambda moment: f"{moment:%Y-%m-%d %H:%M %Z}" if moment else "On request",
+        moment=format_moment,
+        p_value=lambda value: MISSING if value is None else "<0.0001" if value < 0.0001 else f"{value:.4f}",
+        percent=lambda value: MISSING if value is None else percent(value),
+        slug=file_stem,
+        test_title=title_of_test,
+        thousands="{:,}".format,
+    )
+
+
+@lru_cache(64)
+def badge(value: str | None, absent: str = "No opinion") -> Markup:
+    """A verdict or an opinion."""
+    html = Markup('<span class="badge {}"><i aria-hidden="true">{}</i>{}</span>')
+    return html.format(value or "none", _SHAPES.get(value, "?"), value.capitalize() if value else absent)
+
+
+@lru_cache(8)
+def decision(value: str | None) -> Markup:
+    return Markup('<span class="signed {}">{}</span>').format(value or "unsigned", (value or "unsigned").capitalize())
+
+
+def trend(opinions: Sequence[str | None]) -> Markup:
+    words = ", ".join(opinion or "no opinion" for opinion in opinions)
+    html = Markup('<span class="trend" role="img" aria-label="Oldest first: {}">{}</span>')
+    return html.format(words, Markup("".join(map(_mark, opinions))))
+
+
+def job_url(job: str) -> str:
+    """As `url_for` gives it, which is slow for a page with hundreds of links."""
+    return f"{request.script_root}/jobs/{_quoted_stem(job)}"
+
+
+@lru_cache(4096)
+def _quoted_stem(name: str) -> str:
+    return quote(file_stem(name))
+
+
+@lru_cache(16)
+def _mark(opinion: str | None) -> Markup:
+    return Markup('<i class="{}">{}</i>').format(opinion or "none", _SHAPES.get(opinion, "?"))
+
+
+def _cell(value: object) -> str:
+    plain = plain_value(value)
+    return "" if plain is None else f"{plain:.6g}" if isinstance(plain, float) else str(plain)
+
+
+def _shown(value: object) -> object:
+    """No character of a user's text may reverse or hide what follows it."""
+    if type(value) is str and not value.isprintable():
+        return "\n".join(map(printable, value.splitlines()))
+    return value.isoformat() if type(value) is dt.date else value

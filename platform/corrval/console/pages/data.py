@@ -1,0 +1,29 @@
+"""Datasets, their versions, and what the reader noted of each."""
+
+from itertools import groupby
+
+from flask import Blueprint, render_template
+
+from corrval.console.guards import needs
+from corrval.console.site import named, site
+from corrval.store.catalogue import list_datasets
+from corrval.store.load_records import dataset_names, load_records
+
+pages = Blueprint("data", __name__)
+
+
+@pages.get("/data")
+@needs("viewer")
+def index() -> str:
+    kinds = {
+        name: list(own) for name, own in groupby(list_datasets(site().store).records(), lambda row: row["dataset"])
+    }
+    datasets = {name: kinds.get(name, []) for name in sorted(dataset_names(site().store))}
+    return render_template("datasets.html", datasets=datasets)
+
+
+@pages.get("/data/<dataset>")
+@needs("viewer")
+def show(dataset: str) -> str:
+    name = named(dataset, dataset_names(site().store), "dataset")
+    return render_template("dataset.html", dataset=name, loads=load_records(site().store, name))

@@ -1,0 +1,71 @@
+"""The progress of long work, and what came of it."""
+
+from collections.abc import Callable, Hashable
+from pathlib import Path
+
+from flask import Blueprint, g, redirect, render_template, request, send_file, url_for
+from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import NotFound
+
+from corrval.audit.verify import Verification
+from corrval.console.background import Errand, Onward, Result
+from corrval.console.guards import REPORT_POLICY, needs
+from corrval.console.site import site
+
+pages = Blueprint("errands", __name__)
+
+_PATIENCE_SECONDS, _REFRESH_SECONDS = 0.7, 1
+
+
+def begin(
+    title: str, back: str, work: Callable[[Errand], Result], *, computes: bool = False, key: Hashable = None
+) -> Errand:
+    """Waits a moment, so that short work needs no page of progress."""
+    errand = site().background.start(title, g.visitor.name, back, work, computes=computes, key=key)
+    errand.finished.wait(_PATIENCE_SECONDS)
+    return errand
+
+
+def follow(errand: Errand) -> ResponseReturnValue:
+    return redirect(url_for("errands.show", errand_id=errand.id), 303)
+
+
+def progress_page(errand: Errand) -> ResponseReturnValue:
+    """It reloads itself, unless the reader has asked it to stand still."""
+    paused = "paused" in request.args
+    headers = {} if paused else {"Refresh": str(_REFRESH_SECONDS)}
+    return render_template("errand.html", errand=errand, paused=paused), 202, headers
+
+
+def deliver(path: Path, *, shown: bool = False) -> ResponseReturnValue:
+    response = send_file(path, as_attachment=not shown, etag=False, conditional=False)
+    response.headers.update({"Content-Security-Policy": REPORT_POLICY, "Cache-Control": "no-store"})
+    return response
+
+
+@pages.get("/activity")
+@needs("viewer")
+def index() -> str:
+    return render_template("activity.html", errands=site().background.of(g.visitor.name))
+
+
+@pages.get("/activity/<errand_id>")
+@needs("viewer")
+def show(errand_id: str) -> ResponseReturnValue:
+    errand = site().background.find(errand_id, g.visitor.name)
+    if not errand.finished.is_set():
+        return progress_page(errand)
+    if isinstance(errand.result, Onward):
+        return redirect(url_for(errand.result.endpoint, **errand.result.values), 303)
+    if isinstance(errand.result, Verification):
+        return render_template("verification.html", errand=errand, result=errand.result)
+    return render_template("outcome.html", errand=errand)
+
+
+@pages.get("/activity/<errand_id>/file")
+@needs("viewer")
+def file(errand_id: str) -> ResponseReturnValue:
+    path = site().background.find(errand_id, g.visitor.name).result
+    if not isinstance(path, Path):
+        raise NotFound("This work has given no file.")
+    return deliver(path, shown="shown" in request.args and path.suffix == ".html")

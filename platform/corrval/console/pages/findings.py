@@ -1,0 +1,63 @@
+"""One finding through the versions, and opening an action on it."""
+
+from flask import Blueprint, g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import NotFound
+
+from corrval.action_terms import FindingKey
+from corrval.actions.reading import list_actions
+from corrval.actions.recording import open_action
+from corrval.console.guards import needs
+from corrval.console.plots import PlotPoint, interval_plot
+from corrval.console.site import job_named, site
+from corrval.errors import InputError
+from corrval.store.finding_history import history_of, rolling_estimates
+from corrval.store.identity import acting_as
+from corrval.store.reports import report_versions
+
+pages = Blueprint("findings", __name__)
+
+_MOST_POINTS = 40
+
+
+@pages.get("/jobs/<job>/finding")
+@needs("viewer")
+def show(job: str, error: str = "") -> str:
+    name, key = job_named(job), _asked_key()
+    with site().store.read() as connection:
+        history = list(history_of(connection, name, key).values())
+        if not history:
+            raise NotFound("No version of this job has that finding.")
+        newest = report_versions(connection, name)[-1]
+        windows = rolling_estimates(connection, history[-1].run_id, key) if key.test == "correlation" else []
+    by_version = [PlotPoint(f"v{f.version}", f.rho, f.rho_low, f.rho_high, f.model_rho) for f in history]
+    by_window = [PlotPoint(str(w.window_end.year), w.rho, w.rho_low, w.rho_high) for w in windows]
+    actions = list_actions(site().store, name, closed=True).records()
+    return render_template(
+        "finding.html",
+        job=name,
+        key=key,
+        history=history,
+        newest=newest,
+        by_version=interval_plot(by_version[-_MOST_POINTS:]),
+        by_window=interval_plot(by_window),
+        windows=windows,
+        actions=[action for action in actions if tuple(action[field] for field in key._fields) == key],
+        error=error,
+    )
+
+
+@pages.post("/jobs/<job>/finding")
+@needs("validator", "approver")
+def act(job: str) -> ResponseReturnValue:
+    task = {name: request.form.get(name, "") for name in ("title", "owner", "due", "severity", "comment")}
+    try:
+        with acting_as(g.visitor.name):
+            action = open_action(site().store, job_named(job), **_asked_key()._asdict(), **task)
+    except InputError as error:
+        return show(job, str(error)), 400
+    return redirect(url_for("actions.show", action=action), 303)
+
+
+def _asked_key() -> FindingKey:
+    return FindingKey(*(request.args.get(name, "") for name in FindingKey._fields))

@@ -1,0 +1,106 @@
+"""A job: its verdicts version by version, a new run, and a what-if."""
+
+from collections import Counter
+from pathlib import Path
+
+from flask import Blueprint, g, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from corrval.action_terms import FindingKey
+from corrval.actions.reading import list_actions
+from corrval.console.background import Errand, Onward
+from corrval.console.guards import needs
+from corrval.console.pages.errands import begin, follow
+from corrval.console.site import job_named, site
+from corrval.console.validation_form import typed_model
+from corrval.errors import InputError
+from corrval.findings import WHOLE_BOOK
+from corrval.ingest.reader import read_correlations
+from corrval.runs.exporting import issued_report, render_report
+from corrval.runs.files import file_stem
+from corrval.runs.runner import RunResult, draft_job, parse_as_of, run_job
+from corrval.runs.workers import open_workers
+from corrval.store.finding_history import findings_between
+from corrval.store.standings import job_versions
+
+pages = Blueprint("jobs", __name__)
+
+_COLUMNS = 10
+
+
+@pages.get("/jobs/<job>")
+@needs("viewer")
+def show(job: str) -> str:
+    name, store = job_named(job), site().store
+    folder = site().jobs.in_folder()
+    with store.read() as connection:
+        versions = job_versions(connection, name)
+        last = max(1, min(request.args.get("to", len(versions), type=int), len(versions)))
+        shown = versions[max(0, last - _COLUMNS) : last]
+        grid = findings_between(connection, name, shown[0].version, shown[-1].version) if shown else {}
+    tests = sorted({key.test for key in grid}, key=lambda test: (test != "correlation", test))
+    test = request.args["test"] if request.args.get("test") in tests else next(iter(tests), None)
+    groups: dict[tuple[str, str], dict[FindingKey, object]] = {}
+    for key in sorted((key for key in grid if key.test == test), key=lambda key: key.segment_by != WHOLE_BOOK):
+        groups.setdefault((key.model, key.segment_by), {})[key] = grid[key]
+    return render_template(
+        "job.html",
+        job=name,
+        standing=site().jobs.standings(folder)[name],
+        folder=folder,
+        report=issued_report(store, name, versions[-1].version).report if versions else None,
+        versions=versions,
+        shown=shown,
+        later=min(last + _COLUMNS, len(versions)) if last < len(versions) else None,
+        groups=groups,
+        flagged_tests=Counter(
+            key.test for key, own in grid.items() if last in own and own[last].verdict in ("red", "amber")
+        ),
+        tests=tests,
+        test=test,
+        actions=list_actions(store, name).records() if versions else [],
+    )
+
+
+@pages.post("/jobs/<job>/run")
+@needs("validator")
+def run(job: str) -> ResponseReturnValue:
+    store, wanted = site().store, site().jobs.to_run(job_named(job))
+    as_of = parse_as_of(request.form.get("as_of") or None)
+
+    def work(errand: Errand) -> Onward:
+        with open_workers(None, errand.progress) as workers:
+            return report_of(run_job(store, wanted, workers, as_of=as_of))
+
+    return follow(begin(f"Running “{wanted.name}”", url_for("jobs.show", job=job), work, computes=True))
+
+
+def report_of(result: RunResult) -> Onward:
+    return Onward(
+        "reports.show",
+        {"job": file_stem(result.job), "version": result.report_version, "reused": result.reused or None},
+    )
+
+
+@pages.post("/jobs/<job>/what-if")
+@needs("validator")
+def what_if(job: str) -> ResponseReturnValue:
+    store, uploads = site().store, site().uploads
+    reported, as_of = site().jobs.as_reported(job_named(job))
+    typed, sent = request.form.get("model", "").strip(), request.files.get("model_file")
+    if bool(typed) == bool(sent):
+        raise InputError("A what-if needs another model. Give either a correlation or a file of them.")
+    model = uploads.new(g.visitor.name).keep("model_file", sent) if sent else typed_model(typed)
+
+    def work(errand: Errand) -> Path:
+        changed = reported.with_model(read_correlations(model) if isinstance(model, Path) else model)
+        with open_workers(None, errand.progress) as workers:
+            result = draft_job(store, changed, workers, as_of=as_of)
+        errand.progress("Drawing the draft")
+        errand.folder.mkdir()
+        path = errand.folder / f"{job}-draft.html"
+        path.write_bytes(render_report(result.issued, "html"))
+        return path
+
+    title = f"What-if draft of “{reported.name}” with {model.name if isinstance(model, Path) else model}"
+    return follow(begin(title, url_for("jobs.show", job=job), work, computes=True))

@@ -1,0 +1,58 @@
+"""The cookbook's queries, and a box for one's own."""
+
+import io
+import threading
+
+from flask import Blueprint, render_template, request, send_file
+from flask.typing import ResponseReturnValue
+
+from corrval.console.guards import needs
+from corrval.console.site import site
+from corrval.errors import InputError
+from corrval.plain_rows import write_csv
+from corrval.store.cookbook import cookbook
+from corrval.store.limited_query import LimitedRows, run_limited_query
+
+pages = Blueprint("sql", __name__)
+
+SECONDS, ROWS_SHOWN, ROWS_DOWNLOADED = 5, 500, 100_000
+# Slow queries must leave threads for the other pages.
+_TURNS = threading.BoundedSemaphore(4)
+
+
+@pages.get("/sql")
+@needs("viewer")
+def show(rows: LimitedRows | None = None, error: str = "") -> str:
+    jobs = {name: name for name in sorted(site().jobs.names())}
+    job = request.values["job"] if request.values.get("job") in jobs else next(iter(jobs), None)
+    recipes = cookbook(job)
+    query = request.form.get("query", recipes.get(request.args.get("recipe", ""), ""))
+    limits = {"seconds": SECONDS, "shown": ROWS_SHOWN, "downloaded": ROWS_DOWNLOADED}
+    return render_template(
+        "sql.html", jobs=jobs, job=job, recipes=recipes, query=query, result=rows, error=error, limits=limits
+    )
+
+
+@pages.post("/sql")
+@needs("viewer")
+def ask() -> ResponseReturnValue:
+    download = "download" in request.form
+    if not _TURNS.acquire(timeout=SECONDS):
+        return show(error="Several other queries are running. Try again in a moment."), 503
+    try:
+        most = ROWS_DOWNLOADED if download else ROWS_SHOWN
+        result = run_limited_query(site().store, request.form.get("query", ""), seconds=SECONDS, most_rows=most)
+    except InputError as error:
+        return show(error=str(error)), 400
+    finally:
+        _TURNS.release()
+    if not download:
+        return show(result)
+    if result.cut:  # A file that was cut short would look whole.
+        return show(error="The result is too large to download. Narrow the query, or use `corrval sql`."), 400
+    write_csv(text := io.StringIO(), result.columns, result.rows)
+    # Without the byte-order mark, Excel would misread all but ASCII.
+    content = io.BytesIO(text.getvalue().encode("utf-8-sig"))
+    response = send_file(content, "text/csv", as_attachment=True, download_name="query.csv")
+    response.headers["Cache-Control"] = "no-store"
+    return response

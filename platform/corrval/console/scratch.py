@@ -1,0 +1,23 @@
+"""A private folder for uploads and exports, which holds a bank's data and so must not outlive the console."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from corrval.store.digest import text_digest
+from corrval.store.leases import process_exists, this_machine
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """Also removes those that killed consoles left."""
+    prefix = f"corrval-console-{text_digest(this_machine())[:8]}-"
+    for left in Path(tempfile.gettempdir()).glob(f"{prefix}*"):
+        process = left.name.removeprefix(prefix).partition("-")[0]
+        if process.isdecimal() and len(process) < 10 and not process_exists(int(process)):
+            shutil.rmtree(left, ignore_errors=True)
+    with tempfile.TemporaryDirectory(prefix=f"{prefix}{os.getpid()}-", ignore_cleanup_errors=True) as folder:
+        yield Path(folder)

@@ -1,0 +1,59 @@
+"""The file that opens the console to a team, behind a proxy that signs people on."""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated, Literal
+from urllib.parse import urlsplit
+
+from pydantic import Field, IPvAnyNetwork, ValidationError, field_validator, model_validator
+
+from corrval.errors import InputError
+from corrval.runs.job import describe
+from corrval.studies.common.settings import Name, OneOrMany, Settings
+
+ConsoleRole = Literal["viewer", "validator", "approver"]
+GROUP = "group:"
+
+# The server drops a header with an underscore, which could otherwise pass for the one with a dash.
+_Header = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9-]*$")]
+
+
+class Team(Settings):
+    url: str
+    """Where people open the console. It gives the Host that is accepted, and the prefix of every path."""
+    proxy: Annotated[list[IPvAnyNetwork], OneOrMany, Field(min_length=1)]
+    user_header: _Header = "X-Forwarded-User"
+    groups_header: _Header | None = None
+    roles: Annotated[dict[ConsoleRole, Annotated[list[Name], OneOrMany]], Field(min_length=1)]
+
+    @field_validator("url")
+    @classmethod
+    def _plain_address(cls, url: str) -> str:
+        parts = urlsplit(url)
+        is_plain = url.isascii() and not set(url) & set("?#@% ") and parts.port != 0
+        if parts.scheme not in ("http", "https") or not parts.hostname or not is_plain:
+            raise ValueError("write the address that people open, such as https://risk.example.com/corrval")
+        return url.rstrip("/")
+
+    @field_validator("proxy")
+    @classmethod
+    def _few_addresses(cls, networks: list[IPvAnyNetwork]) -> list[IPvAnyNetwork]:
+        if wide := [network for network in networks if network.num_addresses > 256]:
+            raise ValueError(f"anyone in {wide[0]} could claim to be any user; name the proxy's own addresses")
+        return networks
+
+    @model_validator(mode="after")
+    def _groups_have_a_header(self) -> "Team":
+        if not self.groups_header and any(name.startswith(GROUP) for own in self.roles.values() for name in own):
+            raise ValueError("a role is given to a group, so groups_header must name the header that lists groups")
+        return self
+
+
+def read_team(path: Path) -> Team:
+    try:
+        return Team.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+    except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
+        raise InputError(f"{path} is not TOML in UTF-8: {error}. docs/console.md has an example.") from None
+    except ValidationError as error:
+        problems = "\n  ".join(describe(error, Team))
+        raise InputError(f"{path} is not valid (docs/console.md lists the keys):\n  {problems}") from None

@@ -1,0 +1,81 @@
+"""Files that were uploaded and wait for their questions to be answered."""
+
+import datetime as dt
+import re
+import secrets
+import shutil
+import threading
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from werkzeug.datastructures import FileStorage
+from werkzeug.exceptions import NotFound
+
+from corrval.ingest.outline import Outline
+from corrval.store.deliveries import LoadResult
+from corrval.store.identity import now
+
+_KEPT_FOR, _MOST_PER_USER = dt.timedelta(days=1), 10
+_NAME_BYTES = 200
+
+
+@dataclass(frozen=True)
+class FirstReading:
+    """What the reader made of the file with the answers so far."""
+
+    outline: Outline
+    preview: LoadResult | None = None
+    problem: str = ""
+
+
+@dataclass
+class Upload:
+    user: str
+    folder: Path
+    files: dict[str, Path] = field(default_factory=dict)
+    """By the field that each came in. The data are under "file"."""
+    answers: dict[str, str] = field(default_factory=dict)
+    reading: FirstReading = field(default_factory=lambda: FirstReading(Outline()))
+    errand_id: str = ""
+    received_at: dt.datetime = field(default_factory=now)
+
+    @property
+    def id(self) -> str:
+        return self.folder.name
+
+    def keep(self, name: str, sent: FileStorage) -> Path:
+        """Under the name that it came with, which the record keeps, but in a folder of the console's choosing."""
+        own = "".join(filter(str.isprintable, re.split(r"[/\\:]", sent.filename or "")[-1]))
+        own = own.encode()[-_NAME_BYTES:].decode(errors="ignore").strip(". ") or "upload"
+        path = self.folder / secrets.token_hex(4) / own
+        path.parent.mkdir(parents=True)
+        sent.save(path)
+        self.files[name] = path
+        return path
+
+
+class Uploads:
+    def __init__(self, scratch: Path) -> None:
+        self._scratch, self._lock = scratch, threading.Lock()
+        self._uploads: dict[str, Upload] = {}
+
+    def new(self, user: str) -> Upload:
+        upload = Upload(user, self._scratch / secrets.token_hex(12))
+        with self._lock:
+            self._uploads[upload.id] = upload
+            own = [each for each in self._uploads.values() if each.user == user]
+            aged = [each for each in self._uploads.values() if each.received_at < now() - _KEPT_FOR]
+        for old in own[:-_MOST_PER_USER] + aged:
+            self.discard(old)
+        return upload
+
+    def find(self, upload_id: str, user: str) -> Upload:
+        upload = self._uploads.get(upload_id)
+        if upload is None or upload.user != user:
+            raise NotFound("The console no longer has this file. Upload it again.")
+        return upload
+
+    def discard(self, upload: Upload) -> None:
+        with self._lock:
+            self._uploads.pop(upload.id, None)
+        shutil.rmtree(upload.folder, ignore_errors=True)

@@ -1,0 +1,132 @@
+"""Where each job stands, from summary columns alone: no report's text is read."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from sqlalchemy import Connection, Row, and_, bindparam, case, column, exists, func, select, table
+
+from corrval.store.identity import now
+from corrval.store.schema.records import ActionEvent, DataPart, DataVersion, Report, Run, Signature
+from corrval.store.schema.results import RESULT_TABLES
+
+TREND_LENGTH = 8
+GRAVEST_FIRST = ("understated", "undecided", "conservative", "supported")
+"""Of a job's opinions on several models, the first of these stands for all."""
+
+_DATED_KINDS = ("counts", "losses", "edfs", "observations", "snapshots", "ratings", "loans")
+
+Record = Row[*tuple[Any, ...]]
+
+
+@dataclass
+class JobStanding:
+    job: str
+    last_run: Record | None = None
+    """Its `status`, `error`, `as_of`, `started_at`, `lease_until` and `dataset`."""
+    newest: Record | None = None
+    """The newest report's `version`, `as_of`, `data_version`, `worst_verdict`, `decision` and `stale`."""
+    trend: list[str | None] = field(default_factory=list)
+    """The opinions of the last versions, oldest first. A report of corrval 0.1.0 has none."""
+    open_actions: int = 0
+    overdue_actions: int = 0
+    data: Record | None = None
+    """The dataset's newest `version`, when that was `loaded_at`, and the `last_date` of its rows."""
+
+    @property
+    def opinion(self) -> str | None:
+        return self.trend[-1] if self.trend else None
+
+    @property
+    def failure(self) -> str | None:
+        if self.last_run is None or self.last_run.status == "succeeded":
+            return None
+        if self.last_run.status == "running":
+            return "Its process has stopped answering." if self.last_run.lease_until < now() else None
+        return self.last_run.error or "No cause was recorded."
+
+    @property
+    def is_running(self) -> bool:
+        return self.last_run is not None and self.last_run.status == "running" and not self.failure
+
+    @property
+    def has_newer_data(self) -> bool:
+        return bool(self.newest and self.data and self.data.version > self.newest.data_version)
+
+
+_opinions, _findings = RESULT_TABLES["opinions"].c, RESULT_TABLES["findings"].c
+_newest = select(Report.job, func.max(Report.version).label("version")).group_by(Report.job).subquery()
+_of_report = (Signature.job == Report.job, Signature.version == Report.version)
+_DECISION = select(Signature.decision).where(*_of_report).order_by(Signature.position.desc()).limit(1).scalar_subquery()
+_gravity = case({name: rank for rank, name in enumerate(GRAVEST_FIRST)}, value=_opinions.opinion)
+_OPINION = select(_opinions.opinion).where(_opinions.run_id == Report.run_id).order_by(_gravity).limit(1)
+_LAST_RUNS = select(Run.job, Run.status, Run.error, Run.as_of, Run.started_at, Run.lease_until, Run.dataset).where(
+    Run.id.in_(select(func.max(Run.id)).group_by(Run.job))
+)
+_REPORTS = select(
+    Report.job, Report.version, Run.as_of, Run.data_version, Report.worst_verdict, _DECISION.label("decision")
+).join_from(Report, Run)
+_NEWEST_REPORTS = _REPORTS.add_columns(
+    exists().where(_findings.run_id == Report.run_id, _findings.test == "freshness").label("stale")
+).join(_newest, and_(_newest.c.job == Report.job, _newest.c.version == Report.version))
+_TRENDS = select(Report.job, Report.version, _OPINION.scalar_subquery()).join(
+    _newest, and_(_newest.c.job == Report.job, Report.version > _newest.c.version - TREND_LENGTH)
+)
+_last_events = select(ActionEvent.action, func.max(ActionEvent.position).label("last")).group_by("action").subquery()
+_OPEN_ACTIONS = (
+    select(ActionEvent.job, func.count(), func.count(case((ActionEvent.due_date < bindparam("today"), 1))))
+    .join(_last_events, and_(_last_events.c.action == ActionEvent.action, _last_events.c.last == ActionEvent.position))
+    .where(ActionEvent.status != "closed")
+    .group_by(ActionEvent.job)
+)
+_active = table("active_parts", column("data_version"), column("kind")).c
+_dated = (
+    select(DataPart.data_version, DataPart.last_date)
+    .where(_active.data_version == DataPart.data_version, _active.kind == DataPart.kind)
+    .where(DataPart.kind.in_(_DATED_KINDS))
+    .subquery()
+)
+_DATASETS = (
+    select(
+        DataVersion.dataset,
+        func.max(DataVersion.id).label("version"),
+        func.max(DataVersion.loaded_at).label("loaded_at"),
+        func.max(_dated.c.last_date).label("last_date"),
+    )
+    .outerjoin(_dated, _dated.c.data_version == DataVersion.id)
+    .group_by(DataVersion.dataset)
+)
+
+
+def job_standings(connection: Connection) -> dict[str, JobStanding]:
+    """Of every job that was ever run, in five queries however many there are."""
+    datasets = {row.dataset: row for row in connection.execute(_DATASETS).all()}
+    runs = connection.execute(_LAST_RUNS).all()
+    standings = {run.job: JobStanding(run.job, run, data=datasets.get(run.dataset)) for run in runs}
+    for report in connection.execute(_NEWEST_REPORTS).all():
+        standings[report.job].newest = report
+    for job, _, opinion in sorted(map(tuple, connection.execute(_TRENDS).all())):
+        standings[job].trend.append(opinion)
+    for job, count, overdue in connection.execute(_OPEN_ACTIONS, {"today": now().date()}).all():
+        standings[job].open_actions, standings[job].overdue_actions = count, overdue
+    return standings
+
+
+def job_versions(connection: Connection, job: str) -> list[Record]:
+    """Oldest first, each with its `opinion` and the `decision` of its last signature."""
+    more = (_OPINION.scalar_subquery().label("opinion"), Report.run_id, Report.created_at, Run.started_by)
+    return list(connection.execute(_REPORTS.add_columns(*more).where(Report.job == job).order_by(Report.version)))
+
+
+def run_jobs(connection: Connection) -> list[str]:
+    return list(connection.scalars(select(Run.job).distinct()))
+
+
+def datasets_of_jobs(connection: Connection) -> set[tuple[str, str]]:
+    return {(job, dataset) for job, dataset in connection.execute(select(Run.job, Run.dataset).distinct())}
+
+
+def last_settings(connection: Connection, job: str, *, reported: bool) -> Record | None:
+    """The `settings` and `as_of` of the job's last run that got as far as to pin them, or of its newest report."""
+    query = select(Run.settings, Run.as_of).where(Run.job == job, Run.settings.is_not(None))
+    ordered = query.join(Report).order_by(Report.version.desc()) if reported else query.order_by(Run.id.desc())
+    return connection.execute(ordered.limit(1)).first()
