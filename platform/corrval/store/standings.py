@@ -1,11 +1,26 @@
 """Where each job stands, from summary columns alone: no report's text is read."""
 
+import datetime as dt
 from dataclasses import dataclass, field
 from typing import Any
 
-from sqlalchemy import Connection, Row, and_, bindparam, case, column, exists, func, select, table
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Row,
+    and_,
+    bindparam,
+    case,
+    column,
+    exists,
+    func,
+    select,
+    table,
+    type_coerce,
+)
 
 from corrval.store.identity import now
+from corrval.store.schema.dates import CalendarDate
 from corrval.store.schema.records import ActionEvent, DataPart, DataVersion, Report, Run, Signature
 from corrval.store.schema.results import RESULT_TABLES
 
@@ -30,7 +45,7 @@ class JobStanding:
     open_actions: int = 0
     overdue_actions: int = 0
     data: Record | None = None
-    """The dataset's newest `version`, when that was `loaded_at`, and the `last_date` of its rows."""
+    """The dataset's newest `version`, when that was `loaded_at`, its rows' `last_date`, and if any are `synthetic`."""
 
     @property
     def opinion(self) -> str | None:
@@ -51,6 +66,16 @@ class JobStanding:
     @property
     def has_newer_data(self) -> bool:
         return bool(self.newest and self.data and self.data.version > self.newest.data_version)
+
+
+def _last_day() -> ColumnElement[dt.date]:
+    """A load's record dates a period of counts or losses by its first day."""
+    ends = {}
+    for kind in ("counts", "losses"):
+        rows = table(kind, column("data_version"), column("period_start"), column("period_end")).c
+        last = (rows.data_version == DataPart.data_version, rows.period_start == DataPart.last_date)
+        ends[kind] = select(func.max(rows.period_end)).where(*last).scalar_subquery()
+    return type_coerce(case(ends, value=DataPart.kind, else_=DataPart.last_date), CalendarDate())
 
 
 _opinions, _findings = RESULT_TABLES["opinions"].c, RESULT_TABLES["findings"].c
@@ -80,7 +105,7 @@ _OPEN_ACTIONS = (
 )
 _active = table("active_parts", column("data_version"), column("kind")).c
 _dated = (
-    select(DataPart.data_version, DataPart.last_date)
+    select(DataPart.data_version, _last_day().label("last_date"))
     .where(_active.data_version == DataPart.data_version, _active.kind == DataPart.kind)
     .where(DataPart.kind.in_(_DATED_KINDS))
     .subquery()
@@ -91,6 +116,7 @@ _DATASETS = (
         func.max(DataVersion.id).label("version"),
         func.max(DataVersion.loaded_at).label("loaded_at"),
         func.max(_dated.c.last_date).label("last_date"),
+        func.count(case((DataVersion.synthetic, _dated.c.data_version))).label("synthetic"),
     )
     .outerjoin(_dated, _dated.c.data_version == DataVersion.id)
     .group_by(DataVersion.dataset)

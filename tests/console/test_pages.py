@@ -1,0 +1,145 @@
+"""What the pages say, and what their forms do."""
+
+import io
+import threading
+import zipfile
+from contextlib import closing
+from urllib.parse import urlencode
+
+from corrval.console.questions import QUESTIONS
+from corrval.ingest.options import LoadOptions
+from corrval.runs.files import file_stem
+from tests import samples
+from tests.console.world import COUNTS, FINDING, JOB_PAGE, NAME, SEGMENT, USER, Console, words
+from tests.releases.test_releases import FOLDERS, restore
+from tests.tampering import behind_the_triggers
+
+
+def upload(console, frame, name):
+    return console.post("/validate", {"file": (io.BytesIO(frame.to_csv(index=False).encode()), name)})
+
+
+def test_users_text_stays_text_on_every_page(console):
+    pages = [f"{JOB_PAGE}{rest}" for rest in ("", "/reports/1", "/reports/2/compare", f"/finding?{urlencode(FINDING)}")]
+    answers = [console.get(path) for path in (*pages, "/", "/actions", "/actions/1", f"/data/{file_stem(NAME)}")]
+    answers += [
+        console.post("/sql", {"query": "select title, '</textarea><x-mark>' from actions"}),
+        upload(console, COUNTS.rename(columns={"obligors": SEGMENT}), "<x-mark>.csv"),
+        *(console.get(path) for path in ("/activity", "/data", f"{JOB_PAGE}/reports/2/read")),
+    ]
+    for answer in answers:
+        assert (answer.status_code, "<x-mark>" in answer.text, "&lt;x-mark&gt;" in answer.text) == (200, False, True)
+
+
+def test_the_overview_has_each_jobs_state_and_reads_no_report(console):
+    (console.jobs / "j.toml").write_text(samples.JOB_FILE.format('schedule = "0 6 5 1 *"\nstart = 2900-01-01'))
+    assert 'There is no dataset named "d"' in words(console.post("/jobs/j/run").text)
+    behind_the_triggers(console.db._store, "UPDATE reports SET document = ''")
+    page = console.get("/").text
+    assert 'aria-label="Oldest first: understated, understated"' in page
+    assert "Version 2, as of 1999-01-01 ■ Understated ■ ■ Unsigned 1 open 1 overdue 1997-12-31 Loaded" in words(page)
+    assert "j No report yet – No opinion – – None – 2900-01-05 06:00 UTC" in words(page)
+    assert "no longer matches its hash" in console.get(JOB_PAGE).text
+
+    console.db.load("counts", samples.counts(years=3), dataset=NAME)
+    console.db.close_action(1, "Done")
+    (console.jobs / "j.toml").write_text("name = ")
+    page = words(console.get("/").text)
+    assert ("None 1997-12-31 Changed since the report" in page, "j.toml is not TOML" in page) == (True, True)
+
+
+def test_an_earlier_releases_reports_are_shown_without_an_opinion(tmp_path, cli):
+    restore(FOLDERS[0], str(tmp_path / "old.db"), cli, ".sql")
+    with closing(Console(tmp_path / "old.db", tmp_path)) as console:
+        for path in ("/", "/jobs/aggregate", "/jobs/aggregate/reports/1"):
+            assert "No opinion" in console.get(path).text
+
+
+def test_the_readers_questions_become_fields_and_nothing_is_stored_until_the_run(console):
+    assert set(LoadOptions.model_fields) - {question.name for question in QUESTIONS} == {
+        *("annualised", "per_period"),  # One question asks for both.
+        *("segment_columns", "years"),  # The first has "Segment by", and the second is of transition matrices.
+    }
+    review = upload(console, COUNTS.rename(columns={"obligors": "Bestand"}), "own.csv")
+    path, answers = review.request.path, {"name": "own", "column.obligors": "Bestand"}
+    assert "Store the data and run" not in review.text
+    page = console.post(path, {"name": "own", "columns": "defaults=defaults"}).text
+    assert '<select id="column.obligors"' in page
+    assert '<option value="Bestand">' in page
+    assert 'obligors = "Bestand"' in words(console.post(path, answers).text)
+    assert console.count("data_versions") == 1
+
+    model = (io.BytesIO(COUNTS[["segment"]].head(1).assign(correlation=0.25).to_csv(index=False).encode()), "mine.csv")
+    issued = console.post(path, answers | {"model_file": model, "run": "1"}, user="both")
+    assert issued.request.path == "/jobs/own/reports/1"
+    found = console.db.sql(
+        "select distinct model, loaded_by from latest_findings, data_versions where id = 2 and job = 'own'"
+    )
+    assert (found.to_numpy().tolist(), list(console.scratch.iterdir())) == ([["mine", "both"]], [])
+
+
+def test_an_upload_takes_no_other_jobs_name_and_cannot_lift_four_eyes(console):
+    (console.jobs / "j.toml").write_text(samples.JOB_FILE.format(""))
+    path, run = upload(console, COUNTS, "own.csv").request.path, {"run": "1", "model": "0.1"}
+    for name in ("j", "d"):
+        assert "names another job" in console.post(path, run | {"name": name}).text
+    assert "holds other loads" in console.post(path, run | {"name": NAME}).text
+    console.post(path, run | {"name": "own", "four_eyes": "on"})
+
+    path = upload(console, COUNTS.head(7), "other.csv").request.path
+    assert "will replace its data" in console.post(path, run | {"name": "own"}).text
+    assert console.count("data_versions") == 2
+    assert "By a second person only" in console.post(path, run | {"name": "own", "follows": "own"}).text
+    assert console.count("reports where job = 'own'") == 2
+
+
+def test_a_what_if_is_a_draft_and_stores_nothing(console):
+    outcome = console.post(f"{JOB_PAGE}/what-if", {"model": "0.37"})
+    draft = console.get(f"{outcome.request.path}/file?shown=1").text
+    assert ("DRAFT" in draft, "37.0%" in draft) == (True, True)
+    assert (console.count("runs"), console.count("reports")) == (2, 2)
+
+
+def test_a_superseded_version_is_signed_only_once_that_is_confirmed(console):
+    form = {"decision": "approve", "name": "Head of Validation"}
+    assert "superseded by version 2" in words(console.get(f"{JOB_PAGE}/reports/1").text)
+    assert "so it was not signed" in console.post(f"{JOB_PAGE}/reports/1/sign", form, "approver").text
+    assert console.count("signatures") == 1
+    signed = console.post(f"{JOB_PAGE}/reports/1/sign", form | {"superseded": "on"}, "approver")
+    assert "Approved by Head of Validation (approver)" in signed.text
+
+
+def test_exports_and_verification(console):
+    report = f"{JOB_PAGE}/reports/2"
+    answer = console.post(f"{report}/export", {"format": "bundle"}, "viewer")
+    if answer.mimetype == "text/html":  # It took long enough to get a page.
+        answer = console.get(f"{answer.request.path}/file", "viewer")
+    assert "report.json" in zipfile.ZipFile(io.BytesIO(answer.data)).namelist()
+    verified = words(console.post(f"{report}/verify", {"recompute": "on"}, "viewer").text)
+    assert "it gives the same numbers" in verified
+    head = verified.partition("The job's head ")[2][:64]
+    behind_the_triggers(console.db._store, "DELETE FROM signatures")
+    failed = console.post(f"{report}/verify", {"head": head}, "viewer").text
+    assert ("cut short" in failed, "Verified" in failed) == (True, False)
+
+
+def test_pages_answer_while_work_waits_and_the_queue_is_bounded(console, monkeypatch):
+    monkeypatch.setattr("corrval.console.pages.errands._PATIENCE_SECONDS", 0)
+    release, background = threading.Event(), console.site.background
+    try:
+        errands = [background.start("Work", "both", "/", lambda _: release.wait(), computes=True) for _ in range(40)]
+        waiting, paused = (
+            console.client.get(f"/activity/{errands[1].id}{rest}", headers={USER: "both"}) for rest in ("", "?paused=1")
+        )
+        assert ("Waiting for its turn" in waiting.text, "Refresh" in waiting.headers) == (True, True)
+        assert "Refresh" not in paused.headers
+        assert (console.get(JOB_PAGE).status_code, console.post(f"{JOB_PAGE}/run").status_code) == (200, 503)
+    finally:
+        release.set()
+
+
+def test_a_form_that_is_out_of_date_does_not_undo_anothers_change(console):
+    console.db.update_action(1, owner="New owner")
+    page = console.post("/actions/1", {"seen": "1", "owner": "Old owner", "comment": "My words"})
+    assert (page.status_code, 'value="New owner"' in page.text, "My words" in page.text) == (400, True, True)
+    assert console.count("action_events") == 2
