@@ -7,14 +7,14 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks.speed import database, mathematics, snapshots
+from benchmarks.speed import console, database, mathematics, snapshots
 
 IN_MEMORY = ("fits", "simulation", "importance_sampling", "migration", "unexpected_loss")
-ON_DISK = ("loading", "job", "scaling", "snapshots")
+ON_DISK = {"loading": database, "job": database, "scaling": database, "snapshots": snapshots, "overview": console}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=IN_MEMORY + ON_DISK, default=IN_MEMORY + ON_DISK)
+    parser.add_argument("--only", nargs="+", choices=[*IN_MEMORY, *ON_DISK], default=[*IN_MEMORY, *ON_DISK])
     print(
         "| Work; against | corrval | The other | Ratio | Target | First compile |\n| --- | --- | --- | --- | --- | --- "
         "|"
@@ -24,4 +24,4 @@ if __name__ == "__main__":
             if name in IN_MEMORY:
                 getattr(mathematics, name)()
             else:
-                getattr(snapshots if name == "snapshots" else database, name)(Path(scratch))
+                getattr(ON_DISK[name], name)(Path(scratch))

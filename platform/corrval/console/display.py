@@ -66,6 +66,11 @@ def decision(value: str | None) -> Markup:
 
 
 def trend(opinions: Sequence[str | None]) -> Markup:
+    return _trend(tuple(opinions))
+
+
+@lru_cache(1024)
+def _trend(opinions: tuple[str | None, ...]) -> Markup:
     words = ", ".join(opinion or "no opinion" for opinion in opinions)
     html = Markup('<span class="trend" role="img" aria-label="Oldest first: {}">{}</span>')
     return html.format(words, Markup("".join(map(_mark, opinions))))
@@ -81,7 +86,6 @@ def _quoted_stem(name: str) -> str:
     return quote(file_stem(name))
 
 
-@lru_cache(16)
 def _mark(opinion: str | None) -> Markup:
     return Markup('<i class="{}">{}</i>').format(opinion or "none", _SHAPES.get(opinion, "?"))
 

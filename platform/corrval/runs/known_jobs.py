@@ -10,6 +10,7 @@ from corrval.errors import InputError
 from corrval.runs.job import Job, parse_job
 from corrval.runs.job_folder import job_paths, read_jobs
 from corrval.store.connection import Store
+from corrval.store.freshness import FreshnessWatch
 from corrval.store.identity import now
 from corrval.store.standings import JobStanding, datasets_of_jobs, job_standings, last_settings, run_jobs
 
@@ -26,7 +27,7 @@ class FolderContents:
 class KnownJobs:
     def __init__(self, store: Store, folder: Path | None) -> None:
         self._store, self.folder = store, folder
-        self._contents = FolderContents()
+        self._contents, self._freshness = FolderContents(), FreshnessWatch()
 
     def in_folder(self) -> FolderContents:
         """The files are read again only when one has changed."""
@@ -57,7 +58,7 @@ class KnownJobs:
 
     def standings(self, contents: FolderContents) -> dict[str, JobStanding]:
         with self._store.read() as connection:
-            standings = job_standings(connection)
+            standings = job_standings(connection, self._freshness.datasets(connection))
         return {name: standings.get(name) or JobStanding(name) for name in sorted({*standings, *contents.jobs})}
 
     def to_run(self, name: str) -> Job:

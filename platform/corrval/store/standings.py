@@ -1,34 +1,28 @@
 """Where each job stands, from summary columns alone: no report's text is read."""
 
-import datetime as dt
 from dataclasses import dataclass, field
 from typing import Any
 
 from sqlalchemy import (
-    ColumnElement,
     Connection,
     Row,
     and_,
     bindparam,
     case,
-    column,
     exists,
     func,
     select,
-    table,
-    type_coerce,
 )
 
+from corrval.store.freshness import Freshness
 from corrval.store.identity import now
-from corrval.store.schema.dates import CalendarDate
-from corrval.store.schema.records import ActionEvent, DataPart, DataVersion, Report, Run, Signature
+from corrval.store.schema.records import ActionEvent, Report, Run, Signature
 from corrval.store.schema.results import RESULT_TABLES
 
 TREND_LENGTH = 8
 GRAVEST_FIRST = ("understated", "undecided", "conservative", "supported")
 """Of a job's opinions on several models, the first of these stands for all."""
 
-_DATED_KINDS = ("counts", "losses", "edfs", "observations", "snapshots", "ratings", "loans")
 
 Record = Row[*tuple[Any, ...]]
 
@@ -44,8 +38,7 @@ class JobStanding:
     """The opinions of the last versions, oldest first. A report of corrval 0.1.0 has none."""
     open_actions: int = 0
     overdue_actions: int = 0
-    data: Record | None = None
-    """The dataset's newest `version`, when that was `loaded_at`, its rows' `last_date`, and if any are `synthetic`."""
+    data: Freshness | None = None
 
     @property
     def opinion(self) -> str | None:
@@ -66,16 +59,6 @@ class JobStanding:
     @property
     def has_newer_data(self) -> bool:
         return bool(self.newest and self.data and self.data.version > self.newest.data_version)
-
-
-def _last_day() -> ColumnElement[dt.date]:
-    """A load's record dates a period of counts or losses by its first day."""
-    ends = {}
-    for kind in ("counts", "losses"):
-        rows = table(kind, column("data_version"), column("period_start"), column("period_end")).c
-        last = (rows.data_version == DataPart.data_version, rows.period_start == DataPart.last_date)
-        ends[kind] = select(func.max(rows.period_end)).where(*last).scalar_subquery()
-    return type_coerce(case(ends, value=DataPart.kind, else_=DataPart.last_date), CalendarDate())
 
 
 _opinions, _findings = RESULT_TABLES["opinions"].c, RESULT_TABLES["findings"].c
@@ -103,29 +86,10 @@ _OPEN_ACTIONS = (
     .where(ActionEvent.status != "closed")
     .group_by(ActionEvent.job)
 )
-_active = table("active_parts", column("data_version"), column("kind")).c
-_dated = (
-    select(DataPart.data_version, _last_day().label("last_date"))
-    .where(_active.data_version == DataPart.data_version, _active.kind == DataPart.kind)
-    .where(DataPart.kind.in_(_DATED_KINDS))
-    .subquery()
-)
-_DATASETS = (
-    select(
-        DataVersion.dataset,
-        func.max(DataVersion.id).label("version"),
-        func.max(DataVersion.loaded_at).label("loaded_at"),
-        func.max(_dated.c.last_date).label("last_date"),
-        func.count(case((DataVersion.synthetic, _dated.c.data_version))).label("synthetic"),
-    )
-    .outerjoin(_dated, _dated.c.data_version == DataVersion.id)
-    .group_by(DataVersion.dataset)
-)
 
 
-def job_standings(connection: Connection) -> dict[str, JobStanding]:
-    """Of every job that was ever run, in five queries however many there are."""
-    datasets = {row.dataset: row for row in connection.execute(_DATASETS).all()}
+def job_standings(connection: Connection, datasets: dict[str, Freshness]) -> dict[str, JobStanding]:
+    """Of every job that was ever run, in four queries however many there are."""
     runs = connection.execute(_LAST_RUNS).all()
     standings = {run.job: JobStanding(run.job, run, data=datasets.get(run.dataset)) for run in runs}
     for report in connection.execute(_NEWEST_REPORTS).all():

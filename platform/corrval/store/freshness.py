@@ -1,0 +1,60 @@
+"""How new each dataset is."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+from sqlalchemy import ColumnElement, Connection, and_, case, column, func, select, table, type_coerce
+
+from corrval.store.schema.dates import CalendarDate
+from corrval.store.schema.records import DataPart, DataVersion
+
+_HISTORIES = ("counts", "losses", "edfs", "observations", "snapshots", "ratings", "loans")
+
+
+@dataclass
+class Freshness:
+    version: int
+    loaded_at: dt.datetime
+    last_date: dt.date | None = None
+    """Of the histories of defaults, losses and ratings that are in force."""
+    synthetic: bool = False
+
+
+def _last_day() -> ColumnElement[dt.date]:
+    """A load's record dates a period of counts or losses by its first day."""
+    ends = {}
+    for kind in ("counts", "losses"):
+        rows = table(kind, column("data_version"), column("period_start"), column("period_end")).c
+        last = (rows.data_version == DataPart.data_version, rows.period_start == DataPart.last_date)
+        ends[kind] = select(func.max(rows.period_end)).where(*last).scalar_subquery()
+    return type_coerce(case(ends, value=DataPart.kind, else_=DataPart.last_date), CalendarDate())
+
+
+_NEWEST = select(DataVersion.dataset, DataVersion.id, DataVersion.loaded_at).where(
+    DataVersion.id.in_(select(func.max(DataVersion.id)).group_by(DataVersion.dataset))
+)
+_active = table("active_parts", column("data_version"), column("kind"))
+_IN_FORCE = (
+    select(DataVersion.dataset, func.max(_last_day()), func.count(case((DataVersion.synthetic, 1))))
+    .join_from(DataVersion, DataPart)
+    .join(_active, and_(_active.c.data_version == DataPart.data_version, _active.c.kind == DataPart.kind))
+    .where(DataPart.kind.in_(_HISTORIES))
+    .group_by(DataVersion.dataset)
+)
+_LAST_LOAD = select(DataVersion.id, DataVersion.loaded_at).order_by(DataVersion.id.desc()).limit(1)
+
+
+class FreshnessWatch:
+    """Loads are only ever added, so their whole record is read again only after a new one."""
+
+    def __init__(self) -> None:
+        self._known: tuple[object, dict[str, Freshness]] = None, {}
+
+    def datasets(self, connection: Connection) -> dict[str, Freshness]:
+        last_load, (known_load, datasets) = connection.execute(_LAST_LOAD).first(), self._known
+        if last_load != known_load:
+            datasets = {name: Freshness(*newest) for name, *newest in connection.execute(_NEWEST)}
+            for name, last_date, synthetic in connection.execute(_IN_FORCE):
+                datasets[name].last_date, datasets[name].synthetic = last_date, synthetic > 0
+            self._known = last_load, datasets
+        return datasets
