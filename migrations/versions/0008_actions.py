@@ -6,7 +6,7 @@ from alembic import op
 from corrval.store.migration_steps import create_record_table
 
 revision = "0008"
-down_revision = "0006"
+down_revision = "0007"
 
 TEXT = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
 

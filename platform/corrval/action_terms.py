@@ -52,6 +52,8 @@ class ActionList(Frozen):
     head: str | None = None
     """The hash of the job's last action event."""
     items: list[ListedAction] = []
+    summary: str = ""
+    """The first page's line on them."""
 
 
 def courses(verdicts: Sequence[Verdict | None]) -> Iterator[Course]:

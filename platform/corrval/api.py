@@ -10,6 +10,8 @@ from typing import Any
 import pandas as pd
 from sqlalchemy.orm import Session
 
+from corrval.actions.reading import list_actions
+from corrval.actions.recording import open_action, update_action
 from corrval.audit.difference import side_by_side
 from corrval.audit.signing import sign
 from corrval.audit.verify import verify
@@ -252,7 +254,7 @@ class Database:
         Args:
             job: The job's name. By default, every job.
             version: Checks only this report, and the chain.
-            head: A report's hash that was kept elsewhere, which must be in the chain.
+            head: A job's head or a report's hash that was kept elsewhere. All that it covers must still be there.
             recompute: Also runs each job again from its pins, and compares the figures. Those that a later release
                 corrected are no fault: the `corrval` logger names each correction and what it moved.
 
@@ -278,6 +280,88 @@ class Database:
             version: The report's version. By default, the newest.
         """
         sign(self._store, job, version, name, comment, approved=approved)
+
+    def actions(self, job: str | None = None, *, closed: bool = False) -> pd.DataFrame:
+        """List actions, each with its finding in the job's newest report. See docs/actions.md.
+
+        Args:
+            job: The job's name. By default, every job.
+            closed: Also lists those that are closed.
+
+        Returns:
+            The rows of the view `actions`, those that are due first on top.
+        """
+        result = list_actions(self._store, job, closed=closed)
+        return pd.DataFrame.from_records(result.rows, columns=result.columns)
+
+    def open_action(
+        self,
+        job: str,
+        segment: str,
+        *,
+        title: str,
+        owner: str,
+        due: dt.date | str,
+        severity: str = "medium",
+        test: str = "correlation",
+        model: str | None = None,
+        segment_by: str | None = None,
+        comment: str = "",
+    ) -> int:
+        """Open an action on a finding of the job's newest report. It follows that finding through later versions.
+
+        Args:
+            job: The job's name.
+            segment: The finding's segment.
+            title: What is to be done.
+            owner: Who is to do it.
+            due: By when.
+            severity: "high", "medium" or "low".
+            test: The finding's test.
+            model: The finding's model, where the job tests several.
+            segment_by: The finding's grouping, where two have a segment of this name.
+            comment: Kept in the action's history.
+
+        Returns:
+            The action's number.
+        """
+        task: dict[str, Any] = {"title": title, "owner": owner, "due": due, "severity": severity, "comment": comment}
+        return open_action(self._store, job, segment, test=test, model=model, segment_by=segment_by, **task)
+
+    def update_action(
+        self,
+        action: int,
+        *,
+        title: str | None = None,
+        owner: str | None = None,
+        due: dt.date | str | None = None,
+        severity: str | None = None,
+        status: str | None = None,
+        comment: str = "",
+    ) -> None:
+        """Change an action, or comment on it. What is left out stays as it is, and the history keeps what it was.
+
+        Args:
+            action: The action's number.
+            title: What is to be done.
+            owner: Who is to do it.
+            due: By when.
+            severity: "high", "medium" or "low".
+            status: "open" or "in-progress". Either reopens a closed action.
+            comment: Kept in the action's history.
+        """
+        update_action(
+            self._store, action, title=title, owner=owner, due=due, severity=severity, status=status, comment=comment
+        )
+
+    def close_action(self, action: int, comment: str) -> None:
+        """Close an action. The next report lists it once more.
+
+        Args:
+            action: The action's number.
+            comment: What was done, or why nothing need be.
+        """
+        update_action(self._store, action, status="closed", comment=comment)
 
 
 def connect(target: str | os.PathLike[str] | None = None) -> Database:

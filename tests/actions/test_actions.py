@@ -13,6 +13,8 @@ from corrval.action_terms import courses
 from corrval.actions.reading import Turn, action_history
 from corrval.actions.recording import update_action
 from corrval.models import Action
+from corrval.reporting.layout.pages import lay_out
+from corrval.runs.exporting import issued_report
 from tests import samples
 from tests.actions.verdicts import issue_verdicts
 from tests.tampering import behind_the_triggers
@@ -136,6 +138,9 @@ def test_the_next_report_lists_the_actions_and_pins_their_history(db, store):
 
     db.run(JOB, as_of="2020-01-01")
     assert listed() == [(first, "open", "stands"), (second, "closed", "stands")]
+    shown = str(lay_out(issued_report(store, "j")))
+    assert "Actions: 1 open, with Model owner; 1 closed since the previous version." in shown
+    assert "'2. <b>Mend B</b>', 'B: Correlation, model 0.01', 'Model owner', 'Medium', '2999-06-30', 'Closed'" in shown
     db.run(JOB | {"model": 0.3}, as_of="2020-01-01")
     assert listed() == [(first, "open", "untested")]
     assert db.actions("j")["finding"].tolist() == ["untested"]

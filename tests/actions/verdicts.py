@@ -6,7 +6,7 @@ from corrval.findings import SegmentFinding, worst_verdict
 from corrval.runs.compute import finding_rows
 from corrval.store.identity import now
 from corrval.store.leases import DEFAULT_LEASE
-from corrval.store.runs import Draft, commit_run, insert_run
+from corrval.store.runs import ReportText, commit_run, insert_run
 
 SUBJECT = {"model": "m", "segment_by": "s", "test": "correlation", "message": ""}
 
@@ -20,5 +20,5 @@ def issue_verdicts(store, job, verdicts):
     ]
     with store.write() as connection:
         run_id = insert_run(connection, job, "d", dt.date(2020, 1, 1), DEFAULT_LEASE)
-    draft = Draft(f"{run_id}", now(), worst_verdict(verdicts.values()))
+    draft = ReportText(f"{run_id}", now(), worst_verdict(verdicts.values()))
     commit_run(store, run_id, job, {"findings": finding_rows(findings)}, lambda *_: draft)

@@ -145,6 +145,7 @@ def _check_report(
         ("record", _record_problems),
         ("results", _result_problems),
         ("signatures", _signature_problems),
+        ("actions", _listed_action_problems),
     ):
         try:
             with store.read() as connection:
@@ -224,6 +225,12 @@ def _signature_problems(connection: Connection, stored: StoredReport, report: Re
         yield f"signature {position} was altered, or one before it was removed."
     if any(signature["report_sha256"] != stored.sha256 for signature in signatures):
         yield "it was signed when it had another hash."
+
+
+def _listed_action_problems(connection: Connection, stored: StoredReport, report: ReportDocument) -> Iterator[str]:
+    earlier = [event.sha256 for event in job_events(connection, stored.job) if event.report_version < stored.version]
+    if report.actions.head != (earlier[-1] if earlier else None):
+        yield "the actions that it lists were cut short or rewritten since."
 
 
 def _is_sound(store: Store, source: PinnedSource) -> bool:

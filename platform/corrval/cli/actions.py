@@ -1,6 +1,6 @@
 """Commands on the actions that findings were given."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -52,7 +52,7 @@ def open_(
     from corrval.actions.recording import open_action
     from corrval.store.migrate import open_store
 
-    finding = {"test": test, "model": model, "segment_by": segment_by}
+    finding: dict[str, Any] = {"test": test, "model": model, "segment_by": segment_by}
     action = open_action(
         open_store(db), job, segment, title=title, owner=owner, due=due, severity=severity, comment=comment, **finding
     )

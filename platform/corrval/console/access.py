@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import get_args
 from urllib.parse import urlsplit
 
-from flask import Request, Response, redirect, url_for
+from flask import Request, Response, url_for
 from werkzeug.exceptions import Forbidden, Unauthorized
 
 from corrval.console.team import GROUP, ConsoleRole, Team
@@ -48,7 +48,7 @@ class TokenAccess:
         """Trades the token for a cookie, so that it stays out of the address bar and of every link."""
         if request.method != "GET" or not is_same_secret(request.args.get("token", ""), self.token):
             return None
-        response = Response.force_type(redirect(url_for("overview.show"), 303))
+        response = Response(status=303, headers={"Location": url_for("overview.show")})
         response.set_cookie(self._cookie, self._session, httponly=True, samesite="Lax")
         return response
 

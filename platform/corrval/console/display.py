@@ -14,9 +14,12 @@ from corrval._version import __version__
 from corrval.action_terms import COURSE_WORDS
 from corrval.console.guards import form_token
 from corrval.plain_rows import plain_value
+from corrval.reporting.document import ReportDocument
 from corrval.reporting.finding_groups import title_of_test
+from corrval.reporting.first_release import first_release_opening
 from corrval.reporting.formats import MISSING, format_moment, printable
 from corrval.reporting.layout.blocks import VERDICT_SHAPES
+from corrval.reporting.layout.front_page import data_doubts
 from corrval.runs.files import file_stem
 from corrval.wording import ASSUMED, counted, percent
 
@@ -33,6 +36,8 @@ def equip(templates: Environment) -> None:
         counted=counted,
         course_words=COURSE_WORDS,
         decision=decision,
+        first_release_opening=first_release_opening,
+        warnings_of=_warnings_of,
         form_token=form_token,
         job_url=job_url,
         may=lambda *roles: bool(g.visitor.roles.intersection(roles)),
@@ -88,6 +93,11 @@ def _quoted_stem(name: str) -> str:
 
 def _mark(opinion: str | None) -> Markup:
     return Markup('<i class="{}">{}</i>').format(opinion or "none", _SHAPES.get(opinion, "?"))
+
+
+def _warnings_of(report: ReportDocument) -> list[str]:
+    """What the report's first page puts before its result."""
+    return [*(report.opening or first_release_opening(report)[1]).warnings, *data_doubts(report)]
 
 
 def _cell(value: object) -> str:

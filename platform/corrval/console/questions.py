@@ -98,7 +98,8 @@ def questions_for(messages: str, answers: Mapping[str, str], outline: Outline) -
         Question(COLUMN + role, f"--column {role}", f"Column that holds “{role.replace('_', ' ')}”", headers)
         for role in dict.fromkeys(roles)
     ]
-    flags, others = set(re.findall(r"--[a-z-]+", re.sub(r"--column \w+=", "", messages))), []
+    flags = set(re.findall(r"--[a-z-]+", re.sub(r"--column \w+=", "", messages)))
+    others: list[Question] = []
     for question in QUESTIONS:
         if question.name == "sheet":
             question = Question("sheet", "--sheet", question.label, {name: name for name in outline.sheets})

@@ -1,6 +1,5 @@
 """The file that opens the console to a team, behind a proxy that signs people on."""
 
-import tomllib
 from pathlib import Path
 from typing import Annotated, Literal
 from urllib.parse import urlsplit
@@ -9,6 +8,7 @@ from pydantic import Field, IPvAnyNetwork, ValidationError, field_validator, mod
 
 from corrval.errors import InputError
 from corrval.runs.job import describe
+from corrval.runs.toml_files import read_toml
 from corrval.studies.common.settings import Name, OneOrMany, Settings
 
 ConsoleRole = Literal["viewer", "validator", "approver"]
@@ -51,9 +51,7 @@ class Team(Settings):
 
 def read_team(path: Path) -> Team:
     try:
-        return Team.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
-    except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
-        raise InputError(f"{path} is not TOML in UTF-8: {error}. docs/console.md has an example.") from None
+        return Team.model_validate(read_toml(path, "team file"))
     except ValidationError as error:
         problems = "\n  ".join(describe(error, Team))
         raise InputError(f"{path} is not valid (docs/console.md lists the keys):\n  {problems}") from None

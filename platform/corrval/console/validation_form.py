@@ -6,7 +6,9 @@ from typing import Any
 
 from corrval.console.questions import typed_options
 from corrval.errors import InputError
+from corrval.reporting.document import About
 from corrval.runs.loading import check_dataset_name
+from corrval.runs.model_files import is_model_file, self_contained_models
 from corrval.runs.one_file import Validation
 
 FILE_FIELDS = ("model_file", "factor_file", "scale")
@@ -31,6 +33,7 @@ def validation_of(answers: Mapping[str, str], files: Mapping[str, Path], *, four
         "asset_class": given.get("asset_class"),
         "lgd": _number(given, "lgd"),
         "persistence": _number(given, "persistence"),
+        **{key: given.get(key) for key in About.model_fields},
         "four_eyes": four_eyes or "four_eyes" in given,
     }
     options = typed_options(answers) | ({"scale": files["scale"]} if "scale" in files else {})
@@ -51,8 +54,11 @@ def _model_settings(given: Mapping[str, str], files: Mapping[str, Path]) -> dict
         return {"model": typed_model(given["model"]) if "model" in given else []}
     if "model" in given:
         raise InputError("Both a correlation and a file of them are given. Remove one.")
-    model = {"rho": files["model_file"]} | ({} if between is None else {"factor_correlation": between})
-    return {"models": {files["model_file"].stem: model}}
+    if between is None:
+        return {"models": self_contained_models(files["model_file"])}
+    if is_model_file(files["model_file"]):
+        raise InputError("A model file says itself how its segments are correlated. Remove that setting.")
+    return {"models": {files["model_file"].stem: {"rho": files["model_file"], "factor_correlation": between}}}
 
 
 def _number(given: Mapping[str, str], name: str) -> Any:

@@ -7,6 +7,7 @@ import datetime as dt
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from corrval.action_terms import ActionList
 from corrval.answers import Answer
 from corrval.exhibits import Chart, Frozen, Section, Table
 from corrval.findings import SegmentFinding, Verdict
@@ -99,6 +100,8 @@ class ReportDocument(Frozen):
     limitations: list[str]
     glossary: Table | None = None
     provenance: Provenance
+    actions: ActionList = ActionList()
+    """Those that were open when it was issued, or had been closed since the previous version."""
 
 
 class SignatureEntry(Frozen):

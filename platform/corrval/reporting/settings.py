@@ -11,6 +11,7 @@ _LABELS = {
     "cohorts.withdrawals": "borrowers who leave during a year",
     "common_share": "share of a further common factor",
     "confidence": "confidence of the intervals",
+    "four_eyes": "approval by a second person only",
     "large_financial": "multiplier for large financial firms",
     "lgd": "loss given default",
     "name": "job",

@@ -9,6 +9,7 @@ from corrval.findings import SegmentFinding, worst_verdict
 from corrval.store.action_events import job_events
 from corrval.store.finding_history import verdicts_between
 from corrval.store.identity import now
+from corrval.wording import listed
 
 
 def action_list(connection: Connection, job: str, findings: Sequence[SegmentFinding], previous: int) -> ActionList:
@@ -38,4 +39,16 @@ def action_list(connection: Connection, job: str, findings: Sequence[SegmentFind
                 finding=course,
             )
         )
-    return ActionList(head=events[-1].sha256 if events else None, items=items)
+    return ActionList(head=events[-1].sha256 if events else None, items=items, summary=_summary(items))
+
+
+def _summary(items: Sequence[ListedAction]) -> str:
+    still_open = [each for each in items if each.status != "closed"]
+    parts = []
+    if still_open:
+        overdue, owners = sum(each.overdue for each in items), dict.fromkeys(each.owner for each in still_open)
+        parts.append(f"{len(still_open):,} open, with {listed(list(owners), 3)}")
+        parts += [f"{overdue:,} overdue"] if overdue else []
+    if closed := len(items) - len(still_open):
+        parts.append(f"{closed:,} closed since the previous version")
+    return f"Actions: {'; '.join(parts)}." if parts else ""

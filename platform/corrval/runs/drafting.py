@@ -3,6 +3,8 @@
 import datetime as dt
 from collections.abc import Sequence
 
+from sqlalchemy import Connection
+
 from corrval.corrections import CORRECTIONS
 from corrval.findings import worst_verdict
 from corrval.kinds import KINDS
@@ -10,6 +12,7 @@ from corrval.reporting.changes import changes_since
 from corrval.reporting.document import About, Digest, PinnedSource, Provenance, ReportDocument
 from corrval.reporting.glossary import glossary
 from corrval.reporting.opening import opening
+from corrval.runs.action_listing import action_list
 from corrval.runs.compute import Computed
 from corrval.runs.job import Job
 from corrval.store.assumptions import open_assumptions
@@ -67,6 +70,7 @@ def compose_report(
     provenance: Provenance,
     parts: Sequence[LoadedPart],
     superseded: Sequence[LoadedPart],
+    connection: Connection,
     previous: StoredReport | None,
     *,
     draft: bool = False,
@@ -94,8 +98,9 @@ def compose_report(
         coverage=computed.coverage,
         limitations=computed.limitations + _fitted_model_limitations(job, parts),
         provenance=provenance,
+        actions=action_list(connection, job.name, computed.findings, previous.version if previous else 0),
     )
-    return report.model_copy(update={"glossary": glossary(report.model_dump(exclude={"provenance"}))})
+    return report.model_copy(update={"glossary": glossary(report.model_dump(exclude={"provenance", "actions"}))})
 
 
 def as_stored(report: ReportDocument) -> ReportText:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, Field, PrivateAttr, SerializeAsAny, ValidationError, field_validator
+from pydantic import AfterValidator, Field, PrivateAttr, SerializeAsAny, StrictBool, ValidationError, field_validator
 
 from corrval.errors import InputError
 from corrval.formerly import Formerly
@@ -44,6 +44,8 @@ class Job(Assumptions):
 
     stale_after_days: Annotated[int, Field(ge=1, strict=True)] | Literal["auto", "never"] | None = None
     """Left out, it is "auto" for a job that has a schedule or loads its own files, and otherwise "never"."""
+    four_eyes: Annotated[StrictBool, Formerly(False)] = False
+    """Whoever started a run or loaded its data cannot approve its report."""
     schedule: Schedule | None = None
     timezone: Timezone = "UTC"
     start: Annotated[dt.date, Field(ge=dt.date(1900, 1, 1), le=dt.date(2999, 1, 1))] | None = None
@@ -78,11 +80,15 @@ class Job(Assumptions):
         pinned = self.model_dump(
             mode="json", include={*Assumptions.model_fields, *About.model_fields, "name", "dataset", "title", "study"}
         )
-        return pinned | {"stale_after_days": self.staleness}
+        return pinned | {"stale_after_days": self.staleness, "four_eyes": self.four_eyes}
 
     def with_model(self, model: Any) -> "Job":
-        """For a what-if. A study keeps a model of its own, unless the job's would then go untested."""
-        settings, given = self.pinned_settings(), model_settings(model)
+        """For a what-if. `model` may be the path of a file."""
+        return self.with_model_keys(model_settings(model))
+
+    def with_model_keys(self, given: dict[str, Any]) -> "Job":
+        """A study keeps a model of its own, unless the job's would then go untested."""
+        settings = self.pinned_settings()
         testing = [study for study in settings["study"] if not STUDIES[study["kind"]].needs_findings]
         if all(study.get("model") for study in testing):
             settings["study"] = [study | {"model": []} if "model" in study else study for study in settings["study"]]

@@ -21,7 +21,11 @@ def with_model_files(settings: Mapping[str, Any], folder: Path) -> dict[str, Any
         return settings
     names, named = list[Any](), dict(settings.get("models", {}))
     for entry in entries:
-        own: dict[str, Any] = _model_file(folder / entry) if is_model_file(entry) else {"model": [entry], "models": {}}
+        own: dict[str, Any] = (
+            _model_file(folder / entry, (folder / entry).parent)
+            if is_model_file(entry)
+            else {"model": [entry], "models": {}}
+        )
         names, named = names + own["model"], named | own["models"]
     return settings | {"model": names, "models": named}
 
@@ -41,11 +45,21 @@ def model_settings(model: Any, factor_correlation: float | str | None = None) ->
     return with_model_files({"model": model}, Path())
 
 
+def self_contained_models(path: Path) -> dict[str, Any]:
+    """The named models in a file from someone who may read no other file on this machine."""
+    if not is_model_file(path):
+        return {path.stem: {"rho": read_correlations(path)}}
+    own = _model_file(path, None)
+    if lacking := [name for name in own["model"] if not isinstance(name, str) or name not in own["models"]]:
+        raise InputError(f'{path.name} names the model "{lacking[0]}", and has no [models.NAME] for it. Add that.')
+    return {name: own["models"][name] for name in own["model"]}
+
+
 def _is_table_file(text: str) -> bool:
     return bool(text.strip("-+0123456789.,% ")) and Path(text).is_file()
 
 
-def _model_file(path: Path) -> dict[str, Any]:
+def _model_file(path: Path, folder: Path | None) -> dict[str, Any]:
     content = read_toml(path, "model file")
     if not isinstance(models := content.get("models"), dict) or set(content) - {"model", "models"}:
         raise InputError(
@@ -53,14 +67,19 @@ def _model_file(path: Path) -> dict[str, Any]:
             "corrval report export JOB --out recommended.toml"
         )
     names = content.get("model", list(models))
-    models = {name: _with_files(model, path.parent) for name, model in models.items()}
+    models = {name: _with_files(model, folder) for name, model in models.items()}
     return {"model": names if isinstance(names, list) else [names], "models": models}
 
 
-def _with_files(model: Any, folder: Path) -> Any:
+def _with_files(model: Any, folder: Path | None) -> Any:
+    """Without a folder, no file may be named."""
     if not isinstance(model, Mapping):
         return model
     paths = {
         key: own for key, own in model.items() if key in _READERS and isinstance(own, str | Path) and own != "basel"
     }
+    if folder is None:
+        if paths:
+            raise InputError(f"An uploaded model cannot name another file. Write out its {' and '.join(paths)}.")
+        return model
     return {**model, **{key: _READERS[key](folder / path) for key, path in paths.items()}}

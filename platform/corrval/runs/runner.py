@@ -69,8 +69,10 @@ def draft_job(
 ) -> RunResult:
     """A what-if, on the data that are stored. It writes nothing: no load, run, report, export or notice."""
     with store.read() as connection:
-        pins, previous = _pins(connection, job, as_of, data_version), newest_report(connection, job.name)
-    report = _computed(store, job, workers, 0, pins)[1](previous, draft=True)
+        pins = _pins(connection, job, as_of, data_version)
+    compose = _computed(store, job, workers, 0, pins)[1]
+    with store.read() as connection:
+        report = compose(connection, newest_report(connection, job.name), draft=True)
     return RunResult.of(store, IssuedReport(report, text_digest(report.model_dump_json())))
 
 
@@ -129,13 +131,15 @@ def _explained(error: BaseException) -> str:
 
 def _execute(store: Store, job: Job, workers: Workers, run_id: int, pins: Pins) -> RunResult:
     computed, compose = _computed(store, job, workers, run_id, pins)
-    return _result(store, commit_run(store, run_id, job.name, computed.tables, lambda last: as_stored(compose(last))))
+    return _result(
+        store, commit_run(store, run_id, job.name, computed.tables, lambda *given: as_stored(compose(*given)))
+    )
 
 
 def _computed(
     store: Store, job: Job, workers: Workers, run_id: int, pins: Pins
 ) -> tuple[Computed, Callable[..., ReportDocument]]:
-    """The results, and what makes their report from the job's previous one."""
+    """The results, and what makes their report from a connection and the job's previous report."""
     kinds = kinds_read(job)
     with store.read() as connection:
         parts = [part for part in active_parts(connection, job.dataset, pins.data_version) if part.kind in kinds]

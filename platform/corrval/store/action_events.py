@@ -56,7 +56,12 @@ def jobs_with_actions(connection: Connection) -> list[str]:
     return list(connection.scalars(select(ActionEvent.job).distinct()))
 
 
-def actions_head(connection: Connection, job: str) -> str | None:
+def acted_since(connection: Connection, job: str, version: int) -> bool:
+    later = select(ActionEvent.position).where(ActionEvent.job == job, ActionEvent.report_version >= version)
+    return connection.scalar(later.limit(1)) is not None
+
+
+def _last_hash(connection: Connection, job: str) -> str | None:
     newest = select(ActionEvent.sha256).where(ActionEvent.job == job).order_by(ActionEvent.position.desc())
     return connection.scalar(newest.limit(1))
 
@@ -69,7 +74,7 @@ def append_event(connection: Connection, event: StoredEvent) -> None:
     """Gives the event its place in the chain, and its hash."""
     earlier = connection.execute(select(func.count()).where(ActionEvent.job == event.job)).scalar_one()
     placed = replace(event, position=earlier + 1)
-    sealed = replace(placed, sha256=_seal(placed, actions_head(connection, event.job)))
+    sealed = replace(placed, sha256=_seal(placed, _last_hash(connection, event.job)))
     connection.execute(insert(ActionEvent).values(**asdict(sealed)))
 
 

@@ -53,7 +53,7 @@ class FreshnessWatch:
     def datasets(self, connection: Connection) -> dict[str, Freshness]:
         last_load, (known_load, datasets) = connection.execute(_LAST_LOAD).first(), self._known
         if last_load != known_load:
-            datasets = {name: Freshness(*newest) for name, *newest in connection.execute(_NEWEST)}
+            datasets = {name: Freshness(version, at) for name, version, at in connection.execute(_NEWEST)}
             for name, last_date, synthetic in connection.execute(_IN_FORCE):
                 datasets[name].last_date, datasets[name].synthetic = last_date, synthetic > 0
             self._known = last_load, datasets

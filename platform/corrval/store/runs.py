@@ -9,6 +9,7 @@ from typing import Any, Literal
 from sqlalchemy import Connection, func, insert, select, update
 
 from corrval.errors import CorrvalError
+from corrval.store.action_events import acted_since
 from corrval.store.connection import Store
 from corrval.store.digest import canonical_json, text_digest
 from corrval.store.identity import current_user, now
@@ -44,8 +45,13 @@ class ReportText:
 
 
 def report_with_pins(connection: Connection, pins: Pins) -> StoredReport | None:
-    """Only the newest: the views and a signature would otherwise be on another report than the one just asked for."""
+    """Only the newest: the views and a signature would otherwise be on another report than the one just asked for.
+
+    It must also list the actions as they now stand.
+    """
     newest = newest_report(connection, pins.job)
+    if newest and acted_since(connection, pins.job, newest.version):
+        return None
     pinned = newest and connection.scalar(select(Run.pins_sha256).where(Run.id == newest.run_id))
     return newest if pinned == pins.sha256 else None
 
@@ -110,7 +116,7 @@ def commit_run(
     run_id: int,
     job: str,
     tables: Mapping[str, Sequence[StoredRow]],
-    compose: Callable[[StoredReport | None], ReportText],
+    compose: Callable[[Connection, StoredReport | None], ReportText],
 ) -> StoredReport:
     """Stores results and report together. `compose` is given the job's previous report, under the write lock."""
     with store.write() as connection:
@@ -118,7 +124,7 @@ def commit_run(
             raise CorrvalError(f"Run {run_id} was given up for dead while it ran, so its results were not stored.")
         write_results(connection, run_id, tables)
         previous = newest_report(connection, job)
-        text = compose(previous)
+        text = compose(connection, previous)
         report = StoredReport(
             job=job,
             version=previous.version + 1 if previous else 1,

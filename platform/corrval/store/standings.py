@@ -1,6 +1,7 @@
 """Where each job stands, from summary columns alone: no report's text is read."""
 
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any
 
 from sqlalchemy import (
@@ -14,14 +15,13 @@ from sqlalchemy import (
     select,
 )
 
+from corrval.store.catalogue import gravest_opinion
 from corrval.store.freshness import Freshness
 from corrval.store.identity import now
 from corrval.store.schema.records import ActionEvent, Report, Run, Signature
 from corrval.store.schema.results import RESULT_TABLES
 
 TREND_LENGTH = 8
-GRAVEST_FIRST = ("understated", "undecided", "conservative", "supported")
-"""Of a job's opinions on several models, the first of these stands for all."""
 
 
 Record = Row[*tuple[Any, ...]]
@@ -61,12 +61,11 @@ class JobStanding:
         return bool(self.newest and self.data and self.data.version > self.newest.data_version)
 
 
-_opinions, _findings = RESULT_TABLES["opinions"].c, RESULT_TABLES["findings"].c
+_findings = RESULT_TABLES["findings"].c
 _newest = select(Report.job, func.max(Report.version).label("version")).group_by(Report.job).subquery()
 _of_report = (Signature.job == Report.job, Signature.version == Report.version)
 _DECISION = select(Signature.decision).where(*_of_report).order_by(Signature.position.desc()).limit(1).scalar_subquery()
-_gravity = case({name: rank for rank, name in enumerate(GRAVEST_FIRST)}, value=_opinions.opinion)
-_OPINION = select(_opinions.opinion).where(_opinions.run_id == Report.run_id).order_by(_gravity).limit(1)
+_OPINION = gravest_opinion(Report.run_id).label("opinion")
 _LAST_RUNS = select(Run.job, Run.status, Run.error, Run.as_of, Run.started_at, Run.lease_until, Run.dataset).where(
     Run.id.in_(select(func.max(Run.id)).group_by(Run.job))
 )
@@ -76,7 +75,7 @@ _REPORTS = select(
 _NEWEST_REPORTS = _REPORTS.add_columns(
     exists().where(_findings.run_id == Report.run_id, _findings.test == "freshness").label("stale")
 ).join(_newest, and_(_newest.c.job == Report.job, _newest.c.version == Report.version))
-_TRENDS = select(Report.job, Report.version, _OPINION.scalar_subquery()).join(
+_TRENDS = select(Report.job, Report.version, _OPINION).join(
     _newest, and_(_newest.c.job == Report.job, Report.version > _newest.c.version - TREND_LENGTH)
 )
 _last_events = select(ActionEvent.action, func.max(ActionEvent.position).label("last")).group_by("action").subquery()
@@ -94,7 +93,7 @@ def job_standings(connection: Connection, datasets: dict[str, Freshness]) -> dic
     standings = {run.job: JobStanding(run.job, run, data=datasets.get(run.dataset)) for run in runs}
     for report in connection.execute(_NEWEST_REPORTS).all():
         standings[report.job].newest = report
-    for job, _, opinion in sorted(map(tuple, connection.execute(_TRENDS).all())):
+    for job, _, opinion in sorted(connection.execute(_TRENDS).all(), key=itemgetter(1)):
         standings[job].trend.append(opinion)
     for job, count, overdue in connection.execute(_OPEN_ACTIONS, {"today": now().date()}).all():
         standings[job].open_actions, standings[job].overdue_actions = count, overdue
@@ -103,7 +102,7 @@ def job_standings(connection: Connection, datasets: dict[str, Freshness]) -> dic
 
 def job_versions(connection: Connection, job: str) -> list[Record]:
     """Oldest first, each with its `opinion` and the `decision` of its last signature."""
-    more = (_OPINION.scalar_subquery().label("opinion"), Report.run_id, Report.created_at, Run.started_by)
+    more = (_OPINION, Report.run_id, Report.created_at, Run.started_by)
     return list(connection.execute(_REPORTS.add_columns(*more).where(Report.job == job).order_by(Report.version)))
 
 

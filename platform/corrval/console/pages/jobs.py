@@ -15,10 +15,11 @@ from corrval.console.site import job_named, site
 from corrval.console.validation_form import typed_model
 from corrval.errors import InputError
 from corrval.findings import WHOLE_BOOK
-from corrval.ingest.reader import read_correlations
-from corrval.runs.exporting import issued_report, render_report
+from corrval.runs.exporting import issued_report, report_path, write_report
 from corrval.runs.files import file_stem
-from corrval.runs.runner import RunResult, draft_job, parse_as_of, run_job
+from corrval.runs.model_files import self_contained_models
+from corrval.runs.result import RunResult
+from corrval.runs.runner import draft_job, parse_as_of, run_job
 from corrval.runs.workers import open_workers
 from corrval.store.finding_history import findings_between
 from corrval.store.standings import job_versions
@@ -93,14 +94,14 @@ def what_if(job: str) -> ResponseReturnValue:
     model = uploads.new(g.visitor.name).keep("model_file", sent) if sent else typed_model(typed)
 
     def work(errand: Errand) -> Path:
-        changed = reported.with_model(read_correlations(model) if isinstance(model, Path) else model)
+        named = self_contained_models(model) if isinstance(model, Path) else {}
+        changed = reported.with_model_keys(
+            {"model": list(named) if isinstance(model, Path) else model, "models": named}
+        )
         with open_workers(None, errand.progress) as workers:
             result = draft_job(store, changed, workers, as_of=as_of)
         errand.progress("Drawing the draft")
-        errand.folder.mkdir()
-        path = errand.folder / f"{job}-draft.html"
-        path.write_bytes(render_report(result.issued, "html"))
-        return path
+        return write_report(store, result.issued, report_path(errand.folder, reported.name, 0, "html"))
 
     title = f"What-if draft of “{reported.name}” with {model.name if isinstance(model, Path) else model}"
     return follow(begin(title, url_for("jobs.show", job=job), work, computes=True))

@@ -24,6 +24,8 @@ from corrval.store.runs import run_starter
 
 pages = Blueprint("reports", __name__, url_prefix="/jobs/<job>/reports/<int:version>")
 
+_FORMAT_WORDS = {"bundle": "a bundle", "model": "a file of the recommended model"}
+
 
 @pages.get("")
 @needs("viewer")
@@ -114,7 +116,7 @@ def _exporting(job: str, version: int, format: str) -> Errand:
 
     # A bundle also holds rows from the database, which it checks as it writes them.
     key = None if format == "bundle" else (issued.sha256, issued.signatures, format)
-    title = f"“{name}”, version {version}, as {'a bundle' if format == 'bundle' else format.upper()}"
+    title = f"“{name}”, version {version}, as {_FORMAT_WORDS.get(format, format.upper())}"
     return begin(title, _address(job, version), work, key=key)
 
 

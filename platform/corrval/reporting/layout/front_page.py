@@ -16,7 +16,7 @@ def front_page(issued: IssuedReport, exhibits: Exhibits) -> list[Block]:
     report = issued.report
     assert report.opening
     blocks: list[Block] = [identity(report), *markings(report)]
-    doubts = [line for line in report.headlines if line.startswith(_DOUBT)]
+    doubts = data_doubts(report)
     blocks += [Paragraph(text, "warning") for text in (*report.opening.warnings, *doubts)]
     blocks += [_conclusion(answer, in_full=is_told_in_full(report, answer)) for answer in report.answers]
     blocks += exhibits.place([report.chart] if report.chart else [])
@@ -34,8 +34,13 @@ def front_page(issued: IssuedReport, exhibits: Exhibits) -> list[Block]:
         *(line for line in report.headlines if line not in doubts),
     ]
     blocks += [Heading("What was tested, and what is assumed"), Notes(basis)]
-    blocks += [Heading("What changed"), Notes(report.changes[:FRONT_PAGE_CHANGES] or ["No change is recorded."])]
+    changes = report.changes[:FRONT_PAGE_CHANGES] or ["No change is recorded."]
+    blocks += [Heading("What changed"), Notes([*changes, *filter(None, [report.actions.summary])])]
     return blocks + signatures(issued)
+
+
+def data_doubts(report: ReportDocument) -> list[str]:
+    return [line for line in report.headlines if line.startswith(_DOUBT)]
 
 
 def is_told_in_full(report: ReportDocument, answer: Answer) -> bool:

@@ -7,6 +7,7 @@ from corrval.reporting.document import IssuedReport, ReportDocument
 from corrval.reporting.finding_groups import said_once
 from corrval.reporting.layout import findings as layout_findings
 from corrval.reporting.layout import freshness as layout_freshness
+from corrval.reporting.layout.actions import action_blocks
 from corrval.reporting.layout.blocks import (
     Block,
     Bullets,
@@ -35,6 +36,7 @@ def lay_out(issued: IssuedReport) -> Layout:
     else:
         chapters = [(section.title, _study(section, exhibits, overflow(report))) for section in report.sections[:1]]
         chapters += [("Every test's verdict", _verdicts(report, exhibits))]
+        chapters += [("Actions", action_blocks(report, exhibits))]
         chapters += [(section.title, _study(section, exhibits)) for section in report.sections[1:]]
     chapters += [
         ("Data coverage", exhibits.place([*report.coverage_charts, *report.coverage])),

@@ -1,0 +1,35 @@
+"""The chapter that lists a report's actions."""
+
+from corrval.action_terms import COURSE_WORDS, ListedAction
+from corrval.exhibits import Cell, Column, Table
+from corrval.reporting.document import ReportDocument
+from corrval.reporting.finding_groups import title_of_test
+from corrval.reporting.layout.blocks import Block, Paragraph
+from corrval.reporting.layout.exhibits import Exhibits
+
+_LABELS = ("Action", "Finding", "Owner", "Severity", "Due", "Status", "In this report")
+
+
+def action_blocks(report: ReportDocument, exhibits: Exhibits) -> list[Block]:
+    if not report.actions.items:
+        return []
+    table = Table(
+        title="Actions that are open, or were closed since the previous version",
+        columns=[Column(label=label) for label in _LABELS],
+        rows=[_row(action) for action in report.actions.items],
+        note="As they stood when this report was issued. Only a green verdict clears a finding.",
+    )
+    return [Paragraph(report.actions.summary), *exhibits.place([table])]
+
+
+def _row(action: ListedAction) -> list[Cell]:
+    course = COURSE_WORDS[action.finding]
+    return [
+        f"{action.id}. {action.title}",
+        f"{action.segment}: {title_of_test(action.test)}" + (f", model {action.model}" if action.model else ""),
+        action.owner,
+        action.severity.capitalize(),
+        action.due_date.isoformat(),
+        "Overdue" if action.overdue else action.status.replace("-", " ").capitalize(),
+        f"{action.verdict.capitalize()}. {course}" if action.verdict else course,
+    ]
