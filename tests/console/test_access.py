@@ -1,6 +1,7 @@
 """Who gets in, and what a request cannot do."""
 
 import io
+import re
 import socket
 from contextlib import closing
 from pathlib import Path
@@ -83,12 +84,12 @@ def test_no_field_can_name_a_file_on_the_server(console):
         assert "Store the data and run" in console.post(review, {"name": "own", field: str(secret)}).text
     for field in ("model", "factor_correlation"):
         assert "is no number" in console.post(review, {"name": "own", field: str(secret)}).text
-    for content in (f"[models.m]\nrho = '{secret}'", f"model = '{secret}.toml'\n[models]"):
+    for content in (f"[models.m]\nrho = '{secret}'", f"model = '{secret}.toml'\n[models]", "no TOML"):
         for path in (review, f"{JOB_PAGE}/what-if"):
             page = words(
                 console.post(path, {"name": "own", "model_file": (io.BytesIO(content.encode()), "m.toml")}).text
             )
-            assert "cannot name another file" in page or "has no [models.NAME] for it" in page
+            assert re.search(r"cannot name another file|has no \[models.NAME\] for it| m.toml is not TOML", page)
     assert "is no number" in console.post(f"{JOB_PAGE}/what-if", {"model": str(secret)}).text
     assert "needs another model" in console.post(f"{JOB_PAGE}/what-if", {"model_file": str(secret)}).text
     assert console.post(f"{JOB_PAGE}/reports/2/export", {"format": "../html"}).status_code == 400

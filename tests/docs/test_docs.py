@@ -16,6 +16,7 @@ from sqlalchemy import MetaData
 
 import corrval
 from corrval import quant
+from corrval.console.team import Team
 from corrval.runs.job import parse_job
 from corrval.store.migration_steps import add_result_columns
 from corrval.store.schema.records import Run
@@ -45,6 +46,13 @@ def test_the_opinion_and_a_what_if(cli, counts_file):
 def test_from_a_file_to_a_signed_pdf_and_a_reproduced_bundle(cli, counts_file):
     run_blocks(cli, blocks("docs/audit.md", "sh"))
     assert Path("counts.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_actions_and_the_teams_file(cli, counts_file):
+    run_blocks(cli, blocks("docs/actions.md", "sh"))
+    exec(blocks("docs/actions.md", "python")[0], {})
+    assert corrval.connect().actions(closed=True)["status"].tolist() == ["closed", "closed"]
+    assert set(Team(**tomllib.loads(blocks("docs/console.md", "toml")[0])).roles) == {"viewer", "validator", "approver"}
 
 
 def test_an_operator_schedules_on_postgresql_and_recovers_a_missed_run(cli, counts_file, postgres, monkeypatch):

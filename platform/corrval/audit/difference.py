@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from corrval.answers import Opinion
 from corrval.reporting.changes import FindingChange, finding_changes, pin_changes
 from corrval.runs.exporting import issued_report
 from corrval.runs.result import RunResult
@@ -17,12 +18,15 @@ class Difference:
     verdicts: list[FindingChange]
     estimates: list[FindingChange]
     """Findings of both versions whose estimate, interval, model value or p-value moved."""
+    opinions: dict[str, tuple[Opinion | None, Opinion | None]]
+    """Each model's, before and after."""
 
 
 def difference(store: Store, job: str, first: int, second: int) -> Difference:
     before, after = (issued_report(store, job, version).report for version in (first, second))
     changes = finding_changes(before.findings, after.findings)
     figures = {"rho", "rho_low", "rho_high", "model_rho", "p_value"}
+    old, new = ({answer.model: answer.opinion for answer in report.answers} for report in (before, after))
     return Difference(
         pin_changes(before.provenance, after.provenance),
         [change for change in changes if change.verdict_moved],
@@ -31,6 +35,7 @@ def difference(store: Store, job: str, first: int, second: int) -> Difference:
             for c in changes
             if c.before and c.after and c.before.model_dump(include=figures) != c.after.model_dump(include=figures)
         ],
+        {model: (old.get(model), new.get(model)) for model in new | old},
     )
 
 

@@ -1,5 +1,8 @@
 """Commands that run jobs and print their verdicts."""
 
+import shlex
+import shutil
+import sys
 import tempfile
 from contextlib import nullcontext
 from functools import partial
@@ -211,6 +214,14 @@ def demo(
     with progress_bar() as progress:
         load_demo(store, job.dataset, size, inputs, progress)
     _export(store, _run_and_print(store, job, str(AS_OF), workers), out)
+    notice(f"To open the console on it: {_serve_command(store, is_named=db is not None)}")
+
+
+def _serve_command(store: "Store", *, is_named: bool) -> str:
+    """`make demo` runs a program that is not on the user's PATH."""
+    own = Path(sys.executable).with_name("corrval")
+    program = "corrval" if shutil.which("corrval") == str(own) or not own.is_file() else str(own)
+    return shlex.join([program, "serve", *(["--db", store.name] if is_named else [])])
 
 
 def _run_and_print(

@@ -14,6 +14,7 @@ from typing import Any
 from werkzeug.exceptions import NotFound, ServiceUnavailable
 
 from corrval.audit.verify import Verification
+from corrval.console.scratch import without_folders
 from corrval.errors import CorrvalError
 from corrval.store.identity import acting_as, now
 
@@ -120,7 +121,7 @@ def _carry_out(errand: Errand, work: Callable[[Errand], Result]) -> None:
         with acting_as(errand.user):
             errand.result = work(errand)
     except CorrvalError as error:
-        errand.error = str(error)
+        errand.error = without_folders(str(error), errand.folder.parent)
     except Exception:
         log.exception("%s failed.", errand.title)
         errand.error = "It failed unexpectedly, and nothing was half written. The console's log has the cause."

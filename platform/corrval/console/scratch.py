@@ -1,6 +1,7 @@
 """A private folder for uploads and exports, which holds a bank's data and so must not outlive the console."""
 
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -9,6 +10,11 @@ from pathlib import Path
 
 from corrval.store.digest import text_digest
 from corrval.store.leases import process_exists, this_machine
+
+
+def without_folders(message: str, scratch: Path) -> str:
+    """A visitor knows an upload by its name alone."""
+    return re.sub(rf"{re.escape(str(scratch))}([/\\][0-9a-f]+)+[/\\]", "", message)
 
 
 @contextmanager

@@ -39,7 +39,7 @@ def show(job: str, error: str = "") -> str:
         key=key,
         history=history,
         newest=newest,
-        by_version=interval_plot(by_version[-_MOST_POINTS:]),
+        by_version=interval_plot(by_version[-_MOST_POINTS:]) if key.test == "correlation" else None,
         by_window=interval_plot(by_window),
         windows=windows,
         actions=[action for action in actions if tuple(action[field] for field in key._fields) == key],

@@ -12,6 +12,7 @@ from corrval.console.guards import needs
 from corrval.console.pages.errands import begin, follow
 from corrval.console.pages.jobs import report_of
 from corrval.console.questions import questions_for
+from corrval.console.scratch import without_folders
 from corrval.console.site import site
 from corrval.console.uploads import FirstReading, Upload
 from corrval.console.validation_form import FILE_FIELDS, FURTHER_SETTINGS, validation_of
@@ -99,7 +100,7 @@ def _reading(upload: Upload, *, then_run: bool) -> Errand:
             job, delivery = read_validation(validation_of(answers, files, four_eyes=jobs.needs_four_eyes(name)))
             upload.reading = FirstReading(outline, preview_validation(store, job, delivery))
         except InputError as error:
-            upload.reading = FirstReading(outline, problem=str(error))
+            upload.reading = FirstReading(outline, problem=without_folders(str(error), upload.folder.parent))
             return back
         # Another job's data are replaced only after the page has said so.
         if not then_run or (name in jobs.names() and answers.get("follows") != name):
