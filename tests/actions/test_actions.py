@@ -19,7 +19,7 @@ from tests import samples
 from tests.actions.verdicts import issue_verdicts
 from tests.tampering import behind_the_triggers
 
-JOB = samples.job(study={"window": 30}, model=0.01)
+JOB = samples.job(study={"window": 30}, model=0.01, persistence=0)
 TASK = {"title": "Recalibrate", "owner": "Model owner", "due": "2999-06-30"}
 
 

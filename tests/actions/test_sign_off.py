@@ -11,12 +11,13 @@ from corrval.store.identity import acting_as
 from tests import samples
 from tests.tampering import behind_the_triggers
 
-JOB = samples.job(study={"window": 30})
+JOB = samples.job(study={"window": 30}, persistence=0)
 COUNTS = samples.counts({"A": 0.1}, years=6)
 TASK = {"title": "Recalibrate", "owner": "Model owner", "due": "2999-06-30"}
 
 
-def test_whoever_loaded_the_data_or_started_the_run_cannot_approve(db):
+def test_whoever_loaded_the_data_or_started_the_run_cannot_approve(sqlite):
+    db = sqlite
     with acting_as("loader"):
         db.load("counts", COUNTS, dataset="d")
     with acting_as("corrector"):
@@ -51,7 +52,9 @@ def test_signing_a_superseded_version_says_so(sqlite, cli):
 
 
 def printed_head(cli, target):
-    return re.search(r"^j, version \d+: (\w{64})$", cli("report", "verify", "--db", target).out, re.MULTILINE)[1]
+    return re.search(
+        r"^j, version \d+: (\w{64})$", cli("report", "verify", "j", "--version", 1, "--db", target).out, re.MULTILINE
+    )[1]
 
 
 def test_every_head_that_was_printed_stays_good(db, target, cli):
@@ -70,7 +73,7 @@ def test_every_head_that_was_printed_stays_good(db, target, cli):
         heads.append(printed_head(cli, target))
     reports = db.sql("select sha256 from reports order by version")["sha256"].tolist()
     assert (len(set(heads)), heads[0]) == (len(steps), reports[0])
-    assert [head for head in heads + reports[1:] if db.verify(head=head)] == []
+    assert [head for head in heads + reports[1:] if db.verify("j", version=1, head=head)] == []
 
 
 def test_a_kept_head_shows_that_the_last_signature_or_action_was_removed(sqlite, cli):

@@ -32,7 +32,7 @@ def fetch(url, user="validator", **form):
 
 
 def test_twenty_users_at_once_beside_a_scheduler(site):
-    site.with_job(EVERY_SECOND)
+    site.with_job(f"{EVERY_SECOND}persistence = 0")
     scheduler = site.start("schedule", "jobs")
     server, url = serve_team(site, "--jobs", "jobs")
     site.wait_for("reports")

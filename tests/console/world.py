@@ -16,7 +16,7 @@ from tests.crash.processes import wait_until
 
 NAME, SEGMENT = "../<x-mark>book?", "=1+1 \"'><x-mark>"
 COUNTS = samples.counts({SEGMENT: 0.3}, years=8)
-JOB = samples.job(name=NAME, dataset=NAME, model=0.01, four_eyes=True, study={"window": 7})
+JOB = samples.job(name=NAME, dataset=NAME, model=0.01, four_eyes=True, persistence=0, study={"window": 7})
 JOB_PAGE = f"/jobs/{file_stem(NAME)}"
 FINDING = {"model": "0.01", "segment_by": "segment", "segment": SEGMENT, "test": "correlation"}
 USER = "X-Forwarded-User"
