@@ -93,6 +93,19 @@ def test_an_upload_takes_no_other_jobs_name_and_cannot_lift_four_eyes(console):
     assert console.count("reports where job = 'own'") == 2
 
 
+def test_a_run_takes_the_jobs_files_as_they_now_are(console):
+    console.db.load("counts", samples.counts({"A": 0.1}, years=5), dataset="d")
+    model = console.jobs / "rho.csv"
+    model.write_text("segment,correlation\nA,0.1\n")
+    job = samples.JOB_FILE.format('persistence = 0\nmodels.m.rho = "rho.csv"').replace("0.1", '"m"')
+    (console.jobs / "j.toml").write_text(job)
+    assert "From its job file" in console.get("/jobs/j").text
+    model.write_text("segment,correlation\nA,0.23\n")
+    assert console.post("/jobs/j/run").request.path == "/jobs/j/reports/1"
+    used = console.db.sql("select distinct model_rho from latest_findings where job = 'j' and segment = 'A'")
+    assert used["model_rho"].tolist() == [0.23]
+
+
 def test_a_what_if_is_a_draft_and_stores_nothing(console):
     outcome = console.post(f"{JOB_PAGE}/what-if", {"model": "0.37"})
     draft = console.get(f"{outcome.request.path}/file?shown=1").text

@@ -29,7 +29,7 @@ class KnownJobs:
         self._store, self.folder = store, folder
         self._contents, self._freshness = FolderContents(), FreshnessWatch()
 
-    def in_folder(self) -> FolderContents:
+    def in_folder(self, *, afresh: bool = False) -> FolderContents:
         """The files are read again only when one has changed."""
         if self.folder is None:
             return self._contents
@@ -39,7 +39,7 @@ class KnownJobs:
                 stamps = {(e.name, e.stat().st_ctime_ns, e.stat().st_size) for e in entries if e.name.endswith(".toml")}
         except OSError:
             stamps = None
-        if stamps is None or stamps != contents.stamps:
+        if afresh or stamps is None or stamps != contents.stamps:
             try:
                 files = read_jobs(job_paths(self.folder))
             except InputError as error:
@@ -63,7 +63,7 @@ class KnownJobs:
 
     def to_run(self, name: str) -> Job:
         """From its file if there is one, and otherwise with the settings of its last run."""
-        contents = self.in_folder()
+        contents = self.in_folder(afresh=True)  # A file that a job names may have changed without it.
         if name in contents.jobs:
             return contents.jobs[name]
         if contents.faults:
