@@ -13,7 +13,7 @@ _RATES_COVER = "rates_cover"
 
 
 @dataclass(frozen=True)
-class Question:
+class FormQuestion:
     name: str
     """That of the load option."""
     flags: str
@@ -27,13 +27,13 @@ def _plain(*values: str) -> dict[str, str]:
     return {value: value.replace("-", " ").capitalize() for value in values}
 
 
-def _lines(name: str, flag: str, label: str, hint: str) -> Question:
-    return Question(name, flag, label, hint=f"{hint} One to a line.", kind="lines")
+def _lines(name: str, flag: str, label: str, hint: str) -> FormQuestion:
+    return FormQuestion(name, flag, label, hint=f"{hint} One to a line.", kind="lines")
 
 
 QUESTIONS = (
-    Question("sheet", "--sheet", "Sheet that holds the data"),
-    Question(
+    FormQuestion("sheet", "--sheet", "Sheet that holds the data"),
+    FormQuestion(
         "unit",
         "--unit",
         "Unit of the rates",
@@ -44,40 +44,42 @@ QUESTIONS = (
             "bp": "Basis points: 200 is 2%",
         },
     ),
-    Question("measure", "--measure", "What the rates measure", _plain("default-rate", "loss-rate", "delinquency-rate")),
-    Question(
+    FormQuestion(
+        "measure", "--measure", "What the rates measure", _plain("default-rate", "loss-rate", "delinquency-rate")
+    ),
+    FormQuestion(
         _RATES_COVER,
         "--annualised --per-period",
         "Are the rates annual?",
         {"annualised": "Yes, they are annual already", "per_period": "No, each covers its own period only"},
     ),
-    Question(
+    FormQuestion(
         "date_order",
         "--date-order",
         "Order within dates",
         {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
     ),
-    Question("decimal", "--decimal", "Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
-    Question("frequency", "--frequency", "Frequency", _plain("annual", "half-yearly", "quarterly", "monthly")),
-    Question(
+    FormQuestion("decimal", "--decimal", "Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
+    FormQuestion("frequency", "--frequency", "Frequency", _plain("annual", "half-yearly", "quarterly", "monthly")),
+    FormQuestion(
         "horizon",
         "--horizon",
         "A row counts the defaults of",
         {"1": "1 month", "3": "3 months", "6": "6 months", "12": "The next 12 months", "-12": "The last 12 months"},
     ),
     _lines("default_when", "--default-when", "What counts as a default", "Such as dpd>=90 or status=Charged Off."),
-    Question(
+    FormQuestion(
         "default_year", "--default-year", "The default flag is for", {"next": "The next year", "same": "The same year"}
     ),
-    Question("amounts_in", "--amounts-in", "Amounts are in", _plain("units", "thousands", "millions", "billions")),
-    Question("pool_size", "--pool-size", "Obligors behind the rates"),
-    Question("table", "--table", "Which table to read", hint="Of several, one under the other: 1, 2, …"),
-    Question("separator", "--separator", "Separator", _plain("comma", "semicolon", "tab", "pipe", "space")),
-    Question("encoding", "--encoding", "Text encoding", hint="Such as cp1252."),
-    Question("date_origin", "--date-origin", "Day that numbered dates count from", hint="1960-01-01 in SAS."),
-    Question("fiscal_year_end", "--fiscal-year-end", "Month in which fiscal years end", hint="1 to 12."),
-    Question("own_grades", "--own-grades", "Are the ratings your own grades?", {"true": "Yes"}),
-    Question("scale", "--scale", "Your rating scale", hint="Each symbol with its agency rating.", kind="file"),
+    FormQuestion("amounts_in", "--amounts-in", "Amounts are in", _plain("units", "thousands", "millions", "billions")),
+    FormQuestion("pool_size", "--pool-size", "Obligors behind the rates"),
+    FormQuestion("table", "--table", "Which table to read", hint="Of several, one under the other: 1, 2, …"),
+    FormQuestion("separator", "--separator", "Separator", _plain("comma", "semicolon", "tab", "pipe", "space")),
+    FormQuestion("encoding", "--encoding", "Text encoding", hint="Such as cp1252."),
+    FormQuestion("date_origin", "--date-origin", "Day that numbered dates count from", hint="1960-01-01 in SAS."),
+    FormQuestion("fiscal_year_end", "--fiscal-year-end", "Month in which fiscal years end", hint="1 to 12."),
+    FormQuestion("own_grades", "--own-grades", "Are the ratings your own grades?", {"true": "Yes"}),
+    FormQuestion("scale", "--scale", "Your rating scale", hint="Each symbol with its agency rating.", kind="file"),
     _lines("columns", "--column", "Columns", "ROLE=HEADER, such as defaults=New NPE."),
     _lines("where", "--where", "Keep only these rows", "HEADER=VALUE."),
     _lines("ignore", "--ignore", "Leave out these columns", "Headers."),
@@ -89,20 +91,22 @@ QUESTIONS = (
 )
 
 
-def questions_for(messages: str, answers: Mapping[str, str], outline: Outline) -> tuple[list[Question], list[Question]]:
+def questions_for(
+    messages: str, answers: Mapping[str, str], outline: Outline
+) -> tuple[list[FormQuestion], list[FormQuestion]]:
     """Those that the reader's `messages` raise or that have been answered; and all the others."""
     roles = re.findall(r"--column (\w+)=", messages)
     roles += [name.removeprefix(COLUMN) for name, answer in answers.items() if name.startswith(COLUMN) and answer]
     headers = {header: header for header in outline.headers if header}
     asked = [
-        Question(COLUMN + role, f"--column {role}", f"Column that holds “{role.replace('_', ' ')}”", headers)
+        FormQuestion(COLUMN + role, f"--column {role}", f"Column that holds “{role.replace('_', ' ')}”", headers)
         for role in dict.fromkeys(roles)
     ]
     flags = set(re.findall(r"--[a-z-]+", re.sub(r"--column \w+=", "", messages)))
-    others: list[Question] = []
+    others: list[FormQuestion] = []
     for question in QUESTIONS:
         if question.name == "sheet":
-            question = Question("sheet", "--sheet", question.label, {name: name for name in outline.sheets})
+            question = FormQuestion("sheet", "--sheet", question.label, {name: name for name in outline.sheets})
         is_raised = answers.get(question.name) or flags.intersection(question.flags.split())
         (asked if is_raised else others).append(question)
     return asked, others
