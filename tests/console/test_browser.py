@@ -26,7 +26,7 @@ ALLOWED = {
     **{f"jobs.{name}": {"validator"} for name in ("run", "what_if")},
     "reports.sign": {"approver"},
 }
-PATIENCE_MS = 120_000
+PATIENCE_MS = 60_000
 
 
 @pytest.fixture(scope="module")

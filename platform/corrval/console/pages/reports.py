@@ -36,6 +36,7 @@ def show(job: str, version: int, error: str = "") -> str:
         facts = {
             "versions": report_versions(connection, report.job),
             "started_by": run_starter(connection, report.provenance.run_id),
+            "recommends": any(answer.recommended_models for answer in report.answers),
             "bar": signing.bar_to_approval(connection, report),
         }
     flagged = sorted(filter(is_flagged, said_once(report.findings)), key=gravity)
