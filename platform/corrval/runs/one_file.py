@@ -18,7 +18,7 @@ from corrval.runs.job import Job, parse_job
 from corrval.runs.loading import delivery_of, load_options
 from corrval.runs.model_files import with_model_files
 from corrval.store.connection import Store
-from corrval.store.loads import Delivery, LoadResult, store_loads
+from corrval.store.loads import Delivery, LoadResult, preview_loads, store_loads
 from corrval.store.migrate import open_store
 from corrval.store.versions import active_parts
 
@@ -28,7 +28,7 @@ _OWN = (OWN_SEGMENTS, OWN_SERIES)
 
 @dataclass(frozen=True)
 class Validation:
-    """What the command asks for."""
+    """What a command or a form asks for."""
 
     file: Path
     name: str
@@ -37,10 +37,26 @@ class Validation:
     by: Sequence[str]
     window: int
     synthetic: bool
+    origin: str = "The command"
 
 
 def prepare_validation(db: str | None, asked: Validation) -> tuple[Store, Job, LoadResult]:
+    """A new database is made only once the file has been read."""
+    job, delivery = read_validation(asked)
+    store = open_store(db, create=True)
+    return store, job, store_validation(store, job, delivery)
+
+
+def store_validation(store: Store, job: Job, delivery: Delivery) -> LoadResult:
     """The file replaces any earlier copy of itself, so the verdicts rest on its rows alone."""
+    return store_loads(store, job.dataset, [_replacing_all(store, job.dataset, delivery)])[0]
+
+
+def preview_validation(store: Store, job: Job, delivery: Delivery) -> LoadResult:
+    return preview_loads(store, job.dataset, [_replacing_all(store, job.dataset, delivery)])[0]
+
+
+def read_validation(asked: Validation) -> tuple[Job, Delivery]:
     given, settings = load_options(**asked.options), with_model_files(asked.settings, Path())
     # Before the file is read, which may take minutes.
     trial = _job(asked, settings, "panel")
@@ -56,9 +72,7 @@ def prepare_validation(db: str | None, asked: Validation) -> tuple[Store, Job, L
     kind, reading = read_testable(asked.file, given, options_for)
     job = _job(asked, settings, kind)
     reading = replace(reading, understood={"kind": KIND_WORDS[kind], **reading.understood})
-    store = open_store(db, create=True)
-    delivery = delivery_of(reading, options_for(kind), replace=True, synthetic=asked.synthetic)
-    return store, job, store_loads(store, asked.name, [_replacing_all(store, asked.name, delivery)])[0]
+    return job, delivery_of(reading, options_for(kind), replace=True, synthetic=asked.synthetic)
 
 
 def _job(asked: Validation, settings: dict[str, Any], kind: TestableKind) -> Job:
@@ -72,7 +86,7 @@ def _job(asked: Validation, settings: dict[str, Any], kind: TestableKind) -> Job
     kinds = ["beta-implied"] if kind == "losses" else ["default-implied", "correlation-backtest"]
     studies = [*({"kind": each, "window": asked.window, **by} for each in kinds), {"kind": "loss-distribution"}]
     whole = {"name": asked.name, "dataset": asked.name, **settings, "cohorts": cohorts, "study": studies}
-    job = parse_job(whole, "The command")
+    job = parse_job(whole, asked.origin)
     if stored := [each for each in job.model if isinstance(each, str) and each not in ("basel", *job.models)]:
         raise InputError(f'--model is "{stored[0]}". Give a correlation such as 0.12, a file of them, or basel.')
     return job
