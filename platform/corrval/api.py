@@ -13,7 +13,8 @@ from sqlalchemy.orm import Session
 from corrval.audit.difference import side_by_side
 from corrval.audit.signing import sign
 from corrval.audit.verify import verify
-from corrval.challenger.fitting import FitResult, fit_model, fit_settings
+from corrval.challenger.fitting import FitResult, fit_model
+from corrval.challenger.settings import fit_settings
 from corrval.errors import InputError
 from corrval.ingest import Query
 from corrval.runs.exporting import export_report, issued_report
@@ -105,22 +106,38 @@ class Database:
         like: str | None = None,
         returns: str = "equity",
         as_of: dt.date | str | None = None,
+        source: str = "returns",
+        rate: float | None = None,
+        derive_edfs: bool = True,
     ) -> FitResult:
-        """Fit a factor model to the dataset's returns, and store it for jobs to test.
+        """Fit a factor model to the dataset's returns, equity or EDFs, and store it for jobs to test.
 
         Args:
             name: What jobs call the model. An earlier fit of this name is replaced.
-            dataset: Holds the `returns`, and `factor-returns` or the firms' sectors.
+            dataset: Holds the `source`, and `factor-returns` or the firms' sectors.
             window: The years of returns behind each yearly vintage.
             against: "factors" or "sectors". By default, factors where their returns are loaded.
             like: A stored model that says which factors each firm loads on.
             returns: "equity" or "asset". Reports on a fit to equity returns say that those stand in for assets'.
             as_of: Nothing dated later is used. By default, today.
+            source: The command's `--from`. "returns"; "equity", for the asset returns of Merton's model; or "edfs", for
+                changes in the distance to default.
+            rate: The risk-free rate, as a fraction, for rows of equity that have none. By default 0, stated as assumed.
+            derive_edfs: A fit to equity also stores its PDs as the dataset's EDFs, unless some were loaded.
 
         Returns:
             A summary of the fit, as docs/challenger-model.md describes it.
         """
-        settings = fit_settings(model=name, window=window, against=against, like=like, returns=returns)
+        settings = fit_settings(
+            model=name,
+            window=window,
+            against=against,
+            like=like,
+            returns=returns,
+            source=source,
+            rate=rate,
+            derive_edfs=derive_edfs,
+        )
         return fit_model(self._store, dataset, settings, parse_as_of(as_of))
 
     def run(

@@ -258,6 +258,29 @@ _ALL = (
     # The return over the period that ends on the date.
     Kind("returns", _FIRM_EVENT | {"period_return": "number"}, key=("date", "firm")),
     Kind("factor-returns", {"date": "date", "factor": "text", "period_return": "number"}, key=("date", "factor")),
+    # The shares' market value and the default point, in one unit: millions, where the file names its multiple.
+    Kind(
+        "equity",
+        _FIRM_EVENT | {"equity": "number", "debt": "number", "rate": "number"},
+        key=("date", "firm"),
+        optional=("equity", "debt", "rate"),
+    ),
+    # What a fit to equity made of a firm at a month's end. It is never loaded.
+    Kind(
+        "asset-values",
+        {
+            "date": "date",
+            "model": "text",
+            "firm": "text",
+            "assets": "number",
+            "asset_volatility": "number",
+            "distance_to_default": "number",
+            "pd": "number",
+            "status": "text",
+        },
+        key=("date", "model", "firm"),
+        optional=("assets", "asset_volatility", "distance_to_default", "pd"),
+    ),
 )
 
 KINDS: dict[str, Kind] = {kind.name: kind for kind in _ALL}

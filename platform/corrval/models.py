@@ -226,6 +226,29 @@ class Return(_OfFirm):
     period_return: Mapped[float]
 
 
+class Equity(_OfFirm):
+    """The market value of a firm's shares, its default point in the same unit, and the risk-free rate."""
+
+    __tablename__ = "current_equity"
+
+    equity: Mapped[float | None]
+    debt: Mapped[float | None]
+    rate: Mapped[float | None]
+
+
+class AssetValue(_OfFirm):
+    """What Merton's model made of a firm at a month's end, in a fit to equity."""
+
+    __tablename__ = "current_asset_values"
+
+    model: Mapped[_TextKey]
+    assets: Mapped[float | None]
+    asset_volatility: Mapped[float | None]
+    distance_to_default: Mapped[float | None]
+    pd: Mapped[float | None]
+    status: Mapped[str]
+
+
 class FactorCovariance(_Input):
     """The covariance of two of a model's factors. Each pair stands once."""
 
@@ -319,6 +342,8 @@ class Firm(_View):
     loadings: Mapped[list[Loading]] = _history(Loading)
     exposures: Mapped[list[Exposure]] = _history(Exposure)
     returns: Mapped[list[Return]] = _history(Return)
+    equity: Mapped[list[Equity]] = _history(Equity)
+    asset_values: Mapped[list[AssetValue]] = _history(AssetValue)
 
 
 def _result_model(name: str, table: str) -> type[Base]:
@@ -342,6 +367,7 @@ if TYPE_CHECKING:
 
 
 __all__ = [
+    "AssetValue",
     "Attribute",
     "Count",
     "Curve",
@@ -349,6 +375,7 @@ __all__ = [
     "DataVersion",
     "Default",
     "Edf",
+    "Equity",
     "Exposure",
     "FactorCovariance",
     "FactorReturn",

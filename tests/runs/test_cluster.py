@@ -81,7 +81,7 @@ def test_every_study_gives_the_local_numbers_even_if_a_worker_is_killed(dask_clu
     address, workers, client = dask_cluster
     frames = {}
     for kind, table in world_tables(generate_world("small")).items():
-        if kind not in ("counts", "transitions", "returns", "factor-returns"):
+        if kind not in ("counts", "transitions", "returns", "factor-returns", "equity"):
             frames |= read(kind, table).tables
     few = {"scenarios": 400}
     studies = [

@@ -1,53 +1,32 @@
-"""Fits a factor model to a dataset's returns, and stores it as a data version."""
+"""Fits a factor model to a dataset's returns, equity or EDFs, and stores it as a data version."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, ValidationError, model_validator
 
-from corrval.challenger.panel import ReturnPanel, aligned
+from corrval.challenger.derived_edfs import derived_edfs
+from corrval.challenger.from_edfs import EdfChanges
+from corrval.challenger.from_equity import AssetReturns
+from corrval.challenger.mean_correlation import mean_correlation, standard_error
+from corrval.challenger.months import MonthlyLevels
+from corrval.challenger.panel import aligned
+from corrval.challenger.settings import FitSettings
 from corrval.challenger.summary import fits_by_firm, lack_of_factors, model_tables, notices
-from corrval.challenger.vintages import AgainstFactors, AgainstSectors, Vintage
+from corrval.challenger.vintages import AgainstFactors, AgainstSectors, ReturnSource, Vintage
 from corrval.errors import InputError, some_of
 from corrval.kinds import KINDS
 from corrval.population.inputs import Inputs
 from corrval.quant.estimators.factor_fit import MIN_OBSERVATIONS, Flags, well_observed
-from corrval.runs.job import describe
+from corrval.store.assumptions import open_assumptions, superseded_parts
 from corrval.store.connection import Store
+from corrval.store.derived import is_derived
 from corrval.store.digest import canonical_json, text_digest
-from corrval.store.loads import FIT_SOURCE, Delivery, fitted_model, store_fit
+from corrval.store.loads import FIT_SOURCE, Delivery, StoredFit, fitted_model, store_fit
 from corrval.store.versions import LoadedPart, active_parts, pinned_version, read_part, standing_rows
-from corrval.studies.common.settings import Name, Settings
-
-
-class FitSettings(Settings):
-    model: Name
-    window: Annotated[int, Field(ge=1, le=100)]
-    against: Literal["factors", "sectors"] | None
-    like: Name | None
-    returns: Literal["equity", "asset"]
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.model.casefold() == "basel" or _reads_as_number(self.model):
-            raise ValueError(f'in a job, "{self.model}" means the Basel formula or a correlation; choose another name')
-        if self.like == self.model:
-            raise ValueError("a model cannot be fitted like itself; give the fit another name")
-        if self.like and self.against == "sectors":
-            raise ValueError("--like weights the factors' returns, so it cannot go with --against sectors; drop one")
-        return self
-
-
-def _reads_as_number(name: str) -> bool:
-    try:
-        float(name)
-    except ValueError:
-        return not name.strip("-+0123456789.,% ")
-    return True
+from corrval.wording import ASSUMED
 
 
 @dataclass(frozen=True)
@@ -62,41 +41,58 @@ class FitResult:
     mean_r_squared: float
     """In the last vintage."""
     notices: tuple[str, ...]
+    mean_correlation: float = np.nan
+    """Between two firms of the last vintage. NaN if it has only one."""
+    mean_correlation_error: float = np.nan
+    """Its standard error."""
+    statuses: Mapping[str, int] = field(default_factory=dict)
+    """For a fit to equity or EDFs: the number of month-end values with each status."""
+    edf_version: int | None = None
+    """The data version of the EDFs that were derived, if they are stored."""
 
 
-def fit_settings(**given: object) -> FitSettings:
-    try:
-        return FitSettings.model_validate(given)
-    except ValidationError as error:
-        raise InputError(f"The model cannot be fitted: {'; '.join(describe(error, FitSettings))}.") from None
+@dataclass(frozen=True)
+class _Read:
+    version: int
+    parts: Sequence[LoadedPart]
+    inputs: Inputs
+    assumptions: Sequence[str]
+    """Those of the equity's loads, which no run reads and so no report would show."""
 
 
 def fit_model(store: Store, dataset: str, settings: FitSettings, as_of: dt.date) -> FitResult:
-    version, parts, inputs = _read(store, dataset, settings, as_of)
+    read = _read(store, dataset, settings, as_of)
+    inputs = read.inputs
     against = settings.against or ("factors" if settings.like or inputs.has("factor-returns") else "sectors")
-    inputs.require("Fitting a model", "returns")
+    inputs.require("Fitting a model", settings.source)
     if against == "factors":
         inputs.require("Fitting a model against factors", "factor-returns")
-    panel = aligned(inputs["returns"], inputs["factor-returns"])
-    vintages, observed = _fit_vintages(panel, inputs, settings, against)
+    panel = _source_of_returns(inputs, settings)
+    caveats = list(panel.caveats()) if isinstance(panel, MonthlyLevels) else []
+    vintages, observed = _fit_vintages(panel, inputs, settings, against, caveats)
+    last = vintages[-1]
+    error = standard_error(panel.window(last.day, settings.window).returns[:, last.fitted_firms])
     fits = fits_by_firm(vintages, panel.firms)
-    remarks = list(notices(fits, panel.firms, panel.firms[observed], against, settings.like))
+    remarks = [*read.assumptions, *caveats, *notices(fits, panel.firms, panel.firms[observed], against, settings.like)]
 
-    chosen = settings.model_dump() | {"against": against, "min_observations": MIN_OBSERVATIONS}
+    chosen = settings.recorded() | {"against": against, "min_observations": MIN_OBSERVATIONS}
+    tables, understood = model_tables(settings.model, vintages, panel.firms), {"frequency": panel.frequency_name}
+    if isinstance(panel, AssetReturns):
+        tables["asset-values"] = KINDS["asset-values"].canonical(panel.values.assign(model=settings.model))
+    elif caveats:
+        understood["left out"] = " ".join(caveats)
     delivery = Delivery(
         source=FIT_SOURCE,
         # There is no file to hash: a fit is known by its settings and by what it read.
-        sha256=text_digest(canonical_json([chosen, [(part.digest, part.synthetic) for part in parts]])),
-        tables=model_tables(settings.model, vintages, panel.firms),
-        options=chosen | {"as_of": as_of.isoformat(), "data_version": version},
-        understood={"frequency": panel.frequency.name},
+        sha256=text_digest(canonical_json([chosen, [(part.digest, part.synthetic) for part in read.parts]])),
+        tables=tables,
+        options=chosen | {"as_of": as_of.isoformat(), "data_version": read.version},
+        understood=understood,
         notices=remarks,
-        synthetic=any(part.synthetic for part in parts),
+        synthetic=any(part.synthetic for part in read.parts),
     )
-    stored, replaced = store_fit(store, dataset, delivery)
-    assert stored.data_version is not None
-    if replaced:
-        remarks = [*remarks, f"The earlier fit of this name, data version {some_of(replaced)}, is retracted."]
+    edfs = derived_edfs(delivery, panel.values) if isinstance(panel, AssetReturns) and settings.derive_edfs else None
+    stored = store_fit(store, dataset, delivery, edfs)
     latest = fits.drop_duplicates("firm", keep="last")
     return FitResult(
         model=settings.model,
@@ -104,17 +100,40 @@ def fit_model(store: Store, dataset: str, settings: FitSettings, as_of: dt.date)
         changed=stored.changed,
         vintages=tuple(vintage.day.date() for vintage in vintages),
         firms=len(latest),
-        fitted_on={str(basis): int(count) for basis, count in latest["basis"].value_counts().items()},
-        mean_r_squared=float(fits["r_squared"][fits["date"] == vintages[-1].day].mean()),
-        notices=tuple(remarks),
+        fitted_on=_counts(latest["basis"]),
+        mean_r_squared=float(fits["r_squared"][fits["date"] == last.day].mean()),
+        notices=(*remarks, *_what_was_stored(stored, edfs)),
+        mean_correlation=mean_correlation(last),
+        mean_correlation_error=error,
+        statuses=_counts(panel.values["status"]) if isinstance(panel, MonthlyLevels) else {},
+        edf_version=stored.edf_version,
     )
 
 
-def _read(
-    store: Store, dataset: str, settings: FitSettings, as_of: dt.date
-) -> tuple[int, Sequence[LoadedPart], Inputs]:
+def _counts(labels: "pd.Series[str]") -> dict[str, int]:
+    return {str(label): int(count) for label, count in labels.value_counts().items()}
+
+
+def _what_was_stored(stored: StoredFit, edfs: Delivery | None) -> Iterator[str]:
+    if stored.replaced:
+        yield f"The earlier fit of this name, data version {some_of(stored.replaced)}, is retracted."
+    if stored.replaced_edfs:
+        yield f"The EDFs that were derived earlier, data version {some_of(stored.replaced_edfs)}, are retracted."
+    if edfs and stored.edf_version:
+        yield (
+            f"The Merton PDs are the dataset's EDFs, as data version {stored.edf_version}, for every job on it. They "
+            f"are Gaussian, and no vendor's EDFs. {edfs.notices[0]}"
+        )
+    elif edfs:
+        yield (
+            "The dataset has EDFs or PDs that were loaded, and jobs go on using those. The Merton PDs are only in "
+            "`current_asset_values`; to test them, load the equity into a dataset without EDFs."
+        )
+
+
+def _read(store: Store, dataset: str, settings: FitSettings, as_of: dt.date) -> _Read:
     wanted = {
-        "returns": True,
+        settings.source: True,
         "firms": True,
         "factor-returns": settings.against != "sectors",
         "loadings": settings.like,
@@ -126,6 +145,11 @@ def _read(
             for part in active_parts(connection, dataset, version)
             if wanted.get(part.kind) and fitted_model(part) in (None, settings.like)
         ]
+        if any(map(is_derived, parts)):
+            raise InputError(
+                f'The EDFs of dataset "{dataset}" were derived from its equity, and their changes say less than its '
+                "asset returns. Fit --from equity, or load a vendor's EDFs."
+            )
         frames = {
             kind: standing_rows(
                 KINDS[kind],
@@ -137,11 +161,27 @@ def _read(
             )
             for kind in wanted
         }
-    return version, parts, Inputs(dataset, as_of, frames)
+        of_equity = [part for part in parts if part.kind == "equity"]
+        superseded = superseded_parts(connection, of_equity)
+    assumptions = [
+        f"{ASSUMED}from {part.source}, {text.removeprefix(ASSUMED)}"
+        for part in of_equity
+        if part.row_count and part not in superseded and (part.first_date or as_of) <= as_of
+        for text in open_assumptions(part, of_equity)
+    ]
+    return _Read(version, parts, Inputs(dataset, as_of, frames), assumptions)
+
+
+def _source_of_returns(inputs: Inputs, settings: FitSettings) -> ReturnSource:
+    if settings.source == "equity":
+        return AssetReturns(inputs, inputs["factor-returns"], settings.window, settings.rate)
+    if settings.source == "edfs":
+        return EdfChanges(inputs, inputs["factor-returns"])
+    return aligned(inputs["returns"], inputs["factor-returns"])
 
 
 def _fit_vintages(
-    panel: ReturnPanel, inputs: Inputs, settings: FitSettings, against: str
+    panel: ReturnSource, inputs: Inputs, settings: FitSettings, against: str, caveats: Sequence[str]
 ) -> tuple[list[Vintage], Flags]:
     """The vintages in which any firm was fitted, and the firms that had enough returns in some window."""
     fitter = (
@@ -152,22 +192,19 @@ def _fit_vintages(
     vintages, observed = [], np.zeros(len(panel.firms), dtype=bool)
     for day in panel.vintage_dates():
         window = panel.window(day, settings.window)
-        if (enough := well_observed(panel.returns[window])).any():
+        if (enough := well_observed(window.returns)).any():
             observed |= enough
             vintage = fitter.fit(day, window, np.flatnonzero(enough))
             if any(group.fitted.any() for group in vintage.groups):
                 vintages.append(vintage)
     if not observed.any():
-        raise InputError(
-            f"No firm has {MIN_OBSERVATIONS} {panel.frequency.name} returns that vary within a {settings.window}-year "
-            "window. Give a longer --window, or load more returns."
-        )
+        raise InputError("\n  ".join([panel.shortage(settings.window), *caveats]))
     if not vintages:
         raise InputError(f"No firm could be fitted: {lack_of_factors(against)}. See docs/challenger-model.md.")
     return vintages, observed
 
 
-def _loadings_like(model: str | None, inputs: Inputs, panel: ReturnPanel) -> pd.DataFrame:
+def _loadings_like(model: str | None, inputs: Inputs, panel: ReturnSource) -> pd.DataFrame:
     loadings = inputs["loadings"]
     if model is None:
         return loadings

@@ -8,6 +8,7 @@ import pandas as pd
 
 from corrval.errors import InputError
 from corrval.quant.estimate import Floats, Integers
+from corrval.quant.estimators.factor_fit import MIN_OBSERVATIONS
 
 
 class Frequency(NamedTuple):
@@ -31,6 +32,15 @@ _RUN_OF_LONG_GAPS = 8
 """So many in a row are another frequency, and not missing values."""
 
 
+class ReturnWindow(NamedTuple):
+    """What one vintage sees."""
+
+    returns: Floats
+    """(periods, firms)"""
+    factor_returns: Floats
+    per_year: int
+
+
 @dataclass(frozen=True)
 class ReturnPanel:
     frequency: Frequency
@@ -47,12 +57,24 @@ class ReturnPanel:
         first, last = self.known_on[0], self.known_on[-1]
         return sorted({*(pd.Timestamp(year, 12, 31) for year in range(first.year, last.year)), last})
 
-    def window(self, day: pd.Timestamp, years: int) -> slice:
+    def window(self, day: pd.Timestamp, years: int) -> ReturnWindow:
         before = pd.Period(day - pd.DateOffset(years=years), self.frequency.code).ordinal
-        return slice(np.searchsorted(self.periods, before, "right"), self.known_on.searchsorted(day, "right"))
+        rows = slice(np.searchsorted(self.periods, before, "right"), self.known_on.searchsorted(day, "right"))
+        return ReturnWindow(self.returns[rows], self.factor_returns[rows], self.frequency.per_year)
+
+    @property
+    def frequency_name(self) -> str:
+        return self.frequency.name
+
+    def shortage(self, years: int) -> str:
+        """Why no firm has enough returns in any window, and the remedy."""
+        return (
+            f"No firm has {MIN_OBSERVATIONS} {self.frequency.name} returns that vary within a {years}-year window. "
+            "Give a longer --window, or load more returns."
+        )
 
 
-class _Series:
+class DatedReturns:
     """The rows of one kind, by series and then by date."""
 
     def __init__(self, rows: pd.DataFrame, role: str) -> None:
@@ -113,7 +135,7 @@ class _Series:
 
 def aligned(returns: pd.DataFrame, factor_returns: pd.DataFrame) -> ReturnPanel:
     """From canonical frames. `factor_returns` may be empty."""
-    firms, factors = _Series(returns, "firm"), _Series(factor_returns, "factor")
+    firms, factors = DatedReturns(returns, "firm"), DatedReturns(factor_returns, "factor")
     frequency = firms.frequency()
     if len(factor_returns) and (other := factors.frequency()) != frequency:
         raise InputError(
@@ -135,7 +157,7 @@ def aligned(returns: pd.DataFrame, factor_returns: pd.DataFrame) -> ReturnPanel:
     )
 
 
-def _require_same_days(firms: _Series, factors: _Series, frequency: Frequency) -> None:
+def _require_same_days(firms: DatedReturns, factors: DatedReturns, frequency: Frequency) -> None:
     of_firms = firms.days_early(frequency)
     usual = of_firms.median()
     for series, early in ((firms, of_firms), (factors, factors.days_early(frequency))):

@@ -8,11 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from corrval.challenger.panel import ReturnPanel
+from corrval.challenger.months import MonthlyLevels
+from corrval.challenger.panel import ReturnPanel, ReturnWindow
 from corrval.population.timeline import Timeline
 from corrval.quant.estimate import Floats, Integers
 from corrval.quant.estimators import factor_fit
 from corrval.quant.estimators.factor_fit import Flags, Regressions
+
+ReturnSource = ReturnPanel | MonthlyLevels
 
 FEW_FACTORS = 5
 LIKE = "the other model's composite"
@@ -44,19 +47,22 @@ class Vintage:
     covariance: Floats
     groups: list[Group]
 
+    @property
+    def fitted_firms(self) -> Integers:
+        return np.array([firm for group in self.groups for firm in group.firms[group.fitted]], dtype=np.int64)
+
 
 class AgainstSectors:
-    def __init__(self, panel: ReturnPanel, firms: pd.DataFrame) -> None:
-        self._panel = panel
+    def __init__(self, panel: ReturnSource, firms: pd.DataFrame) -> None:
         self._sector, sectors = pd.factorize(_attribute(panel, firms, "sector"), sort=True)
         market = "Market"
         while market in sectors:
             market += " (all firms)"
         self._factors = pd.Index([*sectors, market])
 
-    def fit(self, day: pd.Timestamp, window: slice, firms: Integers) -> Vintage:
+    def fit(self, day: pd.Timestamp, window: ReturnWindow, firms: Integers) -> Vintage:
         market = len(self._factors) - 1
-        found = factor_fit.fit_on_sectors(self._panel.returns[window, firms], self._sector[firms], market)
+        found = factor_fit.fit_on_sectors(window.returns[:, firms], self._sector[firms], market)
         groups = []
         on_market = found.factor == market
         for basis, members in ((SECTOR, ~on_market), (MARKET, on_market & found.usable[market])):
@@ -67,7 +73,7 @@ class AgainstSectors:
 
 
 class AgainstFactors:
-    def __init__(self, panel: ReturnPanel, firms: pd.DataFrame, like: pd.DataFrame) -> None:
+    def __init__(self, panel: ReturnSource, firms: pd.DataFrame, like: pd.DataFrame) -> None:
         self._panel = panel
         self._like = Timeline(like[like["weight"] != 0], panel.firms)
         self._like_factors = panel.factors.get_indexer(like["factor"].cat.categories)
@@ -78,8 +84,8 @@ class AgainstFactors:
         )
         self._named = np.stack([sector, np.where(country == sector, -1, country)], axis=1)
 
-    def fit(self, day: pd.Timestamp, window: slice, firms: Integers) -> Vintage:
-        returns, factor_returns = self._panel.returns[window], self._panel.factor_returns[window]
+    def fit(self, day: pd.Timestamp, window: ReturnWindow, firms: Integers) -> Vintage:
+        returns, factor_returns = window.returns, window.factor_returns
         usable, covariance = factor_fit.factor_covariance(factor_returns)
         factor_returns, width = factor_returns[:, usable], int(usable.sum())
         # Each factor's place among the usable ones. The last entry keeps -1 for "none".
@@ -94,7 +100,7 @@ class AgainstFactors:
             found = factor_fit.fit_on_factors(returns[:, members], factor_returns, chosen)
             weights = _signs(found) if chosen.shape[1] == 1 else _shares(found)
             groups.append(Group(basis, members, found, _sparse(weights, chosen, width)))
-        return Vintage(day, self._panel.factors[usable], covariance * self._panel.frequency.per_year, groups)
+        return Vintage(day, self._panel.factors[usable], covariance * window.per_year, groups)
 
     def _composites(self, day: pd.Timestamp, firms: Integers, place: Integers, width: int) -> tuple[Integers, Any]:
         """The firms whose latest loadings in the other model are all on usable factors, and their weights."""
@@ -116,7 +122,7 @@ class AgainstFactors:
             yield ALL_FACTORS, firms[count == 0], np.tile(np.arange(width), (int((count == 0).sum()), 1))
 
 
-def _attribute(panel: ReturnPanel, firms: pd.DataFrame, column: str) -> "pd.Series[Any]":
+def _attribute(panel: ReturnSource, firms: pd.DataFrame, column: str) -> "pd.Series[Any]":
     return pd.Series(firms[column].to_numpy(dtype=object), firms["firm"].to_numpy(dtype=object)).reindex(panel.firms)
 
 

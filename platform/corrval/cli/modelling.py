@@ -1,5 +1,6 @@
 """Commands that help to design a validation, and fit a model to validate."""
 
+import math
 from typing import Annotated, Literal
 
 import typer
@@ -15,7 +16,11 @@ app = typer.Typer(help="Fit a factor model of your own.", no_args_is_help=True)
 @app.command()
 def fit(
     name: Annotated[str, typer.Argument(metavar="NAME", help="What jobs will call the model.")],
-    dataset: Annotated[str, typer.Option(metavar="NAME", help="The dataset that holds the returns.")],
+    dataset: Annotated[str, typer.Option(metavar="NAME", help="The dataset that holds the data.")],
+    source: Annotated[
+        Literal["returns", "equity", "edfs"],
+        typer.Option("--from", help="Loaded returns, Merton's asset returns from equity and debt, or changes in EDFs."),
+    ] = "returns",
     window: Annotated[int, typer.Option(metavar="YEARS", help="The length of the trailing window.")] = 5,
     against: Annotated[
         Literal["factors", "sectors"] | None,
@@ -23,15 +28,31 @@ def fit(
     ] = None,
     like: Annotated[str | None, typer.Option(metavar="MODEL", help="Take factor weights from this model.")] = None,
     returns: Annotated[Literal["equity", "asset"], typer.Option(help="What the returns are of.")] = "equity",
+    rate: Annotated[
+        float | None, typer.Option(metavar="FRACTION", help="The risk-free rate, for equity without one. Default: 0.")
+    ] = None,
+    derive_edfs: Annotated[
+        bool, typer.Option(help="Store a fit to equity's PDs as the dataset's EDFs, if none are loaded.")
+    ] = True,
     as_of: AsOf = None,
     db: Db = None,
 ) -> None:
-    """Fit dated R² and factor covariances to stored returns, as a model that any job can name."""
-    from corrval.challenger.fitting import fit_model, fit_settings
+    """Fit dated R² and factor covariances to returns, equity or EDFs, as a model that any job can name."""
+    from corrval.challenger.fitting import fit_model
+    from corrval.challenger.settings import fit_settings
     from corrval.runs.runner import parse_as_of
     from corrval.store.migrate import open_store
 
-    settings = fit_settings(model=name, window=window, against=against, like=like, returns=returns)
+    settings = fit_settings(
+        model=name,
+        window=window,
+        against=against,
+        like=like,
+        returns=returns,
+        source=source,
+        rate=rate,
+        derive_edfs=derive_edfs,
+    )
     done = fit_model(open_store(db), dataset, settings, parse_as_of(as_of))
     place = f'in dataset "{dataset}" as data version {done.data_version}'
     outcome = f"stored {place}" if done.changed else f"already {place}; nothing changed"
@@ -41,6 +62,11 @@ def fit(
     for basis, firms in done.fitted_on.items():
         say(f"            {counted(firms, 'firm')} last fitted on {basis}")
     say(f"  mean R²   {percent(done.mean_r_squared)} in the last vintage")
+    if math.isfinite(done.mean_correlation):
+        error = percent(done.mean_correlation_error)
+        say(f"  mean ρ    {percent(done.mean_correlation)} between two of its firms, with a standard error of {error}")
+    if done.statuses:
+        say(f"  values    {', '.join(f'{count:,} {status}' for status, count in done.statuses.items())}")
     for text in done.notices:
         notice(f"Notice: {text}")
 

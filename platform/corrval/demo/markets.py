@@ -36,13 +36,19 @@ def _draw_returns(random: np.random.Generator, economy: Economy, firms: Firms, c
     volatility = random.uniform(0.15, 0.35, len(firms)) / np.sqrt(12)
     returns = []
     for month in range(12 * (YEARS - years), 12 * YEARS):
-        r_squared, covariance = firms.true_r_squared(month // 12), economy.covariances[month // 12 // YEARS_PER_VINTAGE]
-        composite = firms.composite(economy.monthly_returns[month], covariance / 12)
-        score = np.sqrt(r_squared) * composite + np.sqrt(1 - r_squared) * random.standard_normal(len(firms))
+        score = monthly_scores(random, economy, firms, month)
         whole_month = (firms.entry_date <= MONTH_ENDS[month]) & ~(credit.end_date <= MONTH_ENDS[month + 1])
         returns.append(np.where(listed & whole_month, np.round(volatility * score, 4), np.nan))
     by_month: Floats = np.array(returns) + 0.0  # Rounding leaves negative zeros.
     return by_month
+
+
+def monthly_scores(random: np.random.Generator, economy: Economy, firms: Firms, month: int) -> Floats:
+    """Each firm's asset return in a month, with unit variance and its true correlations."""
+    r_squared, covariance = firms.true_r_squared(month // 12), economy.covariances[month // 12 // YEARS_PER_VINTAGE]
+    composite = firms.composite(economy.monthly_returns[month], covariance / 12)
+    scores: Floats = np.sqrt(r_squared) * composite + np.sqrt(1 - r_squared) * random.standard_normal(len(firms))
+    return scores
 
 
 def _draw_curves(random: np.random.Generator, economy: Economy) -> Floats:

@@ -9,6 +9,7 @@ import pandas as pd
 from corrval.demo.credit import to_significant_digits
 from corrval.demo.csv_writer import write_csv
 from corrval.demo.economy import BANKING_SECTOR, COUNTRIES, FACTORS, SECTORS
+from corrval.demo.listings import RISKLESS_RATE
 from corrval.demo.markets import TENORS
 from corrval.demo.timeline import MONTH_ENDS, VINTAGE_DATES, YEAR_ENDS, YEARS, YEARS_PER_VINTAGE, Dates, Indices
 from corrval.demo.world import MODEL, World
@@ -39,6 +40,7 @@ def world_tables(world: World) -> dict[str, pd.DataFrame]:
         "factor-returns": _factor_returns(world),
         "curves": _curves(world),
         "losses": _losses(world),
+        "equity": _equity(world, ids),
         "counts": _counts(world),
         "transitions": _transitions(world),
     }
@@ -176,6 +178,20 @@ def _returns(world: World) -> pd.DataFrame:
     returns = world.markets.returns
     month, firm = np.nonzero(~np.isnan(returns))
     return pd.DataFrame({"firm": firm, "date": MONTH_ENDS[-len(returns) :][month], "return": returns[month, firm]})
+
+
+def _equity(world: World, ids: Sequence[str]) -> pd.DataFrame:
+    listings = world.listings
+    month, place = np.nonzero(~np.isnan(listings.equity))
+    return pd.DataFrame(
+        {
+            "firm": _named(listings.firms[place], ids),
+            "date": MONTH_ENDS[-len(listings.equity) :][month],
+            "equity_millions": to_significant_digits(listings.equity[month, place], 6),
+            "debt_millions": to_significant_digits(listings.debt[month, place], 6),
+            "rate_pct": 100 * RISKLESS_RATE,
+        }
+    )
 
 
 def _factor_returns(world: World) -> pd.DataFrame:

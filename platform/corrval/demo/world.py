@@ -14,6 +14,7 @@ import numpy as np
 from corrval.demo.credit import Credit, EdfReport, live_through
 from corrval.demo.economy import UNDERSTATED_SECTOR, Economy, draw_economy
 from corrval.demo.lending import RETAIL_CORRELATIONS, Loans, Ratings, draw_loans, draw_ratings, draw_retail_losses
+from corrval.demo.listings import Listings, draw_listings
 from corrval.demo.markets import Markets, draw_markets
 from corrval.demo.population import Firms, draw_firms
 from corrval.demo.timeline import AS_OF, Floats
@@ -48,6 +49,7 @@ class World:
     loans: Loans
     retail_losses: dict[str, Floats]
     markets: Markets
+    listings: Listings
 
 
 def generate_world(size: str = "demo", seed: int = 1) -> World:
@@ -56,12 +58,13 @@ def generate_world(size: str = "demo", seed: int = 1) -> World:
         raise InputError(f"There is no world of size {size!r}. Choose one of {', '.join(SIZES)}.")
     if seed < 0:
         raise InputError(f"The seed {seed} is negative. Use a whole number from 0 up.")
-    streams = np.random.default_rng(seed).spawn(7)
-    for_economy, for_firms, for_credit, for_ratings, for_loans, for_retail, for_markets = streams
+    streams = np.random.default_rng(seed).spawn(8)
+    for_economy, for_firms, for_credit, for_ratings, for_loans, for_retail, for_markets, for_equity = streams
     economy = draw_economy(for_economy)
     firms = draw_firms(for_firms, SIZES[size].firms)
     credit, edf_reports = live_through(for_credit, firms, economy, SIZES[size].months_between_edfs)
     ratings = draw_ratings(for_ratings, firms, credit)
     loans = draw_loans(for_loans, firms, credit, ratings)
     markets = draw_markets(for_markets, economy, firms, credit)
-    return World(economy, firms, credit, edf_reports, ratings, loans, draw_retail_losses(for_retail), markets)
+    listings = draw_listings(for_equity, economy, firms, credit)
+    return World(economy, firms, credit, edf_reports, ratings, loans, draw_retail_losses(for_retail), markets, listings)

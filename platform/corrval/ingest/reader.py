@@ -15,6 +15,7 @@ from corrval.ingest.kinds import (
     curves,
     defaults,
     edfs,
+    equity,
     exposures,
     factor_covariances,
     financials,
@@ -64,6 +65,7 @@ _READERS = {
     "curves": curves.READER,
     "returns": returns.FIRM_READER,
     "factor-returns": returns.FACTOR_READER,
+    "equity": equity.READER,
 }
 READABLE_KINDS = tuple(_READERS)
 
@@ -72,7 +74,7 @@ _ONLY_FOR = dict.fromkeys(("measure", "per_period", "frequency"), ("counts", "lo
     "pool_size": ("losses",),
     "annualised": ("losses",),
     "items": ("counts",),
-    "amounts_in": ("financials", "panel", "exposures", "losses", "counts", "snapshots", "loans"),
+    "amounts_in": ("financials", "panel", "exposures", "losses", "counts", "snapshots", "loans", "equity"),
     "exchange_rates": ("financials", "panel", "exposures", "counts", "snapshots", "loans"),
     "attributes": ("firms", "edfs", "ratings", "panel", "snapshots", "loans", "attributes"),
     "default_when": ("snapshots", "loans", "ratings"),
@@ -96,6 +98,7 @@ _MARKS = {
     "ratings": ("firm", "rating"),
     "financials": ("firm", "sales"),
     "returns": ("firm", "return"),
+    "equity": ("firm", "equity", "debt"),
     "losses": ("default_rate",),
 }
 """Roles that together mark a kind."""

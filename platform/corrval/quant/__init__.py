@@ -15,6 +15,8 @@ from corrval.quant.estimate import Estimate
 from corrval.quant.estimators.beta import beta_implied_correlation
 from corrval.quant.estimators.common_factor import common_correlation
 from corrval.quant.estimators.estimation import estimate_correlation
+from corrval.quant.estimators.merton import merton
+from corrval.quant.estimators.merton_series import merton_series
 from corrval.quant.portfolios.calibration import average_correlation
 from corrval.quant.portfolios.migration import migration_moments, simulate_migrations
 from corrval.quant.portfolios.pairwise import unexpected_loss
@@ -35,6 +37,8 @@ __all__ = [
     "implied_asset_correlation",
     "irb_risk_weight",
     "joint_default_probability",
+    "merton",
+    "merton_series",
     "migration_moments",
     "plan_backtest",
     "simulate_losses",

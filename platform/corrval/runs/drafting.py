@@ -11,10 +11,10 @@ from corrval.reporting.document import About, Digest, PinnedSource, Provenance, 
 from corrval.reporting.glossary import glossary
 from corrval.reporting.opening import opening
 from corrval.runs.compute import Computed
+from corrval.runs.fit_disclosures import fit_headlines, fit_limitations, without_untested_fits
 from corrval.runs.job import Job
 from corrval.store.assumptions import open_assumptions
 from corrval.store.identity import now
-from corrval.store.loads import fitted_model
 from corrval.store.reports import StoredReport
 from corrval.store.results import result_columns, rows_digest
 from corrval.store.runs import Pins, ReportText
@@ -85,14 +85,19 @@ def compose_report(
         answers=computed.answers,
         chart=computed.chart,
         about=About(**job.model_dump(include=set(About.model_fields))),
-        headlines=[*computed.headlines, *_definitions(parts), *_assumptions(parts, superseded, provenance.as_of)],
+        headlines=[
+            *computed.headlines,
+            *fit_headlines(job, parts),
+            *_definitions(parts),
+            *_assumptions(without_untested_fits(job, parts), superseded, provenance.as_of),
+        ],
         findings=computed.findings,
         study_titles=computed.study_titles,
         changes=changes_since(earlier, computed.answers, computed.findings, provenance),
         sections=computed.sections,
         coverage_charts=computed.coverage_charts,
         coverage=computed.coverage,
-        limitations=computed.limitations + _fitted_model_limitations(job, parts),
+        limitations=computed.limitations + fit_limitations(job, parts),
         provenance=provenance,
     )
     return report.model_copy(update={"glossary": glossary(report.model_dump(exclude={"provenance"}))})
@@ -124,13 +129,3 @@ def _assumptions(parts: Sequence[LoadedPart], superseded: Sequence[LoadedPart], 
         rest = f"The report's list of sources gives {counted(len(more), 'more assumption')}, in {names}."
         return [*lines[-_ASSUMPTIONS_SHOWN:], rest]
     return lines
-
-
-def _fitted_model_limitations(job: Job, parts: Sequence[LoadedPart]) -> list[str]:
-    fitted = {fitted_model(part) for part in parts if part.options.get("returns") == "equity"}
-    return [
-        f"Model “{model}” was fitted to equity returns, which stand in for asset returns. Leverage and market "
-        "sentiment move equity correlations, so they can differ from those that drive defaults."
-        for model in job.model
-        if isinstance(model, str) and (job.models[model].loadings if model in job.models else model) in fitted
-    ]

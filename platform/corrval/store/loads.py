@@ -4,7 +4,7 @@ import datetime as dt
 import itertools
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import pandas as pd
 from sqlalchemy import Connection, column, func, insert, select, table
@@ -23,6 +23,7 @@ from corrval.store.connection import Store
 from corrval.store.deliveries import Delivery as Delivery
 from corrval.store.deliveries import LoadResult as LoadResult
 from corrval.store.deliveries import RowCounts as RowCounts
+from corrval.store.derived import DERIVED_SOURCE, brings_pds, derived_loads, has_loaded_pds, is_derived
 from corrval.store.digest import canonical_json, frame_digest
 from corrval.store.exposure_units import exposure_unit_doubts
 from corrval.store.feeds import LoadedFile
@@ -56,22 +57,61 @@ def store_loads(
         return [_store(connection, dataset, *pair, deliveries) for pair in zip(deliveries, digests, strict=True)]
 
 
-def store_fit(store: Store, dataset: str, delivery: Delivery) -> tuple[LoadResult, list[int]]:
-    """Stores a fitted model in place of earlier fits of its name, whose versions are returned."""
+@dataclass(frozen=True)
+class StoredFit:
+    data_version: int
+    changed: bool
+    replaced: list[int]
+    """The versions of earlier fits of the name."""
+    edf_version: int | None
+    replaced_edfs: list[int]
+
+
+def store_fit(store: Store, dataset: str, delivery: Delivery, edfs: Delivery | None = None) -> StoredFit:
+    """Stores a fitted model in place of earlier fits of its name, and in the same transaction the EDFs that it derived.
+
+    Those take the place of all that were derived before, and are not stored beside PDs that were loaded.
+    """
     model, digests = delivery.options["model"], _digests(delivery)
     with store.write() as connection:
         active = active_parts(connection, dataset)
         _refuse_loaded_model(connection, model, [part for part in active if fitted_model(part) is None])
-        twins = [part for part in active if fitted_model(part) == model and part.sha256 == delivery.sha256]
-        if twins and _is_same_file(twins, delivery, digests):
-            return LoadResult(delivery.source, twins[0].data_version, False, {}, {}, delivery.notices), []
+        first_new = _next_version(connection)
         # Also fits that a load has set aside, which would come back if that load were retracted.
         retracted = retracted_versions(connection)
-        fits = {p.data_version: p.sha256 for p in loaded_parts(connection, dataset) if fitted_model(p) == model}
-        earlier = [version for version in fits if version not in retracted]
-        for version in earlier:
-            _new_version(connection, dataset, Delivery(FIT_SOURCE, fits[version], {}), version)
-        return _store(connection, dataset, delivery, digests, ()), earlier
+        fits = [
+            p for p in loaded_parts(connection, dataset) if fitted_model(p) == model and p.data_version not in retracted
+        ]
+        version, replaced = _store_in_place_of(connection, dataset, delivery, digests, fits, active)
+        edf_version, replaced_edfs = None, []
+        if edfs and not has_loaded_pds(connection, active):
+            earlier = derived_loads(connection, dataset)
+            edf_version, replaced_edfs = _store_in_place_of(connection, dataset, edfs, _digests(edfs), earlier, active)
+        return StoredFit(version, _next_version(connection) > first_new, replaced, edf_version, replaced_edfs)
+
+
+def _store_in_place_of(
+    connection: Connection,
+    dataset: str,
+    delivery: Delivery,
+    digests: dict[str, str],
+    earlier: Sequence[LoadedPart],
+    active: Sequence[LoadedPart],
+) -> tuple[int, list[int]]:
+    """The version that holds the delivery, which may be one of the earlier ones, and those that were retracted."""
+    twins = [part for part in earlier if part in active and part.sha256 == delivery.sha256]
+    is_same = twins and _is_same_file(twins, delivery, digests)
+    if is_same and assumptions_in(twins[0].notices) == assumptions_in(delivery.notices):
+        return twins[0].data_version, []
+    _retract_all(connection, dataset, earlier)
+    version = _store(connection, dataset, delivery, digests, ()).data_version
+    assert version is not None
+    return version, list(_by_version(earlier))
+
+
+def _retract_all(connection: Connection, dataset: str, parts: Sequence[LoadedPart]) -> None:
+    for version, (part, *_) in _by_version(parts).items():
+        _new_version(connection, dataset, Delivery(part.source, part.sha256, {}), version)
 
 
 def fitted_model(part: LoadedPart) -> str | None:
@@ -200,11 +240,21 @@ def _plan(
     connection: Connection, dataset: str, delivery: Delivery, digests: dict[str, str], batch: Sequence[Delivery]
 ) -> tuple[LoadResult, Rereading]:
     result = _assess(connection, dataset, delivery, digests)
-    if delivery.replaces or delivery.source == FIT_SOURCE:
+    if derived := _giving_way(connection, dataset, delivery):
+        notice = (
+            f"It takes the place of all the EDFs that were derived from equity: data version {derived[0].data_version} "
+            "is retracted, so that the two sorts are never mixed."
+        )
+        result = replace(result, notices=[*result.notices, notice])
+    if delivery.replaces or delivery.source in (FIT_SOURCE, DERIVED_SOURCE):
         return result, Rereading()
     stores_rows = result.changed and any(counts.total for counts in result.rows.values())
     rereading = plan_rereading(connection, active_parts(connection, dataset), delivery, batch, stores_rows=stores_rows)
     return replace(result, notices=[*result.notices, *rereading.notices]), rereading
+
+
+def _giving_way(connection: Connection, dataset: str, delivery: Delivery) -> list[LoadedPart]:
+    return derived_loads(connection, dataset) if brings_pds(delivery) else []
 
 
 def _store(
@@ -213,6 +263,7 @@ def _store(
     result, rereading = _plan(connection, dataset, delivery, digests, batch)
     if not result.changed:
         return result
+    _retract_all(connection, dataset, _giving_way(connection, dataset, delivery))
     if not any(counts.total for counts in result.rows.values()):
         # Only its assumptions change. Storing the rows again would undo later corrections of them.
         delivery = replace(delivery, tables=_no_rows(delivery.tables))
@@ -272,7 +323,9 @@ def _has_new_doubts(twin: LoadedPart, parts: Sequence[LoadedPart], delivery: Del
 
 
 def _assess(connection: Connection, dataset: str, delivery: Delivery, digests: dict[str, str]) -> LoadResult:
-    parts = [part for part in active_parts(connection, dataset) if part.kind in delivery.tables]
+    parts = [
+        part for part in active_parts(connection, dataset) if part.kind in delivery.tables and not is_derived(part)
+    ]
     delivery = replace(delivery, notices=[*delivery.notices, *exposure_unit_doubts(connection, delivery, parts)])
     rows, notices = {}, list(delivery.notices)
     for kind, frame in delivery.tables.items():

@@ -1,0 +1,41 @@
+"""A vintage's mean correlation between two firms, and its standard error."""
+
+import numpy as np
+
+from corrval.challenger.vintages import Vintage
+from corrval.quant.estimate import Floats
+
+_MOST_BLOCKS = 60
+
+
+def mean_correlation(vintage: Vintage) -> float:
+    """The model's, over all pairs of the firms that were fitted. NaN for a single firm."""
+    total, own, firms = np.zeros(len(vintage.factors)), 0.0, 0
+    for group in vintage.groups:
+        weights, r_squared = group.weights.tocsr()[group.fitted], group.regressions.r_squared[group.fitted]
+        variance = weights.multiply(weights @ vintage.covariance).sum(axis=1)
+        total += weights.T @ np.sqrt(r_squared / variance)
+        own, firms = own + r_squared.sum(), firms + len(r_squared)
+    return float(total @ vintage.covariance @ total - own) / (firms * (firms - 1)) if firms > 1 else np.nan
+
+
+def standard_error(returns: Floats) -> float:
+    """Of the mean correlation of returns of shape (periods, firms), by leaving out one period at a time.
+
+    More firms hardly shrink it: most of it is the luck of the common factor in the window's few periods.
+    """
+    seen = ~np.isnan(returns)
+    count = seen.sum(axis=0)
+    centred = np.where(seen, returns - np.nanmean(returns, axis=0), 0.0)
+    squares, pairs = (centred**2).sum(axis=0), seen.sum(axis=1) * (seen.sum(axis=1) - 1)
+    estimates = []
+    # Days are left out in runs, which bounds the work.
+    for periods in np.array_split(np.flatnonzero(pairs), max(min(np.count_nonzero(pairs), _MOST_BLOCKS), 1)):
+        rest = np.maximum(count - seen[periods].sum(axis=0), 1)
+        shift = centred[periods].sum(axis=0) / rest
+        variance = (squares - (centred[periods] ** 2).sum(axis=0)) / rest - shift**2
+        scale = np.where(variance > 1e-9 * squares / count, variance, np.inf) ** -0.5
+        scores = np.delete((centred + shift) * seen * scale, periods, axis=0)
+        products = (scores.sum(axis=1) ** 2).sum() - (scores**2).sum()
+        estimates.append(products / max(pairs.sum() - pairs[periods].sum(), 1))
+    return float(np.std(estimates) * np.sqrt(len(estimates) - 1)) if len(estimates) > 1 else np.nan

@@ -1,0 +1,141 @@
+"""Levels at month ends, such as log assets or distances to default, whose changes serve as returns."""
+
+import datetime as dt
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from corrval.challenger.panel import DatedReturns, ReturnWindow
+from corrval.errors import InputError
+from corrval.quant.estimate import Floats, Integers
+from corrval.quant.estimators.factor_fit import MIN_OBSERVATIONS, Flags
+
+DAYS_EARLY = 7
+"""How long before a month's end its last value may be dated."""
+_STEPS = {1: "monthly", 3: "quarterly"}
+_LEAST_SHARE_OF_PERIODS = 0.7
+
+
+def month_of(days: Any) -> Any:
+    """Counted from January 1970."""
+    return np.asarray(days, dtype="datetime64[s]").astype("datetime64[M]").astype(np.int64)
+
+
+def end_of(months: Any) -> Any:
+    return (np.asarray(months) + 1).astype("datetime64[M]").astype("datetime64[D]") - 1
+
+
+def by_firm(rows: pd.DataFrame) -> pd.DataFrame:
+    """A canonical frame by firm and then by date, with each firm's number as `code`."""
+    return rows.assign(code=rows["firm"].cat.codes.astype(np.int64)).sort_values(
+        "code", kind="stable", ignore_index=True
+    )
+
+
+def closes_month(rows: pd.DataFrame, what: str, as_of: dt.date) -> Flags:
+    """Of rows `by_firm`: each firm's last in a month that is over, if it is near enough to the end."""
+    days = rows["date"].to_numpy().astype("datetime64[D]")
+    month, firm = month_of(days), rows["code"].to_numpy()
+    last = (np.diff(firm, append=-1) != 0) | (np.diff(month, append=0) != 0)
+    closes: Flags = (
+        last & (end_of(month) - days <= np.timedelta64(DAYS_EARLY)) & (end_of(month) <= np.datetime64(as_of))
+    )
+    if not closes.any():
+        raise InputError(
+            f"No {what} is dated in the last {DAYS_EARLY + 1} days of a month that has ended. Date each value on the "
+            "last day of its month, and load them with --replace."
+        )
+    return closes
+
+
+class MonthlyLevels(ABC):
+    """A source of returns. A window's are monthly, or quarterly where most of its firms have only quarterly values."""
+
+    what: str
+    """The data, as a message names them."""
+    values: pd.DataFrame
+    """A row for each firm and month end, with its `status`."""
+
+    def __init__(self, firms: "pd.Index[Any]", months: Integers, factor_returns: pd.DataFrame) -> None:
+        self.firms = firms
+        self._first, self._last = int(months.min()), int(months.max())
+        self._factor_returns = DatedReturns(factor_returns, "factor")
+        self.factors = self._factor_returns.names
+        self._step = 0
+
+    @abstractmethod
+    def levels(self, first: int, last: int) -> Floats:
+        """(months, firms), from rows up to the end of month `last` alone. NaN where there is none."""
+
+    @abstractmethod
+    def caveats(self) -> Iterator[str]:
+        """What was assumed or left out."""
+
+    @property
+    def frequency_name(self) -> str:
+        """That of the latest window that had any change."""
+        return _STEPS.get(self._step, "monthly")
+
+    def vintage_dates(self) -> list[pd.Timestamp]:
+        months = [month for month in range(self._first, self._last) if month % 12 == 11]
+        return list(pd.to_datetime(end_of([*months, self._last])))
+
+    def window(self, day: pd.Timestamp, years: int) -> ReturnWindow:
+        last = int(month_of(day))
+        months = np.arange(max(last - 12 * years, self._first), last + 1)
+        levels = self.levels(months[0], last)
+        firm, place = np.nonzero(~np.isnan(levels.T))
+        gaps = np.diff(place)[np.diff(firm) == 0]
+        self._step = int(np.quantile(gaps, 0.5, method="lower")) if len(gaps) else self._step
+        step = self._step if self._step in _STEPS else 1
+        kept = slice(int(np.bincount(place % step, minlength=1).argmax()), None, step)
+        return ReturnWindow(np.diff(levels[kept], axis=0), self._compounded(months[kept][1:], step), 12 // step)
+
+    def shortage(self, years: int) -> str:
+        """Why no firm has enough changes in any window, and the remedy."""
+        if self._step and self._step not in _STEPS:
+            return (
+                f"The usable {self.what} are typically {self._step} months apart, and a fit needs "
+                f"{MIN_OBSERVATIONS} monthly "
+                "or quarterly changes in a window. Load monthly or quarterly values, or fit --from another source."
+            )
+        needed = MIN_OBSERVATIONS * (self._step or 1) // 12
+        remedy = f"Give --window {needed + 1}" if years <= needed else "Give a longer --window"
+        return (
+            f"No firm's {self.what} give {MIN_OBSERVATIONS} usable {self.frequency_name} changes within a {years}-year "
+            f"window. {remedy}, or load a longer history."
+        )
+
+    def _compounded(self, months: Integers, step: int) -> Floats:
+        """The factors' log returns over the `step` months that end with each of these, where those are complete."""
+        series, total = self._factor_returns, np.full((len(months), len(self.factors)), np.nan)
+        if not len(self.factors) or not len(months):
+            return total
+        frequency = series.frequency()
+        series.periods(frequency)
+        if frequency.per_year * step < 12:
+            raise InputError(
+                f"The factors' returns are {frequency.name}, and the firms' {_STEPS[step]}. Load factor returns that "
+                "are at least as frequent, with --replace, or fit with --against sectors."
+            )
+        days = series.days.to_numpy().astype("datetime64[D]")[series.day]
+        with np.errstate(divide="ignore"):
+            rows = pd.DataFrame({"factor": series.owner, "day": days, "log": np.log1p(series.values)})
+        rows["period"] = (month_of(days) - months[0] + step - 1) // step
+        periods = rows[rows["period"].between(0, len(months) - 1)].groupby(["period", "factor"], as_index=False)
+        sums = periods.agg(log=("log", "sum"), number=("log", "size"), last=("day", "max"))
+        early = end_of(months[sums["period"]]) - sums["last"].to_numpy().astype("datetime64[D]")
+        complete = (early <= np.timedelta64(DAYS_EARLY)) & np.isfinite(sums["log"])
+        sums = sums[complete & (sums["number"] >= _LEAST_SHARE_OF_PERIODS * frequency.per_year * step / 12)]
+        total[sums["period"], sums["factor"]] = sums["log"]
+        return total
+
+    def _matrix(self, rows: pd.DataFrame, values: Floats, first: int, last: int) -> Floats:
+        """(months, firms), from rows that close their months."""
+        matrix, place = np.full((last - first + 1, len(self.firms)), np.nan), month_of(rows["date"]) - first
+        inside = (place >= 0) & (place < len(matrix))
+        matrix[place[inside], rows["code"].to_numpy()[inside]] = values[inside]
+        return matrix
