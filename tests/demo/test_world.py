@@ -39,6 +39,16 @@ def cohorts(seed=1):
     return members.assign(failed=members.default_date <= members.date + YEAR)
 
 
+def test_listed_firms_equity_and_debt_give_their_true_pds_at_some_volatility_in_range():
+    world = tables("small")
+    rows = world["equity"].dropna().merge(world["edfs"], on=["firm", "date"])
+    volatility, distance = np.array([[0.15], [0.35]]), -ndtri(rows.edf.to_numpy())
+    cover = np.exp(volatility * distance + volatility**2 / 2)
+    low, high = np.exp(-0.03) * (cover * ndtr(distance + volatility) - ndtr(distance))
+    assert len(rows) > 5000
+    assert (rows.equity_millions / rows.debt_millions).between(low, high).all()
+
+
 def test_a_seed_fixes_the_world():
     again = world_tables(generate_world("small", 1))
     for kind, table in tables("small").items():

@@ -23,6 +23,7 @@ from corrval.store.schema.results import RESULT_TABLES, result_table
 from corrval.studies.registry import RESULT_ROWS, STUDIES
 from tests import samples
 from tests.docs.blocks import PAGES, ROOT, blocks, run_blocks
+from tests.merton_worlds import equity_world
 from tests.releases.surface import public_surface
 from tests.shared_files import shared_file
 
@@ -119,12 +120,26 @@ def test_fitting_a_challenger_and_planning(cli):
     returns = pd.DataFrame(random.normal(0, 0.05, (36, 12)) + random.normal(0, 0.05, (36, 1))).add_prefix("F")
     returns.assign(date=pd.date_range("2020-01-31", periods=36, freq="ME")).to_csv("returns.csv", index=False)
     pd.DataFrame({"firm": returns.columns, "sector": "Steel"}).to_csv("firms.csv", index=False)
-    run_blocks(cli, blocks("docs/challenger-model.md", "sh") + blocks("docs/methods.md", "sh"))
+    run_blocks(cli, blocks("docs/challenger-model.md", "sh")[:1] + blocks("docs/methods.md", "sh"))
     Path("j.toml").write_text(samples.JOB_FILE.format("").replace('"d"', '"corporate"').replace("0.1", '"challenger"'))
     panel = pd.DataFrame({"firm": returns.columns, "year": 2022, "default_next_year": np.arange(12) < 2})
     corrval.connect().load("panel", panel, dataset="corporate")
     cli("run", "j.toml", "--out", "r.html")
     assert "equity returns, which stand in for asset returns" in Path("r.html").read_text()
+
+
+def test_from_equity_and_from_edfs_to_a_report(cli):
+    world = equity_world(1, 30, 7, failures=True)
+    edfs = world.rows[world.rows.date.dt.is_quarter_end][["firm", "date"]].assign(edf_pct=100 * world.rows.pd)
+    equity = world.rows[["firm", "date", "equity", "debt", "rate"]]
+    for name, rows in {"firms": world.firms, "defaults": world.defaults, "equity": equity, "edfs": edfs}.items():
+        rows.to_csv(f"{name}.csv", index=False)
+    run_blocks(cli, blocks("docs/challenger-model.md", "sh")[1:])
+    db = corrval.connect()
+    assert "pd-level" in {finding.test for finding in db.report("equity").findings}
+    for job, told in (("equity", "Gaussian Merton PDs"), ("edfs", "stand in for asset returns")):
+        assert told in " ".join(db.report(job).headlines)
+    assert db.verify() == []
 
 
 def test_the_python_examples():

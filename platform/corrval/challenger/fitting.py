@@ -10,7 +10,7 @@ import pandas as pd
 from corrval.challenger.derived_edfs import derived_edfs
 from corrval.challenger.from_edfs import EdfChanges
 from corrval.challenger.from_equity import AssetReturns
-from corrval.challenger.mean_correlation import mean_correlation, standard_error
+from corrval.challenger.mean_correlation import mean_correlation, sample_correlation, unexplained
 from corrval.challenger.months import MonthlyLevels
 from corrval.challenger.panel import aligned
 from corrval.challenger.settings import FitSettings
@@ -71,9 +71,11 @@ def fit_model(store: Store, dataset: str, settings: FitSettings, as_of: dt.date)
     caveats = list(panel.caveats()) if isinstance(panel, MonthlyLevels) else []
     vintages, observed = _fit_vintages(panel, inputs, settings, against, caveats)
     last = vintages[-1]
-    error = standard_error(panel.window(last.day, settings.window).returns[:, last.fitted_firms])
+    modeled = mean_correlation(last)
+    sampled, error = sample_correlation(panel.window(last.day, settings.window).returns[:, last.fitted_firms])
     fits = fits_by_firm(vintages, panel.firms)
     remarks = [*read.assumptions, *caveats, *notices(fits, panel.firms, panel.firms[observed], against, settings.like)]
+    remarks += unexplained(modeled, sampled) if against == "factors" else []
 
     chosen = settings.recorded() | {"against": against, "min_observations": MIN_OBSERVATIONS}
     tables, understood = model_tables(settings.model, vintages, panel.firms), {"frequency": panel.frequency_name}
@@ -103,7 +105,7 @@ def fit_model(store: Store, dataset: str, settings: FitSettings, as_of: dt.date)
         fitted_on=_counts(latest["basis"]),
         mean_r_squared=float(fits["r_squared"][fits["date"] == last.day].mean()),
         notices=(*remarks, *_what_was_stored(stored, edfs)),
-        mean_correlation=mean_correlation(last),
+        mean_correlation=modeled,
         mean_correlation_error=error,
         statuses=_counts(panel.values["status"]) if isinstance(panel, MonthlyLevels) else {},
         edf_version=stored.edf_version,

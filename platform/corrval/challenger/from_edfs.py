@@ -1,6 +1,7 @@
 """Changes in the distance to default, −Φ⁻¹(EDF), in place of asset returns."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,11 @@ STALE, AT_FLOOR, AT_CAP = "stale", "at-floor", "at-cap"
 
 
 class EdfChanges(MonthlyLevels):
-    """A stale or bounded EDF hides the firm's move, so it spoils both the change into it and the change out of it."""
+    """A stale EDF spoils the changes into it and out of it. One at a floor or cap spoils the change out of it.
+
+    The change into a bound is kept, cut short as it is. It tends to be a large one that many firms share, and leaving
+    it out would understate the correlation about twice as much.
+    """
 
     what = "EDFs"
 
@@ -28,12 +33,18 @@ class EdfChanges(MonthlyLevels):
         repeats = rows["edf"] == rows.groupby("code")["edf"].shift()
         floored, capped = _at_bound(rows, "min") | (rows["edf"] == 0), _at_bound(rows, "max") | (rows["edf"] == 1)
         status = np.select([floored & ~capped, capped & ~floored, repeats | capped], [AT_FLOOR, AT_CAP, STALE], OK)
-        self.values = rows.assign(status=status)
-        usable = self.values[status == OK]
-        self._distances = self._matrix(usable, -ndtri(usable["edf"].to_numpy()), self._first, self._last)
+        self.values = rows.assign(status=status, ends=(status != STALE) & rows["edf"].between(0, 1, "neither"))
+        distance = -ndtri(rows["edf"].to_numpy())
+        self._starts, self._ends = (
+            self._matrix(rows, np.where(usable, distance, np.nan), self._first, self._last)
+            for usable in (status == OK, self.values["ends"])
+        )
 
     def levels(self, first: int, last: int) -> Floats:
-        return self._distances[first - self._first : last - self._first + 1]
+        return self._ends[first - self._first : last - self._first + 1]
+
+    def starts(self, first: int, last: int) -> Floats:
+        return self._starts[first - self._first : last - self._first + 1]
 
     def caveats(self) -> Iterator[str]:
         rows, causes = self.values, []
@@ -43,15 +54,16 @@ class EdfChanges(MonthlyLevels):
             if len(bounded := rows["edf"][rows["status"] == status]):
                 causes.append(f"{len(bounded):,} at a {name} (most often {percent(bounded.mode().iloc[0])})")
         if causes:
-            bad, follows = (rows["status"] != OK).to_numpy(), np.diff(rows["code"]) == 0
+            follows = np.diff(rows["code"]) == 0
+            spoiled = follows & ((rows["status"] != OK).to_numpy()[:-1] | ~rows["ends"].to_numpy()[1:])
             yield (
-                f"Of {counted(len(rows), 'month-end EDF')}, there are {listed(causes)}. These hide a firm's moves, "
-                f"so the {((bad[1:] | bad[:-1]) & follows).sum():,} changes into or out of them, of {follows.sum():,}, "
-                "were left out. The more that is, the more the correlations may be understated."
+                f"Of {counted(len(rows), 'month-end EDF')}, there are {listed(causes)}. These hide a firm's moves, so "
+                f"{spoiled.sum():,} of {counted(follows.sum(), 'change')} were left out."
+                + (" What remains still understates correlation a little." if len(causes) > bool(stale) else "")
             )
 
 
-def _at_bound(rows: pd.DataFrame, extreme: str) -> "pd.Series[bool]":
+def _at_bound(rows: pd.DataFrame, extreme: Literal["min", "max"]) -> "pd.Series[bool]":
     """The month's lowest or highest EDF, if two firms have shared it as such, in that month or before.
 
     Vendors move their bounds over the years, and what a later month shows must not reach back.
@@ -59,4 +71,5 @@ def _at_bound(rows: pd.DataFrame, extreme: str) -> "pd.Series[bool]":
     at_extreme = rows["edf"] == rows.groupby("month")["edf"].transform(extreme)
     shared = rows[at_extreme & (at_extreme.groupby(rows["month"]).transform("sum") > 1)]
     since = shared.groupby("edf")["month"].min()
-    return at_extreme & (rows["month"] >= rows["edf"].map(since))
+    bounded: pd.Series[bool] = at_extreme & (rows["month"] >= rows["edf"].map(since))
+    return bounded

@@ -4,8 +4,10 @@ import numpy as np
 
 from corrval.challenger.vintages import Vintage
 from corrval.quant.estimate import Floats
+from corrval.wording import percent
 
 _MOST_BLOCKS = 60
+_LEAST_SHARE_EXPLAINED, _LEAST_GAP = 0.8, 0.02
 
 
 def mean_correlation(vintage: Vintage) -> float:
@@ -19,10 +21,10 @@ def mean_correlation(vintage: Vintage) -> float:
     return float(total @ vintage.covariance @ total - own) / (firms * (firms - 1)) if firms > 1 else np.nan
 
 
-def standard_error(returns: Floats) -> float:
-    """Of the mean correlation of returns of shape (periods, firms), by leaving out one period at a time.
+def sample_correlation(returns: Floats) -> tuple[float, float]:
+    """The mean correlation of returns of shape (periods, firms), and its standard error by the jackknife.
 
-    More firms hardly shrink it: most of it is the luck of the common factor in the window's few periods.
+    More firms hardly shrink the error: most of it is the luck of the common factor in the window's few periods.
     """
     seen = ~np.isnan(returns)
     count = seen.sum(axis=0)
@@ -30,7 +32,7 @@ def standard_error(returns: Floats) -> float:
     squares, pairs = (centred**2).sum(axis=0), seen.sum(axis=1) * (seen.sum(axis=1) - 1)
     estimates = []
     # Days are left out in runs, which bounds the work.
-    for periods in np.array_split(np.flatnonzero(pairs), max(min(np.count_nonzero(pairs), _MOST_BLOCKS), 1)):
+    for periods in np.array_split(np.flatnonzero(pairs), max(min(int(np.count_nonzero(pairs)), _MOST_BLOCKS), 1)):
         rest = np.maximum(count - seen[periods].sum(axis=0), 1)
         shift = centred[periods].sum(axis=0) / rest
         variance = (squares - (centred[periods] ** 2).sum(axis=0)) / rest - shift**2
@@ -38,4 +40,17 @@ def standard_error(returns: Floats) -> float:
         scores = np.delete((centred + shift) * seen * scale, periods, axis=0)
         products = (scores.sum(axis=1) ** 2).sum() - (scores**2).sum()
         estimates.append(products / max(pairs.sum() - pairs[periods].sum(), 1))
-    return float(np.std(estimates) * np.sqrt(len(estimates) - 1)) if len(estimates) > 1 else np.nan
+    if len(estimates) < 2:
+        return np.nan, np.nan
+    return float(np.mean(estimates)), float(np.std(estimates) * np.sqrt(len(estimates) - 1))
+
+
+def unexplained(modeled: float, observed: float) -> list[str]:
+    """A notice, where firms move together in ways that their factors do not capture."""
+    if not (modeled < _LEAST_SHARE_EXPLAINED * observed and observed - modeled > _LEAST_GAP):
+        return []
+    return [
+        f"In the last vintage the model's mean correlation is {percent(modeled)}, but that of the firms' own returns "
+        f"is {percent(observed)}. Its factors miss some of what firms have in common, so it understates correlation. "
+        "Load more factors' returns, or fit with --against sectors."
+    ]

@@ -70,6 +70,10 @@ class MonthlyLevels(ABC):
     def levels(self, first: int, last: int) -> Floats:
         """(months, firms), from rows up to the end of month `last` alone. NaN where there is none."""
 
+    def starts(self, first: int, last: int) -> Floats:
+        """The levels from which a change may start."""
+        return self.levels(first, last)
+
     @abstractmethod
     def caveats(self) -> Iterator[str]:
         """What was assumed or left out."""
@@ -86,13 +90,13 @@ class MonthlyLevels(ABC):
     def window(self, day: pd.Timestamp, years: int) -> ReturnWindow:
         last = int(month_of(day))
         months = np.arange(max(last - 12 * years, self._first), last + 1)
-        levels = self.levels(months[0], last)
-        firm, place = np.nonzero(~np.isnan(levels.T))
+        starts, ends = self.starts(months[0], last), self.levels(months[0], last)
+        firm, place = np.nonzero(~np.isnan(starts.T))
         gaps = np.diff(place)[np.diff(firm) == 0]
         self._step = int(np.quantile(gaps, 0.5, method="lower")) if len(gaps) else self._step
         step = self._step if self._step in _STEPS else 1
         kept = slice(int(np.bincount(place % step, minlength=1).argmax()), None, step)
-        return ReturnWindow(np.diff(levels[kept], axis=0), self._compounded(months[kept][1:], step), 12 // step)
+        return ReturnWindow(ends[kept][1:] - starts[kept][:-1], self._compounded(months[kept][1:], step), 12 // step)
 
     def shortage(self, years: int) -> str:
         """Why no firm has enough changes in any window, and the remedy."""

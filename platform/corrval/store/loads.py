@@ -83,7 +83,8 @@ def store_fit(store: Store, dataset: str, delivery: Delivery, edfs: Delivery | N
             p for p in loaded_parts(connection, dataset) if fitted_model(p) == model and p.data_version not in retracted
         ]
         version, replaced = _store_in_place_of(connection, dataset, delivery, digests, fits, active)
-        edf_version, replaced_edfs = None, []
+        edf_version: int | None = None
+        replaced_edfs: list[int] = []
         if edfs and not has_loaded_pds(connection, active):
             earlier = derived_loads(connection, dataset)
             edf_version, replaced_edfs = _store_in_place_of(connection, dataset, edfs, _digests(edfs), earlier, active)
