@@ -43,12 +43,16 @@ def test_it_recovers_the_correlation_and_the_pds_of_leveraged_firms(sqlite):
     assert current(sqlite, "edfs").query("date > '2018'").edf.tolist() == both.pd_x.clip(0.0001, 0.99).tolist()
 
 
-def test_daily_factor_returns_are_compounded_to_the_firms_months(sqlite):
+def test_factor_returns_are_compounded_to_the_firms_own_days_or_doubted(sqlite):
     world = equity_world(2, 10, 3, rho=0.6, frequency="B")
+    fridays = world.rows[world.rows.date.dt.weekday == 4]
+    by_month = np.expm1(np.log1p(world.factor.set_index("date")["return"]).resample("ME").sum())
     sqlite.load("factor-returns", world.factor, dataset="d")
-    fit = fitted(sqlite, world.rows)
+    sqlite.load("factor-returns", by_month.rename("market").reset_index(), dataset="monthly")
+    fit, doubted = fitted(sqlite, fridays), fitted(sqlite, fridays, "monthly")
     assert fit.fitted_on == {"all factors": 10}
     assert abs(fit.mean_correlation - world.mean_correlation) < 2 * fit.mean_correlation_error
+    assert ["trading days apart" in " ".join(each.notices) for each in (fit, doubted)] == [False, True]
 
 
 @pytest.mark.parametrize(("seed", "frequency"), [(1, "ME"), (2, "W-FRI")])

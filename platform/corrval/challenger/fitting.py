@@ -75,7 +75,8 @@ def fit_model(store: Store, dataset: str, settings: FitSettings, as_of: dt.date)
     sampled, error = sample_correlation(panel.window(last.day, settings.window).returns[:, last.fitted_firms])
     fits = fits_by_firm(vintages, panel.firms)
     remarks = [*read.assumptions, *caveats, *notices(fits, panel.firms, panel.firms[observed], against, settings.like)]
-    remarks += unexplained(modeled, sampled) if against == "factors" else []
+    if against == "factors":
+        remarks += unexplained(modeled, sampled) + (panel.misalignment() if isinstance(panel, MonthlyLevels) else [])
 
     chosen = settings.recorded() | {"against": against, "min_observations": MIN_OBSERVATIONS}
     tables, understood = model_tables(settings.model, vintages, panel.firms), {"frequency": panel.frequency_name}

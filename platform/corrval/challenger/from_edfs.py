@@ -29,7 +29,7 @@ class EdfChanges(MonthlyLevels):
         rows = by_firm(inputs["edfs"])
         rows = rows[closes_month(rows, "EDF", inputs.as_of)]
         rows = rows.assign(month=month_of(rows["date"]))
-        super().__init__(rows["firm"].cat.categories, rows["month"].to_numpy(), factor_returns)
+        super().__init__(rows, factor_returns)
         repeats = rows["edf"] == rows.groupby("code")["edf"].shift()
         floored, capped = _at_bound(rows, "min") | (rows["edf"] == 0), _at_bound(rows, "max") | (rows["edf"] == 1)
         status = np.select([floored & ~capped, capped & ~floored, repeats | capped], [AT_FLOOR, AT_CAP, STALE], OK)

@@ -73,7 +73,7 @@ class AssetReturns(MonthlyLevels):
         continues = np.diff(usable["code"], prepend=-1) == 0
         jumps = continues & (np.abs(np.diff(np.log(usable["equity"]), prepend=0)) > np.log(LARGEST_MOVE))
         self._ends = _with_doubts(rows[rows["closes"]], usable[jumps])
-        super().__init__(rows["firm"].cat.categories, self._ends["month"].to_numpy(), factor_returns)
+        super().__init__(self._ends, factor_returns)
         counts = usable.index.isin(self._ends.index[self._ends["status"].isin([OK, NO_DEBT])])
         self._usable = usable[["code", "date"]].assign(counts=counts)
         self._rows = EquityRows(

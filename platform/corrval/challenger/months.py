@@ -12,11 +12,13 @@ from corrval.challenger.panel import DatedReturns, ReturnWindow
 from corrval.errors import InputError
 from corrval.quant.estimate import Floats, Integers
 from corrval.quant.estimators.factor_fit import MIN_OBSERVATIONS, Flags
+from corrval.wording import ASSUMED
 
 DAYS_EARLY = 7
 """How long before a month's end its last value may be dated."""
 _STEPS = {1: "monthly", 3: "quarterly"}
 _LEAST_SHARE_OF_PERIODS = 0.7
+_MOST_DAYS_APART = 0.5
 
 
 def month_of(days: Any) -> Any:
@@ -59,12 +61,17 @@ class MonthlyLevels(ABC):
     values: pd.DataFrame
     """A row for each firm and month end, with its `status`."""
 
-    def __init__(self, firms: "pd.Index[Any]", months: Integers, factor_returns: pd.DataFrame) -> None:
-        self.firms = firms
+    def __init__(self, closing: pd.DataFrame, factor_returns: pd.DataFrame) -> None:
+        """`closing` are the rows that close their months."""
+        self.firms: pd.Index[Any] = closing["firm"].cat.categories
+        months = month_of(closing["date"])
         self._first, self._last = int(months.min()), int(months.max())
+        early = pd.Series((end_of(months) - closing["date"].to_numpy().astype("datetime64[D]")).astype(int))
+        usual = early.groupby(months).median().reindex(range(self._first, self._last + 1), fill_value=0)
+        self._closing_days = end_of(usual.index) - usual.to_numpy().astype(int)
         self._factor_returns = DatedReturns(factor_returns, "factor")
         self.factors = self._factor_returns.names
-        self._step = 0
+        self._step, self._days_apart = 0, 0.0
 
     @abstractmethod
     def levels(self, first: int, last: int) -> Floats:
@@ -96,7 +103,7 @@ class MonthlyLevels(ABC):
         self._step = int(np.quantile(gaps, 0.5, method="lower")) if len(gaps) else self._step
         step = self._step if self._step in _STEPS else 1
         kept = slice(int(np.bincount(place % step, minlength=1).argmax()), None, step)
-        return ReturnWindow(ends[kept][1:] - starts[kept][:-1], self._compounded(months[kept][1:], step), 12 // step)
+        return ReturnWindow(ends[kept][1:] - starts[kept][:-1], self._compounded(months[kept], step), 12 // step)
 
     def shortage(self, years: int) -> str:
         """Why no firm has enough changes in any window, and the remedy."""
@@ -113,10 +120,20 @@ class MonthlyLevels(ABC):
             f"window. {remedy}, or load a longer history."
         )
 
+    def misalignment(self) -> list[str]:
+        """A notice, where the factors' periods in the latest window end on other days than the firms'."""
+        if self._days_apart <= _MOST_DAYS_APART:
+            return []
+        return [
+            f"{ASSUMED}the factors' returns cover the same periods as the firms' {self.what}, though they end "
+            f"{self._days_apart:.1f} trading days apart on average, which understates correlation. Load daily factor "
+            "returns or values of the same days, or fit with --against sectors."
+        ]
+
     def _compounded(self, months: Integers, step: int) -> Floats:
-        """The factors' log returns over the `step` months that end with each of these, where those are complete."""
-        series, total = self._factor_returns, np.full((len(months), len(self.factors)), np.nan)
-        if not len(self.factors) or not len(months):
+        """The factors' log returns from each of these months' ends to the next, where those are complete."""
+        series, total = self._factor_returns, np.full((max(len(months) - 1, 0), len(self.factors)), np.nan)
+        if not total.size:
             return total
         frequency = series.frequency()
         series.periods(frequency)
@@ -125,16 +142,21 @@ class MonthlyLevels(ABC):
                 f"The factors' returns are {frequency.name}, and the firms' {_STEPS[step]}. Load factor returns that "
                 "are at least as frequent, with --replace, or fit with --against sectors."
             )
+        closing = self._closing_days[months - self._first]
+        # Daily returns can stop on the firms' own day, which for weekly values is seldom the month's last.
+        bounds = closing if frequency.name == "daily" else end_of(months)
         days = series.days.to_numpy().astype("datetime64[D]")[series.day]
         with np.errstate(divide="ignore"):
             rows = pd.DataFrame({"factor": series.owner, "day": days, "log": np.log1p(series.values)})
-        rows["period"] = (month_of(days) - months[0] + step - 1) // step
-        periods = rows[rows["period"].between(0, len(months) - 1)].groupby(["period", "factor"], as_index=False)
+        rows["period"] = np.searchsorted(bounds, days) - 1
+        periods = rows[rows["period"].between(0, len(total) - 1)].groupby(["period", "factor"], as_index=False)
         sums = periods.agg(log=("log", "sum"), number=("log", "size"), last=("day", "max"))
-        early = end_of(months[sums["period"]]) - sums["last"].to_numpy().astype("datetime64[D]")
-        complete = (early <= np.timedelta64(DAYS_EARLY)) & np.isfinite(sums["log"])
-        sums = sums[complete & (sums["number"] >= _LEAST_SHARE_OF_PERIODS * frequency.per_year * step / 12)]
-        total[sums["period"], sums["factor"]] = sums["log"]
+        period, last = sums["period"].to_numpy(), sums["last"].to_numpy().astype("datetime64[D]")
+        complete = (bounds[period + 1] - last <= np.timedelta64(DAYS_EARLY)) & np.isfinite(sums["log"].to_numpy())
+        complete &= sums["number"].to_numpy() >= _LEAST_SHARE_OF_PERIODS * frequency.per_year * step / 12
+        total[period[complete], sums["factor"][complete]] = sums["log"][complete]
+        apart = np.abs(np.busday_count(last + 1, closing[period + 1] + 1))[complete]
+        self._days_apart = float(apart.mean()) if len(apart) else 0.0
         return total
 
     def _matrix(self, rows: pd.DataFrame, values: Floats, first: int, last: int) -> Floats:

@@ -6,7 +6,6 @@ from corrval.runs.job import Job
 from corrval.store.derived import is_derived
 from corrval.store.loads import fitted_model
 from corrval.store.versions import LoadedPart
-from corrval.wording import ASSUMED
 
 _STAND_INS = {
     "returns": (
@@ -51,10 +50,9 @@ def fit_limitations(job: Job, parts: Sequence[LoadedPart]) -> list[str]:
         if part.options.get("returns") != "asset"
     ]
     for part in filter(is_derived, parts):
-        bounds = next(notice for notice in part.notices if not notice.startswith(ASSUMED))
         lines.append(
             "The derived EDFs look one year ahead, with the assets growing at the risk-free rate. Gaussian PDs are "
-            f"usually far too low for safe firms, and swing more with the market than defaults do. {bounds}"
+            f"usually far too low for safe firms, and swing more with the market than defaults do. {part.notices[0]}"
         )
     return lines
 
