@@ -32,6 +32,8 @@ def test_it_recovers_the_correlation_and_the_pds_of_leveraged_firms(sqlite):
     expected = (1 - rho) * (1 + (n - 1) * rho) * np.sqrt(2 / (n * (n - 1) * 240))
     assert fit.mean_correlation_error == pytest.approx(expected, rel=0.3)
     assert abs(fit.mean_correlation - world.mean_correlation) < 2 * fit.mean_correlation_error
+    loadings = np.sqrt(current(sqlite, "loadings").r_squared.to_numpy()[-n:])
+    assert fit.mean_correlation == pytest.approx(np.outer(loadings, loadings)[np.triu_indices(n, 1)].mean(), rel=1e-5)
     both = current(sqlite, "asset_values").query("date > '2018'").merge(world.rows, on=["firm", "date"])
     assert np.median(np.abs(both.assets_x / both.assets_y - 1)) < 0.002
     # A fit can know only the volatility that the assets showed.
@@ -45,7 +47,7 @@ def test_it_recovers_the_correlation_and_the_pds_of_leveraged_firms(sqlite):
 
 def test_factor_returns_are_compounded_to_the_firms_own_days_or_doubted(sqlite):
     world = equity_world(2, 10, 3, rho=0.6, frequency="B")
-    fridays = world.rows[world.rows.date.dt.weekday == 4]
+    fridays = world.rows[world.rows.date.dt.day_of_week == 4]
     by_month = np.expm1(np.log1p(world.factor.set_index("date")["return"]).resample("ME").sum())
     sqlite.load("factor-returns", world.factor, dataset="d")
     sqlite.load("factor-returns", by_month.rename("market").reset_index(), dataset="monthly")
