@@ -3,7 +3,7 @@
 from corrval.store.migration_steps import create_result_table
 
 revision = "0010"
-down_revision = "0007"
+down_revision = "0009"
 
 
 def upgrade() -> None:
