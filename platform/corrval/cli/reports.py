@@ -21,8 +21,8 @@ def list_(
     job: Annotated[str | None, typer.Argument(metavar="[JOB]")] = None, format: Format = "table", db: Db = None
 ) -> None:
     """Show every report version."""
-    from corrval.store.catalogue import list_reports
     from corrval.store.migrate import open_store
+    from corrval.store.report_list import list_reports
 
     print_rows(*list_reports(open_store(db), job), format)
 

@@ -2,14 +2,12 @@
 
 from typing import Any
 
-from sqlalchemy import Select, case, func, select
+from sqlalchemy import case, func, select
 from sqlalchemy.orm import aliased
 
 from corrval.store.connection import Store
-from corrval.store.query import QueryRows
-from corrval.store.reports import report_versions
-from corrval.store.schema.records import DataPart, DataVersion, Report, Run, Signature
-from corrval.store.schema.results import RESULT_TABLES
+from corrval.store.query import QueryRows, selected_rows
+from corrval.store.schema.records import DataPart, DataVersion, Report, Run
 from corrval.store.versions import active_parts, pinned_version
 
 
@@ -48,41 +46,10 @@ def list_history(store: Store, dataset: str | None = None) -> QueryRows:
         .order_by(DataVersion.id, DataPart.kind)
     )
     if dataset is None:
-        return _rows(store, query)
+        return selected_rows(store, query)
     with store.read() as connection:
         pinned_version(connection, dataset)
-    return _rows(store, query.where(DataVersion.dataset == dataset))
-
-
-def list_reports(store: Store, job: str | None = None) -> QueryRows:
-    signatures = select(Signature.decision).where(Signature.job == Report.job, Signature.version == Report.version)
-    decision = signatures.order_by(Signature.position.desc()).limit(1)
-    query = (
-        select(
-            Report.job,
-            Report.version,
-            Run.as_of,
-            Run.data_version,
-            Report.worst_verdict,
-            decision.scalar_subquery().label("signed"),
-            Report.created_at,
-            Report.sha256,
-            gravest_opinion(Report.run_id).label("opinion"),
-        )
-        .join(Run)
-        .order_by(Report.job, Report.version)
-    )
-    if job is None:
-        return _rows(store, query)
-    with store.read() as connection:
-        report_versions(connection, job)
-    return _rows(store, query.where(Report.job == job))
-
-
-def gravest_opinion(run_id: Any) -> Any:
-    """Of a run's models. NULL for a run of corrval 0.1.0."""
-    opinions = RESULT_TABLES["opinions"]
-    return select(opinions.c.opinion).where(opinions.c.run_id == run_id, opinions.c.position == 1).scalar_subquery()
+    return selected_rows(store, query.where(DataVersion.dataset == dataset))
 
 
 def job_states(store: Store) -> dict[str, tuple[Any, ...]]:
@@ -90,16 +57,11 @@ def job_states(store: Store) -> dict[str, tuple[Any, ...]]:
     last_runs = select(Run.job, Run.status, Run.as_of).where(Run.id.in_(select(func.max(Run.id)).group_by(Run.job)))
     reports = {
         job: rest
-        for job, *rest in _rows(
+        for job, *rest in selected_rows(
             store, select(Report.job, Report.version, Report.worst_verdict).order_by(Report.version)
         ).rows
     }
     return {
-        job: (*run, *reports.get(job, (None, None))) for job, *run in _rows(store, last_runs.order_by(Run.job)).rows
+        job: (*run, *reports.get(job, (None, None)))
+        for job, *run in selected_rows(store, last_runs.order_by(Run.job)).rows
     }
-
-
-def _rows(store: Store, query: Select[*tuple[Any, ...]]) -> QueryRows:
-    with store.read() as connection:
-        result = connection.execute(query)
-        return QueryRows(list(result.keys()), [tuple(row) for row in result])

@@ -3,10 +3,6 @@
 import os
 import threading
 
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, inspect
 
 from corrval._version import __version__
@@ -44,6 +40,10 @@ def existing_store(target: str | os.PathLike[str] | None) -> Store | None:
 
 
 def upgrade(store: Store, revision: str = "head") -> None:
+    # Imported here, since it would double the time of a quick command.
+    from alembic import command
+    from alembic.config import Config
+
     if store.path and not store.path.parent.is_dir():
         raise InputError(f"The folder {store.path.parent} does not exist. Make it, or give --db another path.")
     # With foreign keys on, SQLite's way to rebuild a table would touch the rows that refer to it.
@@ -56,7 +56,8 @@ def upgrade(store: Store, revision: str = "head") -> None:
                 f"{store.name} is not a corrval database, and already has tables named {some_of(taken)}. "
                 "Give --db an empty database or a new file."
             )
-        config = _config()
+        config = Config()
+        config.set_main_option("script_location", str(resource_folder("migrations")).replace("%", "%%"))
         config.attributes["connection"] = connection
         command.upgrade(config, revision)
 
@@ -71,8 +72,8 @@ def current_revision(store: Store) -> str | None:
 
 
 def known_revisions() -> list[str]:
-    """Oldest first."""
-    return [script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()][::-1]
+    """Oldest first. A migration's file name begins with its revision."""
+    return sorted(path.name[:4] for path in (resource_folder("migrations") / "versions").glob("[0-9]*.py"))
 
 
 def _refuse_unknown(store: Store, revision: str) -> None:
@@ -84,10 +85,6 @@ def _refuse_unknown(store: Store, revision: str) -> None:
 
 
 def _revision(connection: Connection) -> str | None:
-    return MigrationContext.configure(connection).get_current_revision()
-
-
-def _config() -> Config:
-    config = Config()
-    config.set_main_option("script_location", str(resource_folder("migrations")).replace("%", "%%"))
-    return config
+    if not inspect(connection).has_table("alembic_version"):
+        return None
+    return ", ".join(sorted(connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalars())) or None

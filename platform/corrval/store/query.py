@@ -5,6 +5,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from sqlalchemy import Select
+
 from corrval.errors import InputError
 from corrval.store.connection import Store
 
@@ -15,6 +17,13 @@ class QueryRows(NamedTuple):
 
     def records(self) -> list[dict[str, Any]]:
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+
+def selected_rows(store: Store, query: Select[*tuple[Any, ...]]) -> QueryRows:
+    """Of one of corrval's own queries."""
+    with store.read() as connection:
+        result = connection.execute(query)
+        return QueryRows(list(result.keys()), [tuple(row) for row in result])
 
 
 def run_query(store: Store, query: str) -> QueryRows:

@@ -15,9 +15,9 @@ from sqlalchemy import (
     select,
 )
 
-from corrval.store.catalogue import gravest_opinion
 from corrval.store.freshness import Freshness
 from corrval.store.identity import now
+from corrval.store.report_list import gravest_opinion
 from corrval.store.schema.records import ActionEvent, Report, Run, Signature
 from corrval.store.schema.results import RESULT_TABLES
 
