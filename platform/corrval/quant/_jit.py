@@ -36,6 +36,12 @@ def subroutine(function: Function) -> Function:
     return register_jitable(_nrt=False, error_model="numpy")(function)
 
 
+def inlined(function: Function) -> Function:
+    """A subroutine that is so short, or so hot, that a call would cost more than its work."""
+    _source(function.__globals__.get("__file__"))
+    return register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
+
+
 def _sources_digest(names: dict[str, Any]) -> str:
     """Of a module's file and constants, and of those of each module of ours or with kernels that it draws on."""
     package = names["__name__"].partition(".")[0]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrval.quant._jit import kernel, subroutine
+from corrval.quant._jit import inlined, kernel, subroutine
 from corrval.quant.estimate import Floats
 from corrval.quant.estimators._period_kernel import (
     DEFAULTS,
@@ -18,7 +18,7 @@ from corrval.quant.estimators._period_kernel import (
     OBLIGORS,
     OFFSET,
     PROBIT,
-    binomial,
+    binomial_parabola,
 )
 
 _CONVERGED = 1e-10
@@ -41,7 +41,7 @@ class CycleModel(NamedTuple):
     """(groups, years, 2): the slope and the negative curvature of each cell's log-likelihood in its probit."""
     step: Floats
     level_step: Floats
-    pivot: Floats
+    inverse_pivots: Floats
     borders: Floats
     matrix: Floats
 
@@ -69,11 +69,19 @@ def cycle_model(table: Floats, loading: Floats) -> CycleModel:
 
 
 @subroutine
-def log_likelihood(model: CycleModel, s: float, stretch: float, phi: float, free_level: bool) -> float:
-    """Up to a constant. Without `free_level`, `model.level` is taken as it is."""
+def log_likelihood(
+    model: CycleModel, s: float, stretch: float, phi: float, free_level: bool, of_counts: float
+) -> tuple[float, float]:
+    """Up to a constant. Without `free_level`, `model.level` is taken as it is.
+
+    Also returns the counts' own part. A next call that changes only `phi` can pass that as `of_counts`, and any other
+    passes NaN.
+    """
     path, level, level_step = model.path, model.level, model.level_step
     step, years = model.step, len(path)
-    value, log_determinant = _objective(model, s, stretch, phi), 0.0
+    if math.isnan(of_counts):
+        of_counts = _of_counts(model, s, stretch)
+    value, log_determinant = of_counts + _of_path(path, phi), 0.0
     for _ in range(MOST_STEPS):
         if len(level) <= years:
             gain, log_determinant = _step_over_years(model, s, phi, free_level)
@@ -87,75 +95,97 @@ def log_likelihood(model: CycleModel, s: float, stretch: float, phi: float, free
                 path[t] += (size - moved) * step[t]
             for g in range(len(level)):
                 level[g] += (size - moved) * level_step[g]
-            value = _objective(model, s, stretch, phi)
+            of_counts = _of_counts(model, s, stretch)
+            value = of_counts + _of_path(path, phi)
             if value >= before or gain < 1e-3:  # So small a gain can drown in the rounding of a large pool's sum.
                 break
             size, moved = size / 2, size
-    return value - 0.5 * (log_determinant + (years - 1) * math.log1p(-phi * phi))
+    return value - 0.5 * (log_determinant + (years - 1) * math.log1p(-phi * phi)), of_counts
 
 
-@subroutine
-def _objective(model: CycleModel, s: float, stretch: float, phi: float) -> float:
-    table, cells, path = model.table, model.cells, model.path
-    value = -0.5 * path[0] ** 2
+@inlined
+def _of_path(path: Floats, phi: float) -> float:
+    shocks = 0.0
     for t in range(1, len(path)):
-        value -= 0.5 * (path[t] - phi * path[t - 1]) ** 2 / (1 - phi * phi)
+        shocks += (path[t] - phi * path[np.uint64(t - 1)]) ** 2
+    return float(-0.5 * (path[0] ** 2 + shocks / (1 - phi * phi)))
+
+
+@inlined
+def _of_counts(model: CycleModel, s: float, stretch: float) -> float:
+    """Also fills in the cells."""
+    table, cells, path, value = model.table, model.cells, model.path, 0.0
     for g in range(table.shape[0]):
+        level, scale = model.level[g], s * model.loading[g]
         for t in range(len(path)):
             if table[g, t, OBLIGORS] > 0:
-                probit = model.level[g] + table[g, t, OFFSET] * stretch + s * model.loading[g] * path[t]
-                defaults = table[g, t, DEFAULTS]
-                own, slope, curvature, _, _ = binomial(probit, defaults, table[g, t, OBLIGORS] - defaults)
+                probit, defaults = level + table[g, t, OFFSET] * stretch + scale * path[t], table[g, t, DEFAULTS]
+                own, slope, curvature = binomial_parabola(probit, defaults, table[g, t, OBLIGORS] - defaults)
                 cells[g, t, _SLOPE], cells[g, t, _WEIGHT] = slope, -curvature
                 value += own
     return float(value)
 
 
-@subroutine
+@inlined
 def _prior(path: Floats, t: int, phi: float) -> tuple[float, float]:
     """The slope of the AR(1)'s log density in year t's factor, and its precision there."""
-    before = path[t - 1] if t > 0 else 0.0
-    after = path[t + 1] if t + 1 < len(path) else 0.0
-    precision = (1 + phi * phi * ((t > 0) + (t + 1 < len(path)) - 1)) / (1 - phi * phi)
-    return phi * (before + after) / (1 - phi * phi) - precision * path[t], precision
+    before = path[np.uint64(t - 1)] if t > 0 else 0.0
+    after = path[np.uint64(t + 1)] if t + 1 < len(path) else 0.0
+    of_shock = 1 / (1 - phi * phi)
+    precision = (1 + phi * phi * ((t > 0) + (t + 1 < len(path)) - 1)) * of_shock
+    return phi * (before + after) * of_shock - precision * path[t], precision
 
 
-@subroutine
+@inlined
 def _step_over_years(model: CycleModel, s: float, phi: float, free_level: bool) -> tuple[float, float]:
     """Newton's step, in time linear in the years: the path's precision is tridiagonal, and each level adds a border.
 
     Returns twice the gain that it promises, and the log determinant of the precision.
     """
     cells, path, borders, matrix, level_step = model.cells, model.path, model.borders, model.matrix, model.level_step
-    step, pivot, neighbour, years, groups = model.step, model.pivot, -phi / (1 - phi * phi), len(path), len(cells)
-    gain = log_determinant = 0.0
+    step, inverse, neighbour = model.step, model.inverse_pivots, -phi / (1 - phi * phi)
+    years, groups = len(path), len(cells)
     for t in range(years):
-        step[t], pivot[t] = _prior(path, t, phi)
-        ratio = neighbour / pivot[t - 1] if t > 0 else 0.0
-        for g in range(groups):
-            scale = s * model.loading[g]
+        step[t], inverse[t] = _prior(path, t, phi)
+    for g in range(groups):
+        scale = s * model.loading[g]
+        for t in range(years):
             step[t] += scale * cells[g, t, _SLOPE]
-            pivot[t] += scale * scale * cells[g, t, _WEIGHT]
-            borders[g, t] = scale * cells[g, t, _WEIGHT] - (ratio * borders[g, t - 1] if t > 0 else 0.0)
-        if t > 0:
-            pivot[t] -= ratio * neighbour
-            step[t] -= ratio * step[t - 1]
-        gain, log_determinant = gain + step[t] ** 2 / pivot[t], log_determinant + math.log(pivot[t])
+            inverse[t] += scale * scale * cells[g, t, _WEIGHT]
+    gain = log_determinant = last_inverse = last_step = 0.0
+    determinant = 1.0
+    for t in range(years):
+        pivot = inverse[t] - neighbour * neighbour * last_inverse
+        last_step, last_inverse = step[t] - neighbour * last_inverse * last_step, 1 / pivot
+        step[t], inverse[t] = last_step, last_inverse
+        gain, determinant = gain + last_step * last_step * last_inverse, determinant * pivot
+        if not 1e-200 < determinant < 1e200:
+            log_determinant, determinant = log_determinant + math.log(determinant), 1.0
+    log_determinant += math.log(determinant)
     if free_level:
         for g in range(groups):
-            level_step[g] = 0.0
+            scale, carried, slope, precision = s * model.loading[g], 0.0, 0.0, 0.0
             for t in range(years):
-                level_step[g] += cells[g, t, _SLOPE] - borders[g, t] * step[t] / pivot[t]
-            for h in range(g + 1):
-                matrix[g, h] = 0.0
+                border = borders[g, t] = scale * cells[g, t, _WEIGHT] - carried
+                carried = neighbour * inverse[t] * border
+                slope += cells[g, t, _SLOPE] - border * inverse[t] * step[t]
+                precision += cells[g, t, _WEIGHT] - border * inverse[t] * border
+            level_step[g], matrix[g, g] = slope, precision
+            for h in range(g):
+                shared = 0.0
                 for t in range(years):
-                    matrix[g, h] += (cells[g, t, _WEIGHT] if h == g else 0.0) - borders[g, t] * borders[h, t] / pivot[t]
+                    shared -= borders[g, t] * borders[h, t] * inverse[t]
+                matrix[g, h] = shared
         level_gain, level_log_determinant = _solve(matrix, level_step)
         gain, log_determinant = gain + level_gain, log_determinant + level_log_determinant
-    for t in range(years - 1, -1, -1):
-        for g in range(groups):
-            step[t] -= borders[g, t] * level_step[g]
-        step[t] = (step[t] - (neighbour * step[t + 1] if t + 1 < years else 0.0)) / pivot[t]
+    if gain >= _CONVERGED:
+        for g in range(groups if free_level else 0):
+            for t in range(years):
+                step[t] -= borders[g, t] * level_step[g]
+        later = 0.0
+        for back in range(years):
+            year = np.uint64(years - 1 - back)
+            later = step[year] = step[year] * inverse[year] - neighbour * inverse[year] * later
     return gain, log_determinant
 
 

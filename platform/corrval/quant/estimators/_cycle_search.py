@@ -90,11 +90,11 @@ def _height(profile: _CycleProfile, at: float) -> float:
     # The likelihood can have two peaks in the persistence, so the whole range is looked over first.
     first = 1 if s == 0 or low == high else 2 + int((high - low) / 0.7)
     place = value = 0.0
-    probe = low
+    probe, of_counts = low, math.nan
     for count in range(1, _MOST_PROBES + 1):
         probes[0, count - 1] = probe
-        probes[1, count - 1] = log_likelihood(
-            model, s, stretch if question.stretched else 1.0, math.tanh(probe), free_level
+        probes[1, count - 1], of_counts = log_likelihood(
+            model, s, stretch if question.stretched else 1.0, math.tanh(probe), free_level, of_counts
         )
         if count < first:
             probe = high if count + 1 == first else low + (high - low) * count / (first - 1)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import log_ndtr, ndtri
 
-from corrval.quant._jit import kernel
+from corrval.quant._jit import inlined, kernel
 from corrval.quant.estimate import Floats
 
 # The columns of a series' table, which has a row a period.
@@ -73,6 +73,26 @@ def binomial(z: float, defaults: float, survivors: float) -> tuple[float, float,
         defaults * d2 + survivors * s2,
         defaults * d3 - survivors * s3,
         defaults * d4 + survivors * s4,
+    )
+
+
+@inlined
+def binomial_parabola(z: float, defaults: float, survivors: float) -> tuple[float, float, float]:
+    """The first three of `binomial`, from the table alone: the slope is good to 1e-11 and the curvature to 1e-8."""
+    if not abs(z) < _TABLE_END:
+        value, slope, curvature, _, _ = binomial(z, defaults, survivors)
+        return value, slope, curvature
+    i = int((z + _TABLE_END) * _TABLE_DENSITY + 0.5)
+    h, own, mirrored = z - (i / _TABLE_DENSITY - _TABLE_END), np.uint64(i), np.uint64(len(_TAYLOR) - 1 - i)
+    c0 = defaults * _TAYLOR[own, 0] + survivors * _TAYLOR[mirrored, 0]
+    c1 = defaults * _TAYLOR[own, 1] - survivors * _TAYLOR[mirrored, 1]
+    c2 = defaults * _TAYLOR[own, 2] + survivors * _TAYLOR[mirrored, 2]
+    c3 = defaults * _TAYLOR[own, 3] - survivors * _TAYLOR[mirrored, 3]
+    c4 = defaults * _TAYLOR[own, 4] + survivors * _TAYLOR[mirrored, 4]
+    return (
+        c0 + h * (c1 + h * (c2 + h * (c3 + h * c4))),
+        c1 + h * (2 * c2 + h * (3 * c3 + h * 4 * c4)),
+        2 * c2 + h * (6 * c3 + h * 12 * c4),
     )
 
 

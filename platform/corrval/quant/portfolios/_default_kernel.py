@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr
 
-from corrval.quant._jit import kernel
+from corrval.quant._jit import inlined, kernel
 from corrval.quant.estimate import Floats
 from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, Shifts, SparseRows
-from corrval.quant.portfolios._tile_kernel import TILE, Block, combine, draw_factors, step, tiles
+from corrval.quant.portfolios._tile_kernel import TILE, Block, combine, draw_factors, tiles
 
 _LARGEST_BUCKET = 64
 _FULL_BUCKET = 0.3  # Expected defaults.
@@ -101,7 +101,7 @@ def _workspace() -> _BucketWorkspace:
     return _BucketWorkspace(tiles(_LARGEST_BUCKET), row, lines[0], lines[1], lines[2], pending, hits)
 
 
-@step
+@inlined
 def _condition(
     weights: SparseRows, obligors: Obligors, first: int, stop: int, factors: Floats, work: _BucketWorkspace
 ) -> None:
@@ -120,7 +120,7 @@ def _condition(
             highest[s] = max(highest[s], intercept - slope * composites[last, s])
 
 
-@step
+@inlined
 def _draw(random: np.random.Generator, obligors: Obligors, first: int, stop: int, work: _BucketWorkspace) -> int:
     """Note a bucket's defaults in `work.hits`, and return their number.
 
@@ -149,7 +149,7 @@ def _draw(random: np.random.Generator, obligors: Obligors, first: int, stop: int
     return count
 
 
-@step
+@inlined
 def _lands(jump: Floats, s: int, length: float) -> bool:
     """An exponential variable has no memory, so what is left of a jump that clears this length serves again."""
     lands = bool(jump[s] < length)
@@ -157,18 +157,18 @@ def _lands(jump: Floats, s: int, length: float) -> bool:
     return lands
 
 
-@step
+@inlined
 def _unpacked(entry: int) -> tuple[int, int]:
     return entry // TILE, entry % TILE
 
 
-@step
+@inlined
 def _cell(z: float) -> np.uint64:
     """Unsigned, like other indices here, to spare the test for counting from the end."""
     return np.uint64(np.int32(min(max((z + _REACH) * _CELLS_PER_UNIT, 0.0), float(_LAST_CELL))))
 
 
-@step
+@inlined
 def _below_hazard(value: float, z: float) -> bool:
     cell = _cell(z)
     if (value - _HAZARDS[cell]) * (value - _HAZARDS[cell + np.uint64(1)]) > 0:

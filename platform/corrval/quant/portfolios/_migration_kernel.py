@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from corrval.quant._jit import kernel
+from corrval.quant._jit import inlined, kernel
 from corrval.quant.estimate import Floats
 from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, Shifts, SparseRows
-from corrval.quant.portfolios._tile_kernel import TILE, Block, combine, draw_factors, step, tiles
+from corrval.quant.portfolios._tile_kernel import TILE, Block, combine, draw_factors, tiles
 
 _SLICES = 2**16
 _REACH = 6
@@ -83,7 +83,7 @@ def migrate_block(
         _migrate_tile(random, model.weights, migrants, factors, work, block, start)
 
 
-@step
+@inlined
 def _migrate_tile(
     random: np.random.Generator,
     weights: SparseRows,
@@ -101,7 +101,7 @@ def _migrate_tile(
         _add_losses(random, migrants, i, work, block.losses[block.row[i], start:])
 
 
-@step
+@inlined
 def draw_bits(streams: NDArray[np.uint64], bits: NDArray[np.uint64]) -> None:
     """A step of the SFC64 generator in each column: side by side, several times as fast as calls to NumPy's."""
     for lane in range(_STREAMS):
@@ -113,7 +113,7 @@ def draw_bits(streams: NDArray[np.uint64], bits: NDArray[np.uint64]) -> None:
         streams[3, lane] = count + np.uint64(1)
 
 
-@step
+@inlined
 def _locate(loading: float, residual: float, work: _ObligorWorkspace) -> None:
     """Find each asset return's cell, in single precision for the wider vectors."""
     common, own = np.float32(loading * _CELLS_PER_UNIT), np.float32(residual * _CELLS_PER_UNIT)
@@ -126,7 +126,7 @@ def _locate(loading: float, residual: float, work: _ObligorWorkspace) -> None:
         work.cells[s] = np.int32(place if place < last else last)
 
 
-@step
+@inlined
 def _add_losses(
     random: np.random.Generator, migrants: Migrants, i: int, work: _ObligorWorkspace, total: Floats
 ) -> None:
@@ -140,7 +140,7 @@ def _add_losses(
         total[s] += losses[state]
 
 
-@step
+@inlined
 def _exact_state(random: np.random.Generator, thresholds: Floats, common: float, residual: float, part: int) -> int:
     uniform = (part + random.random()) / _SLICES
     for state in range(len(thresholds)):

@@ -4,9 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
-from corrval.quant._jit import Function, kernel
+from corrval.quant._jit import inlined, kernel
 from corrval.quant.estimate import Floats
 from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, Shifts, SparseRows
 
@@ -21,11 +20,6 @@ class Block(NamedTuple):
     ratios: Floats
 
 
-def step(function: Function) -> Function:
-    """Part of a kernel that makes no array, and so can skip the atomic reference counts that threads contend for."""
-    return register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
-
-
 @kernel
 def tiles(rows: int) -> Floats:
     """Rows that start on a cache line, so that no vector straddles two."""
@@ -34,7 +28,7 @@ def tiles(rows: int) -> Floats:
     return memory[skip : skip + rows * TILE].reshape(rows, TILE)
 
 
-@step
+@inlined
 def combine(matrix: SparseRows, which: int, source: Floats, target: Floats) -> None:
     """Set `target` to row `which` of `matrix` times `source`, in as few passes over it as the terms allow."""
     columns, values = matrix.columns, matrix.values
@@ -76,7 +70,7 @@ def draw_factors(
         combine(model.root, factor, normals, factors[factor])
 
 
-@step
+@inlined
 def _shift(random: np.random.Generator, shifts: Shifts, normals: Floats) -> None:
     for s in range(TILE):
         chosen, left = 0, random.random()
