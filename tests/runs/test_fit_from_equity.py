@@ -175,6 +175,9 @@ def test_what_cannot_be_fitted_is_refused_with_the_remedy(sqlite):
         [
             (rows.assign(date=rows.date + pd.Timedelta(days=1)), {}, "Date each value on the last day of its month"),
             (rows.assign(debt=-1), {}, "no debt of 0 or more is known"),
+            (rows[rows.date.dt.is_year_end], {}, "typically 12 months apart"),
+            (rows[rows.date.dt.is_quarter_end], {}, "quarterly changes within a 5-year window. Give --window 7"),
+            (rows.assign(equity=np.nan), {}, "give only debt"),
             (rows, {"rate": 0.02}, "every row has one"),
             (rows, {"rate": 3}, "such as 0.03"),
             (rows, {"returns": "asset"}, "--returns describes loaded returns"),

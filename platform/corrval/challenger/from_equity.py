@@ -60,6 +60,8 @@ class AssetReturns(MonthlyLevels):
     def __init__(self, inputs: Inputs, factor_returns: pd.DataFrame, years: int, rate: float | None) -> None:
         rows = by_firm(inputs["equity"])
         rows = rows.assign(debt=_carried(rows, "debt"), rate=_carried(rows, "rate")).dropna(subset="equity")
+        if rows.empty:
+            raise InputError("The rows of `equity` give only debt. Load the market values of the firms' shares too.")
         if rate is not None and rows["rate"].notna().all():
             raise InputError("--rate is for equity rows without a rate, and every row has one. Leave it out.")
         self._rate, self._lack_rate, self._years = rate, int(rows["rate"].isna().sum()), years

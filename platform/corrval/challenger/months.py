@@ -53,6 +53,12 @@ def closes_month(rows: pd.DataFrame, what: str, as_of: dt.date) -> Flags:
     return closes
 
 
+def _usual_gap(firm: Integers, month: Integers) -> int:
+    """The median months between one firm's values, or 0 if no firm has two."""
+    gaps = np.diff(month)[np.diff(firm) == 0]
+    return int(np.quantile(gaps, 0.5, method="lower")) if len(gaps) else 0
+
+
 class MonthlyLevels(ABC):
     """A source of returns. A window's are monthly, or quarterly where most of its firms have only quarterly values."""
 
@@ -72,6 +78,7 @@ class MonthlyLevels(ABC):
         self._factor_returns = DatedReturns(factor_returns, "factor")
         self.factors = self._factor_returns.names
         self._step, self._days_apart = 0, 0.0
+        self._step_of_rows = _usual_gap(closing["code"].to_numpy(), months)
 
     @abstractmethod
     def levels(self, first: int, last: int) -> Floats:
@@ -99,24 +106,24 @@ class MonthlyLevels(ABC):
         months = np.arange(max(last - 12 * years, self._first), last + 1)
         starts, ends = self.starts(months[0], last), self.levels(months[0], last)
         firm, place = np.nonzero(~np.isnan(starts.T))
-        gaps = np.diff(place)[np.diff(firm) == 0]
-        self._step = int(np.quantile(gaps, 0.5, method="lower")) if len(gaps) else self._step
+        self._step = _usual_gap(firm, place) or self._step
         step = self._step if self._step in _STEPS else 1
         kept = slice(int(np.bincount(place % step, minlength=1).argmax()), None, step)
         return ReturnWindow(ends[kept][1:] - starts[kept][:-1], self._compounded(months[kept], step), 12 // step)
 
     def shortage(self, years: int) -> str:
         """Why no firm has enough changes in any window, and the remedy."""
-        if self._step and self._step not in _STEPS:
+        step = self._step or self._step_of_rows or 1
+        if step not in _STEPS:
             return (
-                f"The usable {self.what} are typically {self._step} months apart, and a fit needs "
+                f"The usable {self.what} are typically {step} months apart, and a fit needs "
                 f"{MIN_OBSERVATIONS} monthly "
                 "or quarterly changes in a window. Load monthly or quarterly values, or fit --from another source."
             )
-        needed = MIN_OBSERVATIONS * (self._step or 1) // 12
+        needed = MIN_OBSERVATIONS * step // 12
         remedy = f"Give --window {needed + 1}" if years <= needed else "Give a longer --window"
         return (
-            f"No firm's {self.what} give {MIN_OBSERVATIONS} usable {self.frequency_name} changes within a {years}-year "
+            f"No firm's {self.what} give {MIN_OBSERVATIONS} usable {_STEPS[step]} changes within a {years}-year "
             f"window. {remedy}, or load a longer history."
         )
 
