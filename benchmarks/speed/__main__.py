@@ -7,10 +7,18 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks.speed import console, database, mathematics, snapshots
+from benchmarks.speed import commands, console, database, mathematics, snapshots
 
-IN_MEMORY = ("fits", "simulation", "importance_sampling", "migration", "unexpected_loss")
-ON_DISK = {"loading": database, "job": database, "scaling": database, "snapshots": snapshots, "overview": console}
+IN_MEMORY = ("fits", "cycle_fits", "simulation", "importance_sampling", "migration", "unexpected_loss")
+ON_DISK = {
+    "waiting": commands,
+    "many_segments": commands,
+    "loading": database,
+    "job": database,
+    "scaling": database,
+    "snapshots": snapshots,
+    "overview": console,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

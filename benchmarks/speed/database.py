@@ -79,7 +79,7 @@ def load_world(files, url):
 
 
 def run_job(url, name):
-    """To the stored report. "firms" is Zhang, Zhu and Lee's studies and their capital; "demo" is all seven studies."""
+    """To the stored report. "firms" is Zhang, Zhu and Lee's studies and their capital; "demo" has every study."""
     import corrval
     from corrval.runs.job_folder import find_job
 
@@ -135,11 +135,11 @@ def loaded(folder, size):
 def job(folder: Path):
     plain = measure(partial(plain_load, world(folder, "paper")["edfs"]), 3, warm_up=False)
     url, _ = loaded(folder, "paper")
-    for name, work in (("firms", "The firm-level job"), ("demo", "The demo's job, all seven studies,")):
+    for name, work, target in (("firms", "The firm-level job", 5), ("demo", "The demo's job, all eight studies,", 4)):
         ours = measure(partial(run_job, url, name), 3, warm_up=False)
         assert "Energy" in ours.answer
-        met = ours.seconds <= 5 * plain.seconds and ours.peak_mb < 1500
-        report(f"{work} at the paper's size; that plain load", ours, plain, "5× the time, 1.5 GB", met)
+        met = ours.seconds <= target * plain.seconds and ours.peak_mb < 1500
+        report(f"{work} at the paper's size; that plain load", ours, plain, f"{target}× the time, 1.5 GB", met)
 
 
 def scaling(folder: Path):

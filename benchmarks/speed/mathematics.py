@@ -87,6 +87,20 @@ def fits():
         )
 
 
+def our_cycle_fits():
+    from corrval.quant import estimate_correlation
+
+    counts = default_counts()
+    return lambda: estimate_correlation(counts, 1000, "mle-cycle")
+
+
+def cycle_fits():
+    ours, theirs = measure(our_cycle_fits, 9), measure(partial(peer_fits, "mle"), 3, warm_up=False)
+    assert np.mean((ours.answer.low <= theirs.answer) & (theirs.answer <= ours.answer.high)) > 0.99
+    work, met = "1,000 `mle-cycle` fits with intervals; pyassetcorr's plain fits", theirs.seconds >= 5 * ours.seconds
+    report(work, ours, theirs, "5×", met, compile_seconds(our_cycle_fits, ours))
+
+
 def our_simulation(terms):
     from corrval.quant import Portfolio, simulate_losses
 
@@ -110,15 +124,15 @@ def assert_same_distribution(ours, theirs):
 
 
 def simulation():
-    for name, terms in (("sector factors", book()), ("each firm's own weights", own_weights(book()))):
+    for name, terms, target in (("sector factors", book(), 30), ("each firm's own weights", own_weights(book()), 50)):
         ours, theirs = (
             measure(partial(our_simulation, terms), 7),
             measure(partial(peer_simulation, terms), 3, warm_up=False),
         )
         assert_same_distribution(ours.answer, theirs.answer)
-        met = theirs.seconds >= 30 * ours.seconds and ours.peak_mb < 400
+        met = theirs.seconds >= target * ours.seconds and ours.peak_mb < 400
         compiling = compile_seconds(partial(our_simulation, terms), ours) if name == "sector factors" else None
-        report(f"Default simulation, {name}; creditriskengine", ours, theirs, "30×, 400 MB", met, compiling)
+        report(f"Default simulation, {name}; creditriskengine", ours, theirs, f"{target}×, 400 MB", met, compiling)
 
 
 def quantile(scenarios, tail, seed=1):

@@ -5,7 +5,7 @@ from scipy import optimize, special
 
 from benchmarks.cycle_worlds import GRADE_SHARES, counts_frame, cycle, migration_counts, outcomes_of
 from corrval.errors import InputError
-from corrval.population.grade_order import grade_order
+from corrval.population.grade_order import grade_order, likely_unrated
 from corrval.quant.estimators.rating_cycle import conditional_matrix, year_shifts
 from tests.published import belkin
 from tests.shared_files import shared_file
@@ -93,6 +93,7 @@ def test_migrations_can_raise_an_alarm_but_never_clear_or_cut_a_model(model, dir
     )
     assert finding.rho_low < 0.12 < finding.rho_high
     assert (answer.recommendations, answer.recommended_models) == ([], [])
+    assert (f"{finding.rho / model:.1f} times" in answer.points.get("What to use", "")) == (opinion == "understated")
 
 
 def test_green_migrations_leave_the_verdicts_on_defaults_as_they_were():
@@ -142,6 +143,13 @@ def test_a_year_in_which_the_scale_was_changed_is_named_and_can_be_excluded():
     )
 
 
+def test_a_regrading_that_changes_no_verdict_is_still_named_and_withholds_green():
+    counts = world(0.08, 40)
+    counts[7, :7, :8] = np.roll(counts[7, :7, :8], 1, axis=1) * (np.arange(8) > 0)
+    [finding] = computed({"transitions": matrices(counts)}, STUDY, model=0.1, persistence=0).findings
+    assert (finding.verdict, "were downgraded in 2007" in finding.caveats) == ("grey", True)
+
+
 @pytest.mark.parametrize(
     ("frame", "study", "fault"),
     [
@@ -167,6 +175,8 @@ def histories(names, years=12, firms=600):
         for firm, grade, outcome, gone in zip(identities, grades, outcomes, leaves, strict=True):
             rows.append((f"f{firm}", f"{2000 + year}-12-31", names[grade], int(outcome == 8)))
             counts[year, grade, outcome] += not gone
+        # Leavers could have been seen to default, so the defaults are scaled to those who stayed.
+        counts[year, :, 8] *= counts[year, :, :8].sum(axis=1) / np.bincount(grades[outcomes < 8], minlength=8)
         replaced = (outcomes == 8) | leaves
         grades, identities = (
             np.where(replaced, random.choice(8, firms, p=GRADE_SHARES), outcomes),
@@ -192,6 +202,43 @@ def test_own_grades_in_any_order_give_what_their_counts_give(sqlite):
         sqlite.run(job | {"study": [STUDY | {"grades": ["R12", "R11"]}]})
 
 
+def test_years_whose_grades_are_not_known_are_left_out_and_named(sqlite):
+    """They would otherwise be years in which all defaulted, or in which nobody moved."""
+    panel, _ = histories(STATES)
+    defaults = panel.loc[panel["default_next_12m"] == 1, ["firm", "date"]]
+    defaults["date"] = pd.to_datetime(defaults["date"]) + pd.DateOffset(months=6)
+    sqlite.load("panel", panel, dataset="whole")
+    sqlite.load("panel", panel[panel["date"] < "2008"], dataset="panel")
+    sqlite.load("panel", panel[panel["date"] != "2004-12-31"], dataset="gap")
+    sqlite.load("ratings", panel.loc[panel["date"] < "2008", ["firm", "date", "rating"]], dataset="stopped")
+    sqlite.load("defaults", defaults, dataset="stopped")
+
+    def run(dataset, **keys):
+        result = sqlite.run({"name": dataset, "dataset": dataset, "model": 0.1, "study": [STUDY], **keys})
+        years = sqlite.sql(f"select substr(period_end, 1, 4) as year from latest_cycle_indices where job = '{dataset}'")
+        return result, sorted(years["year"].astype(int))
+
+    (plain, years), (early, _) = run("panel"), run("whole", cohorts={"last": 2006})
+    assert (plain.findings[0].rho, years) == (pytest.approx(early.findings[0].rho), [*range(2001, 2008)])
+    gap, years = run("gap")
+    assert years == [2001, 2002, 2003, *range(2006, 2013)]
+    assert any("leaves out 2004" in line for line in gap.headlines)
+    stopped, years = run("stopped")
+    assert (years, stopped.findings[0].verdict) == ([*range(2001, 2008)], "grey")
+    assert any("the ratings end on 2007-12-31" in line for line in stopped.headlines)
+
+
+def test_survivors_without_a_grade_do_not_raise_their_years_default_rate(sqlite):
+    panel, _ = histories([str(number) for number in range(1, 9)], years=3)
+    cohort = panel[panel["date"] == "2001-12-31"]
+    panel.loc[(panel["date"] == "2002-12-31") & (panel.index % 2 == 0), "rating"] = "0"
+    sqlite.load("panel", panel, dataset="d", own_grades=True)
+    study = STUDY | {"unrated": [0], "by": "rating"}
+    sqlite.run({"name": "j", "dataset": "d", "cohorts": {"withdrawals": "keep"}, "study": [study]})
+    rates = sqlite.sql("select segment, default_rate from cycle_indices where period_end = '2002-12-31'").to_numpy()
+    assert dict(rates) == pytest.approx(cohort.groupby("rating")["default_next_12m"].mean().to_dict())
+
+
 @pytest.mark.parametrize(
     "order",
     [
@@ -205,6 +252,14 @@ def test_own_grades_in_any_order_give_what_their_counts_give(sqlite):
 def test_names_tell_the_order_of_grades(order):
     firms = pd.DataFrame({"grade": order[::-1], "edf": np.nan, "defaulted": [True] + [False] * (len(order) - 1)})
     assert grade_order(firms, []).names == order
+
+
+def test_an_order_against_the_risk_is_refused_and_codes_for_no_grade_are_known():
+    firms = pd.DataFrame({"grade": ["1", "2", "3"] * 200, "edf": np.nan, "defaulted": [False, False, True] * 200})
+    with pytest.raises(InputError, match="risk falls along"):
+        grade_order(firms, ["3", "2", "1"])
+    assert likely_unrated(["1", "2", "9", "99", "Unrated", "not rated"]) == ["99", "Unrated", "not rated"]
+    assert likely_unrated(["97", "98", "99"]) == []
 
 
 def test_other_names_need_pds_or_the_jobs_list():

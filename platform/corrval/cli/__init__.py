@@ -1,6 +1,8 @@
 """The command line. Commands import what they need when they run, so that --help needs nothing heavy."""
 
+import atexit
 import errno
+import gc
 import os
 import sys
 from typing import Annotated, NoReturn
@@ -54,6 +56,9 @@ def _options(
 def main() -> None:
     # corrval runs its own threads; BLAS's would only compete with them, and change sums in the last digit.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects that never die. Searching them for cycles, then and at exit, takes a tenth of a run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     log_as_notices()
     try:
         with remembering_interrupts():

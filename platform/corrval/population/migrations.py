@@ -13,14 +13,18 @@ from corrval.findings import WHOLE_POPULATION
 from corrval.grades import DEFAULTED, NOTCHES
 from corrval.kinds import UNDATED
 from corrval.population.book import Roster
-from corrval.population.grade_order import grade_order
+from corrval.population.grade_order import grade_order, likely_unrated
 from corrval.population.models import Model
 from corrval.population.population import Population, Segment
 from corrval.population.series import History, days, year_names
 from corrval.population.timeline import ONE_YEAR
 from corrval.quant.estimate import Floats, Integers
+from corrval.wording import quoted
 
 BY_GRADE = ("rating", "rating-notch", "rating-symbol", "grade")
+_LEAST_SHARE_GRADED = 0.25
+_LONGEST_SILENCE = pd.DateOffset(months=3)
+_SUSPICIOUS_EXPECTED_MOVES = 20
 
 
 @dataclass(frozen=True)
@@ -56,28 +60,44 @@ class FirmMigrations(NamedTuple):
     grades: tuple[str, ...]
     origins: list[Integers]
     outcomes: list[Integers]
-    assumption: str
+    exposed: list[Floats]
+    """The share of the year for which each firm could have been seen to default."""
+    left_out: dict[int, str]
+    """By the cohort's index: why its year shows no migrations."""
+    assumptions: list[str]
 
     def of(self, segment: Segment) -> MigrationHistory:
         size, history = len(self.grades), segment.history
         counts, unseen = np.zeros((len(segment.members), size, size + 1)), 0
         for year, (index, rows) in enumerate(segment.members.items()):
             origin, outcome = self.origins[index][rows], self.outcomes[index][rows]
-            seen = (origin >= 0) & (outcome >= 0)
+            seen, survived = (origin >= 0) & (outcome >= 0), (origin >= 0) & (outcome < size)
             np.add.at(counts[year], (origin[seen], outcome[seen]), 1)
-            unseen += int((~seen).sum())
-        return MigrationHistory(
+            # Every default is seen, but not every survivor's grade. Unweighted, a sale would look like a bad year.
+            survivors = np.bincount(origin[survived], self.exposed[index][rows][survived], size)
+            counts[year, :, -1] *= np.divide(
+                counts[year, :, :-1].sum(axis=1), survivors, out=np.ones(size), where=survivors > 0
+            )
+            unseen += 0 if index in self.left_out else int((~seen).sum())
+        whole = MigrationHistory(
             history.segment_by, history.segment, history.start, history.end, counts, self.grades, unseen
         )
+        return whole.take(np.flatnonzero([index not in self.left_out for index in segment.members]))
 
 
-def firm_migrations(population: Population, given_order: Sequence[str]) -> FirmMigrations:
+def firm_migrations(population: Population, given_order: Sequence[str], unrated: Sequence[str]) -> FirmMigrations:
     cohorts = population.cohorts.years
     formed = {cohort.day: cohort for cohort in cohorts}
     ends = [formed.get(cohort.day + ONE_YEAR) or population.book.at(cohort.day + ONE_YEAR) for cohort in cohorts]
-    before = [_grades(cohort).to_numpy() for cohort in cohorts]
+    symbols = sorted({name for roster in (*cohorts, *ends) for name in _grades(roster, unrated).dropna().unique()})
+    guessed = [name for name in likely_unrated(symbols) if name not in given_order]
+    unrated = [*unrated, *guessed]
+    before = [_grades(cohort, unrated).to_numpy() for cohort in cohorts]
     after = [
-        _grades(end).set_axis(end.firms["firm"]).reindex(cohort.firms["firm"]).mask(cohort.firms["defaulted"].array)
+        _grades(end, unrated)
+        .set_axis(end.firms["firm"])
+        .reindex(cohort.firms["firm"])
+        .mask(cohort.firms["defaulted"].array)
         for cohort, end in zip(cohorts, ends, strict=True)
     ]
     starts = pd.concat(
@@ -97,13 +117,48 @@ def firm_migrations(population: Population, given_order: Sequence[str]) -> FirmM
         for cohort, own in zip(cohorts, after, strict=True)
     ]
     origins = [np.asarray(places.get_indexer(pd.Index(own))) for own in before]
-    return FirmMigrations(tuple(order.names), origins, outcomes, order.assumption)
+    left_out = _blind_years(population, origins, outcomes, len(places))
+    if len(left_out) == len(cohorts):
+        raise InputError(
+            f"The migration study has no year to go on, since {left_out[0]}. It needs each firm's grade at both ends "
+            "of a year: load the grades of every year end."
+        )
+    origins = [np.full_like(own, -1) if index in left_out else own for index, own in enumerate(origins)]
+    exposed = [
+        1 - population.lost_by_withdrawal * (cohort.firms["withdrawn"].to_numpy() & (own < 0)).astype(float)
+        for cohort, own in zip(cohorts, outcomes, strict=True)
+    ]
+    assumptions = [order.assumption] * bool(order.assumption)
+    if guessed:
+        assumptions.append(f"Assumed: in migrations, {quoted(guessed)} stands for no grade.")
+    return FirmMigrations(tuple(order.names), origins, outcomes, exposed, left_out, assumptions)
 
 
-def _grades(roster: Roster) -> "pd.Series[str]":
+def _blind_years(
+    population: Population, origins: Sequence[Integers], outcomes: Sequence[Integers], default: int
+) -> dict[int, str]:
+    """Such a year would pass for one in which all defaulted, or for a perfectly calm one."""
+    survived = [(start >= 0) & (end < default) for start, end in zip(origins, outcomes, strict=True)]
+    graded = [own & (end >= 0) for own, end in zip(survived, outcomes, strict=True)]
+    moved = np.array([(own & (start != end)).sum() for own, start, end in zip(graded, origins, outcomes, strict=True)])
+    usual_share = moved.sum() / max(sum(own.sum() for own, count in zip(graded, moved, strict=True) if count), 1)
+    book, reasons = population.book, {}
+    last_rated = pd.Timestamp(book.ratings.dates[-1]) if len(book.ratings) and not book.ledger else None
+    for index, cohort in enumerate(population.cohorts.years):
+        if graded[index].sum() <= _LEAST_SHARE_GRADED * survived[index].sum():
+            reasons[index] = "most obligors lack a grade at the year's start or end"
+        elif last_rated and cohort.day + ONE_YEAR > last_rated + _LONGEST_SILENCE:
+            reasons[index] = f"the ratings end on {last_rated.date()}"
+        elif not moved[index] and usual_share * graded[index].sum() >= _SUSPICIOUS_EXPECTED_MOVES:
+            reasons[index] = "no grade changed at all, as if none had been reviewed"
+    return reasons
+
+
+def _grades(roster: Roster, unrated: Sequence[str]) -> "pd.Series[str]":
     """Notches on the common scale, where those are known; else the bank's own symbols."""
     firms = roster.firms
-    return firms["rating"].astype(object).where(firms["rating"].isin(NOTCHES), firms["symbol"].astype(object))
+    grades = firms["rating"].astype(object).where(firms["rating"].isin(NOTCHES), firms["symbol"].astype(object))
+    return grades.mask(firms["symbol"].isin(unrated))
 
 
 def has_yearly_counts(transitions: pd.DataFrame) -> bool:
@@ -126,7 +181,7 @@ def loaded_migrations(transitions: pd.DataFrame, grouping: str, *, overlap: bool
             "that was converted from another period does not show a year's swings. If each does cover twelve months, "
             "and they overlap, load them with --years 1; otherwise load yearly matrices."
         )
-    ends = ends[ends.month == ends[-1].month]
+    ends = _without_overlaps(ends)
     grades = [notch for notch in NOTCHES if notch in {*rows["from_rating"], *rows["to_rating"]}]
     rows, states = rows[rows["date"].isin(ends)], pd.Index([*grades, DEFAULTED])
     origin, outcome = (states.get_indexer(pd.Index(rows[side].astype(object))) for side in ("from_rating", "to_rating"))
@@ -142,3 +197,11 @@ def loaded_migrations(transitions: pd.DataFrame, grouping: str, *, overlap: bool
         for place, grade in enumerate(grades)
         if counts[:, place].any()
     ]
+
+
+def _without_overlaps(ends: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """From the newest back, each that ends at least twelve months before the one kept last."""
+    months, kept = ends.year * 12 + ends.month, [len(ends) - 1]
+    for place in reversed(range(len(ends))):
+        kept += [place] * bool(months[kept[-1]] - months[place] >= 12)
+    return ends[kept[::-1]]

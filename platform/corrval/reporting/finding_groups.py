@@ -49,6 +49,11 @@ def segment_name(findings: Sequence[SegmentFinding], finding: SegmentFinding) ->
     )
 
 
+def one_of_each_sort(findings: Sequence[SegmentFinding]) -> list[SegmentFinding]:
+    """All that `segment_name` needs, for naming thousands."""
+    return list({(each.segment_by, each.test): each for each in findings}.values())
+
+
 def several_models(findings: Sequence[SegmentFinding]) -> bool:
     return len({each.model for each in findings if each.model}) > 1
 

@@ -99,6 +99,9 @@ def compute(
     evidence = evidence_rows(context, concluded.answers)
     store([SourceEstimateRow], evidence)
     overview = evidence_section(evidence, concluded.answers, context.inputs.fitted_models(), job.confidence)
+    chart = concluded.chart
+    if overview and not chart:  # It moves to the first page.
+        chart, overview = overview.charts[0], overview.model_copy(update={"charts": overview.charts[1:]})
     coverage = describe_coverage(context)
     if job.staleness != "never" and (stale := stale_data(context.inputs, job.staleness)):
         context.findings += stale
@@ -118,7 +121,7 @@ def compute(
         findings=context.findings,
         study_titles=titles,
         answers=concluded.answers,
-        chart=concluded.chart or (overview.charts[0] if overview else None),
+        chart=chart,
         sections=[
             concluded.section,
             *([overview] if overview else []),

@@ -50,10 +50,14 @@ def simulated_test(
     )
 
 
-def simulated_power(statistics: Callable[[int], Floats], level: float, threshold: float | None) -> float:
-    """The share of standard-normal statistics that reject, from ten times the trials where it is near `threshold`."""
+def simulated_power(statistics: Callable[[int, float], Floats], level: float, threshold: float | None) -> float:
+    """The share of standard-normal statistics that reject, from ten times the trials where it is near `threshold`.
+
+    `statistics` is given the number of trials and the critical value.
+    """
+    critical = float(ndtri(1 - level / 2))
     for trials in (_POWER_TRIALS, 10 * _POWER_TRIALS):
-        power = float(np.mean(np.abs(statistics(trials)) > ndtri(1 - level / 2)))
+        power = float(np.mean(np.abs(statistics(trials, critical)) > critical))
         if threshold is None or abs(power - threshold) > 0.1:
             break
     return power

@@ -55,14 +55,27 @@ class Forecasts:
         )
         return LevelTest(multiple, low, high, limit, found.roots[0, 0], found.roots[0, 1], found.persistence[0])
 
-    def simulated_statistics(self, multiple: float, true_persistence: float, trials: int, seed: int) -> Floats:
-        """The statistic where the true PDs are so many times the forecasts."""
+    def simulated_statistics(
+        self, multiple: float, true_persistence: float, seed: int, trials: int, critical: float
+    ) -> Floats:
+        """The statistic where the true PDs are so many times the forecasts, exact only near `critical`."""
         random, rho = np.random.default_rng(seed), min(self.rho, LARGEST_RHO)
         factor = persistent_factor(random, trials, len(self.pd), true_persistence)
         rates = ndtr((ndtri(np.minimum(multiple * self.pd, 1)) + math.sqrt(rho) * factor) / math.sqrt(1 - rho))
         drawn = random.binomial(np.floor(self.obligors).astype(np.int64), rates).astype(float)
-        return self._analysed(drawn, [], [0.0]).roots[:, 0]
+        return self._analysed(drawn, [], [0.0], critical).roots[:, 0]
 
-    def _analysed(self, defaults: Floats, roots: list[float], tested: list[float]) -> CycleAnalysis:
+    def _analysed(
+        self, defaults: Floats, roots: list[float], tested: list[float], critical: float = math.nan
+    ) -> CycleAnalysis:
         v = float(variance(min(self.rho, LARGEST_RHO)))
-        return analyse(defaults[:, None], self.obligors, ndtri(self.pd), self.persistence, roots, tested, given_v=v)
+        return analyse(
+            defaults[:, None],
+            self.obligors,
+            ndtri(self.pd),
+            self.persistence,
+            roots,
+            tested,
+            given_v=v,
+            critical=critical,
+        )

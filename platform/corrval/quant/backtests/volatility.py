@@ -31,7 +31,7 @@ class YearOfDefaults:
 
 
 @dataclass(frozen=True)
-class Holdings:
+class HeldPortfolios:
     """Overlapping portfolios: a firm's default costs `loss` in each portfolio from `first` up to, but not, `stop`."""
 
     portfolios: int
@@ -40,7 +40,7 @@ class Holdings:
     loss: Floats
 
 
-def ranked_holdings(ranked_firms: Integers, firms: int, size: int, step: int, lgd: float) -> Holdings:
+def ranked_holdings(ranked_firms: Integers, firms: int, size: int, step: int, lgd: float) -> HeldPortfolios:
     """Equal loans to `size` firms in the order given, moving down by `step` while that many are left."""
     size = min(size, len(ranked_firms))
     portfolios = (len(ranked_firms) - size) // step + 1
@@ -48,14 +48,14 @@ def ranked_holdings(ranked_firms: Integers, firms: int, size: int, step: int, lg
     first, stop = np.zeros(firms, dtype=np.int64), np.zeros(firms, dtype=np.int64)
     first[ranked_firms] = np.clip((rank - size) // step + 1, 0, portfolios)
     stop[ranked_firms] = np.minimum(rank // step + 1, portfolios)
-    return Holdings(portfolios, first, stop, np.full(firms, lgd / size))
+    return HeldPortfolios(portfolios, first, stop, np.full(firms, lgd / size))
 
 
-def single_holding(loss: Floats) -> Holdings:
-    return Holdings(1, np.zeros(len(loss), dtype=np.int64), np.ones(len(loss), dtype=np.int64), loss)
+def single_holding(loss: Floats) -> HeldPortfolios:
+    return HeldPortfolios(1, np.zeros(len(loss), dtype=np.int64), np.ones(len(loss), dtype=np.int64), loss)
 
 
-def annualised_volatility(years: Sequence[YearOfDefaults], holdings: Holdings) -> Floats:
+def annualised_volatility(years: Sequence[YearOfDefaults], holdings: HeldPortfolios) -> Floats:
     """Twice the standard deviation of the quarterly returns, with a row a scenario and a column a portfolio."""
     from corrval.quant.backtests._volatility_kernel import add_quarterly_moments
 

@@ -19,6 +19,7 @@ PEAK, PERSISTENCE, HEIGHT, PERSISTENCE_AT_TEST, FIXED_COLUMNS = range(5)
 
 _MOST_PROBES = 40
 _FURTHEST_LEVEL = 8.0
+_ROUGH_STRIDES, _CLEAR_MARGIN = 1.5, 0.15
 
 
 class CycleQuestion(NamedTuple):
@@ -29,6 +30,8 @@ class CycleQuestion(NamedTuple):
     """NaN to search the variance. Otherwise the level is searched, at this variance."""
     stretched: bool
     """The offsets are thresholds, which a probit of the conditional PD has √(1 + v) times."""
+    critical: float
+    """NaN, or the size of root that matters: all that is asked is whether the first tested value's exceeds it."""
 
 
 class _CycleProfile(NamedTuple):
@@ -160,6 +163,28 @@ def _value(profile: _CycleProfile, at: float) -> float:
     return max(math.exp(at) - profile.noise, 0.0) if at > math.log(profile.noise) else 0.0
 
 
+@subroutine
+def _clear_root(
+    probes: Floats,
+    count: int,
+    low: float,
+    high: float,
+    stride: float,
+    test: float,
+    at_test: float,
+    centring: float,
+    critical: float,
+) -> float:
+    """A rough signed root, once it is clear on which side of `critical` the exact one lies; until then NaN."""
+    side = math.copysign(1.0, probes[0, count - 1] - test)
+    least = side * math.sqrt(2 * max(probes[1, count - 1] - at_test, 0.0)) + centring
+    if side * least > critical:  # The peak can only be higher than this probe.
+        return least
+    further, peak, top = _next_probe(probes, count, low, high, _ROUGH_STRIDES * stride)
+    root = math.copysign(math.sqrt(2 * max(top - at_test, 0.0)), peak - test) + centring
+    return root if math.isnan(further) and peak > low and abs(abs(root) - critical) > _CLEAR_MARGIN else math.nan
+
+
 @kernel
 def analyse_cycles(
     tables: Floats, loading: Floats, question: CycleQuestion, roots: Floats, tested: Floats, results: Floats
@@ -181,17 +206,27 @@ def analyse_cycles(
         else:
             low, high, stride = -_FURTHEST_LEVEL, _FURTHEST_LEVEL, math.sqrt(question.given_v + noise) / 3
             probe = min(max(model.level[0] / math.sqrt(1 + question.given_v), low), high)
+        # A variance's signed root has the mean -√2 / (3 √df). As for `mle`, it is centred, to miss both sides alike.
+        centring = (1 - model.censored) * math.sqrt(2 / max(years - 1, 1)) / 3 if free_level else 0.0
         peak = top = 0.0
+        decided = at_test = test = math.nan
+        if not math.isnan(question.critical):
+            test = math.log(tested[0] + noise) if free_level else tested[0]
+            at_test = _height(profile, test)
         for count in range(1, _MOST_PROBES + 1):
             probes[0, count - 1], probes[1, count - 1] = probe, _height(profile, probe)
+            if not math.isnan(test):
+                decided = _clear_root(probes, count, low, high, stride, test, at_test, centring, question.critical)
             probe, peak, top = _next_probe(probes, count, low, high, stride / 16)
-            if math.isnan(probe):
+            if math.isnan(probe) or not math.isnan(decided):
                 break
+        if not math.isnan(decided):
+            row[FIXED_COLUMNS] = decided
+            continue
         top = max(top, _height(profile, peak))
         row[PEAK] = math.inf if peak == high else _value(profile, peak)
         row[PERSISTENCE], row[HEIGHT] = profile.last[1], top
-        # A variance's signed root has the mean -√2 / (3 √df). As for `mle`, it is centred, to miss both sides alike.
-        bias = (1 - model.censored) * math.sqrt(2 / max(years - 1, 1)) / 3 if free_level and peak > low else 0.0
+        bias = centring if peak > low else 0.0
         for k in range(len(roots)):
             root = roots[k] - bias
             end = low if root > 0 else high

@@ -109,9 +109,19 @@ class CycleCounts:
         return float(free.persistence[0]) if 2 * (free.height[0] - stated.height[0]) > chdtri(1, level) else None
 
     def simulated_statistics(
-        self, true_rho: float, true_persistence: float, persistence: Persistence, tested: float, trials: int, seed: int
+        self,
+        true_rho: float,
+        true_persistence: float,
+        persistence: Persistence,
+        tested: float,
+        trials: int,
+        seed: int,
+        critical: float = math.nan,
     ) -> Floats:
-        """The test's statistic on like counts from another truth. It is NaN for a trial with no estimate."""
+        """The test's statistic on like counts from another truth. It is NaN for a trial with no estimate.
+
+        With `critical`, each is only as exact as it takes to tell whether its size exceeds that.
+        """
         counts, v = self.informative(), variance(min(true_rho, LARGEST_RHO))
         scale = math.sqrt(v) * (np.ones(1) if counts.loading is None else counts.loading)[:, None]
         stretch = np.sqrt(1 + scale**2)
@@ -124,10 +134,10 @@ class CycleCounts:
         )
         statistics, totals = np.full(trials, np.nan), drawn.sum(axis=2)
         usable = (totals > 0) & (totals < counts.obligors.sum(axis=1))
-        for kept in np.unique(usable[usable.any(axis=1)], axis=0):
+        for kept in usable[:1] if usable.all() else np.unique(usable[usable.any(axis=1)], axis=0):
             alike = (usable == kept).all(axis=1)
             found = counts._groups(kept)._analysed(
-                drawn[alike][:, kept], persistence, (), [variance(min(tested, LARGEST_RHO))]
+                drawn[alike][:, kept], persistence, (), [variance(min(tested, LARGEST_RHO))], critical
             )
             statistics[alike] = found.roots[:, 0]
         return statistics
@@ -152,9 +162,16 @@ class CycleCounts:
         return Status(status)
 
     def _analysed(
-        self, defaults: Floats, persistence: Persistence, roots: ArrayLike = (), tested: ArrayLike = ()
+        self,
+        defaults: Floats,
+        persistence: Persistence,
+        roots: ArrayLike = (),
+        tested: ArrayLike = (),
+        critical: float = math.nan,
     ) -> CycleAnalysis:
-        return analyse(defaults, self.obligors, self.offsets, persistence, roots, tested, loading=self.loading)
+        return analyse(
+            defaults, self.obligors, self.offsets, persistence, roots, tested, loading=self.loading, critical=critical
+        )
 
 
 def cycle_fit(
@@ -179,6 +196,7 @@ def analyse(
     loading: Floats | None = None,
     given_v: float = math.nan,
     usable: ArrayLike = True,
+    critical: float = math.nan,
 ) -> CycleAnalysis:
     """Searches each of a batch of shape (series, groups, years): its variance v or, with `given_v`, its level."""
     least, most = persistence_range(persistence)
@@ -192,7 +210,7 @@ def analyse(
         from corrval.quant.estimators._period_kernel import period_table
 
         part = rows[start : start + _SERIES_PER_TASK]
-        question = CycleQuestion(least, most, float(variance(LARGEST_RHO)), float(given_v), loading is None)
+        question = CycleQuestion(least, most, float(variance(LARGEST_RHO)), float(given_v), loading is None, critical)
         found = np.full((len(part), results.shape[1]), np.nan)
         table = period_table(defaults[part], obligors[part], offsets[part])
         analyse_cycles(

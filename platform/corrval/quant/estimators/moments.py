@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from corrval.quant._arguments import fractions, require
-from corrval.quant.distributions.joint_default import implied_asset_correlation
+from corrval.quant.distributions.joint_default import default_correlation, implied_asset_correlation
 from corrval.quant.estimate import Estimate, Floats, Status
 from corrval.quant.estimators._counts import (
     Counts,
@@ -26,6 +26,7 @@ from corrval.quant.estimators._counts import (
 )
 
 _ROUNDING = 1e-13
+_NEAR_THE_MEDIAN = np.array([0.97, 1.03])
 
 
 @dataclass(frozen=True)
@@ -90,18 +91,38 @@ def jdp_without_correlation(pd: float, obligors: ArrayLike, *, seed: int, trials
     # A period's draws are made together, so that NumPy sets up each binomial once.
     draws = np.random.default_rng(seed).binomial(sizes.astype(np.int64)[:, None], pd, (sizes.size, trials)).T
     counts = Counts(draws.astype(float), np.broadcast_to(sizes, draws.shape))
-    rho = joint_frequency_fit(counts, unbiased=False, equal_weights=False).rho
-    rho = rho[~np.isnan(rho)]
-    return float(np.median(rho)) if rho.size else np.nan
+    pds, correlations = _joint_frequencies(counts, unbiased=False, equal_weights=False)
+    usable = (counts.statuses() == Status.OK) & (correlations <= 1 + _ROUNDING)
+    return _median_rho(pds[usable], np.clip(correlations[usable], 0, 1)) if usable.any() else np.nan
+
+
+def _median_rho(pds: Floats, correlations: Floats) -> float:
+    """Only the samples near the middle need to be inverted: of the others, it is enough to know their side."""
+    distinct, which = np.unique(pds, return_inverse=True)
+    middle = np.median(pds)
+    near = np.minimum(implied_asset_correlation(middle, middle, np.median(correlations)) * _NEAR_THE_MEDIAN, 1)
+    low, high = default_correlation(distinct, distinct, near[:, None])[:, which]
+    below, above = correlations < low, correlations > high
+    if 2 * max(below.sum(), above.sum()) >= len(pds):
+        below = above = np.zeros(len(pds), dtype=bool)
+    rho, between = above.astype(float), ~below & ~above
+    rho[between] = implied_asset_correlation(pds[between], pds[between], correlations[between])
+    return float(np.median(rho))
 
 
 def joint_frequency_fit(counts: Counts, *, unbiased: bool, equal_weights: bool) -> Estimate:
     """`jdp`, which pairs each default with itself too, or `jdp-unbiased`, which does not."""
+    pd, correlation = _joint_frequencies(counts, unbiased=unbiased, equal_weights=equal_weights)
+    return _inverted(pd, correlation, counts.statuses(), counts.single)
+
+
+def _joint_frequencies(counts: Counts, *, unbiased: bool, equal_weights: bool) -> tuple[Floats, Floats]:
+    """The PD and the default correlation."""
     itself = float(unbiased)
     pairs = counts.obligors * (counts.obligors - itself)
     joint = _frequency(counts.defaults * (counts.defaults - itself), pairs, equal_weights)
     pd = _pd(counts, equal_weights)
-    return _inverted(pd, ratio(joint - pd * pd, pd * (1 - pd)), counts.statuses(), counts.single)
+    return pd, ratio(joint - pd * pd, pd * (1 - pd))
 
 
 def variance_fit(counts: Counts, *, finite: bool) -> Estimate:

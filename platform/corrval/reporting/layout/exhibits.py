@@ -7,7 +7,7 @@ from typing import TypeVar
 from corrval.exhibits import Cell, Chart, Table
 from corrval.reporting.layout.blocks import Block, ChartBlock, Link, Pointer, TableBlock
 
-LONG_TABLE = 30
+LONG_TABLE, MOST_ROWS = 30, 300
 IN_APPENDIX = "In the appendix:"
 _Exhibit = TypeVar("_Exhibit", Chart, Table)
 
@@ -15,7 +15,9 @@ _Exhibit = TypeVar("_Exhibit", Chart, Table)
 class Exhibits:
     """Numbers the charts and tables, and keeps those that belong in the appendix."""
 
-    def __init__(self) -> None:
+    def __init__(self, gravest_first: Sequence[str] = ()) -> None:
+        """With the names of the segments, a table of very many shows only the gravest."""
+        self._ranks = {name: rank for rank, name in enumerate(dict.fromkeys(gravest_first))}
         self.appendix: list[Block] = []
         self._counts: Counter[str] = Counter()
 
@@ -37,8 +39,21 @@ class Exhibits:
         label = f"{series}{self._counts[series]}"
         anchor = label.lower().replace(" ", "-")
         if isinstance(exhibit, Table):
-            return TableBlock(label, anchor, _with_note(exhibit, "" if exhibit.rows else "There are no rows."))
+            shown = self._shortened(exhibit)
+            return TableBlock(label, anchor, _with_note(shown, "" if exhibit.rows else "There are no rows."))
         return ChartBlock(label, anchor, _with_note(exhibit, _chart_caveat(exhibit)))
+
+    def _shortened(self, table: Table) -> Table:
+        labels = [column.label for column in table.columns]
+        if len(table.rows) <= MOST_ROWS or not self._ranks or "Segment" not in labels:
+            return table
+        ranks = [self._ranks.get(str(row[labels.index("Segment")]), -1) for row in table.rows]
+        kept = sorted(sorted(range(len(ranks)), key=ranks.__getitem__)[:MOST_ROWS])
+        note = (
+            f"Of {len(ranks):,} rows, these are the {MOST_ROWS} whose segments most need attention. The Excel export "
+            "has all of them."
+        )
+        return _with_note(table.model_copy(update={"rows": [table.rows[place] for place in kept]}), note)
 
 
 def _chart_caveat(chart: Chart) -> str:

@@ -12,6 +12,7 @@ from corrval.reporting.finding_groups import (
     gravity,
     grouped,
     is_flagged,
+    one_of_each_sort,
     segment_name,
     segment_of,
     several_models,
@@ -19,12 +20,14 @@ from corrval.reporting.finding_groups import (
 )
 from corrval.reporting.formats import format_cell
 from corrval.reporting.layout.blocks import Block, Heading, Judgement, Judgements, Paragraph, Tally, VerdictCount
+from corrval.reporting.layout.exhibits import MOST_ROWS
 from corrval.wording import counted
 
 _FEW = 8
 """Up to this many findings are shown one by one."""
 _EXPLAINED = 5
 """Of many problems with one test, this many of the gravest come with their message."""
+_LISTED = 40
 _OUTCOMES = {"understated": "Understated", "overstated": "Overstated", "green": "Supported", "grey": "Undecided"}
 _GROUPINGS = {
     "book": "The whole book",
@@ -81,10 +84,14 @@ def findings(report: ReportDocument) -> list[Block]:
     flagged = by_test(sorted(filter(is_flagged, report.findings), key=gravity))
     blocks: list[Block] = [Heading("Findings that need attention")]
     for test, group in grouped(flagged, lambda each: each.test).items():
-        problems = grouped(group, segment_of).values()
-        items = [_problem(report, problem, explained=rank < _EXPLAINED) for rank, problem in enumerate(problems)]
-        blocks += [Heading(f"{title_of_test(test)}: {counted(len(items), 'segment')}", minor=True), Judgements(items)]
-    closing = "The appendix gives every finding in words."
+        problems = list(grouped(group, segment_of).values())
+        listed = problems[:_LISTED] if report.opening else problems
+        items = [_problem(report, problem, explained=rank < _EXPLAINED) for rank, problem in enumerate(listed)]
+        heading = f"{title_of_test(test)}: {counted(len(problems), 'segment')}"
+        heading += f", of which these are the {_LISTED} gravest" * (len(listed) < len(problems))
+        blocks += [Heading(heading, minor=True), Judgements(items)]
+    is_whole = not report.opening or len(grouped(report.findings, segment_of)) <= MOST_ROWS
+    closing = f"The {'appendix' if is_whole else 'Excel export'} gives every finding in words."
     return [*blocks, Paragraph(closing if flagged else f"No finding is red or amber. {closing}", "note")]
 
 
@@ -110,14 +117,12 @@ def full_list(report: ReportDocument) -> list[Table]:
         _POWER,
         Column(label="Finding"),
     ]
+    sorts = one_of_each_sort(report.findings)
     return [
         Table(
             title=f"Findings{_of_model(report, group[0])}: {_check_title(report, group[0])}",
             columns=columns,
-            rows=[
-                [segment_name(report.findings, f), f.verdict, f.p_value, f.p_adjusted, f.power, f.message]
-                for f in group
-            ],
+            rows=[[segment_name(sorts, f), f.verdict, f.p_value, f.p_adjusted, f.power, f.message] for f in group],
             appendix=True,
         )
         for group in grouped(by_test(report.findings), partial(_check, report)).values()
@@ -164,10 +169,10 @@ def _matrix(report: ReportDocument, group: list[SegmentFinding]) -> Table:
         book = {"segment_by": WHOLE_BOOK, "segment": "All firms"}
         group = [each.model_copy(update=book) if each.segment_by == WHOLE_POPULATION else each for each in group]
     checks = grouped(by_test(group), partial(_check, report))
-    groupings = grouped(group, lambda each: each.segment_by)
+    groupings, sorts = grouped(group, lambda each: each.segment_by), one_of_each_sort(report.findings)
     rows: list[list[Cell]] = [
         [
-            segment_name(report.findings, own[0]),
+            segment_name(sorts, own[0]),
             *(worst_verdict(f.verdict for f in own if _check(report, f) == check) for check in checks),
         ]
         for grouping in groupings.values()

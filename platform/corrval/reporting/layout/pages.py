@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from corrval.exhibits import Section, Table
 from corrval.reporting.document import IssuedReport, ReportDocument
-from corrval.reporting.finding_groups import said_once
+from corrval.reporting.finding_groups import gravity, said_once
 from corrval.reporting.layout import findings as layout_findings
 from corrval.reporting.layout import freshness as layout_freshness
 from corrval.reporting.layout.actions import action_blocks
@@ -26,9 +26,11 @@ from corrval.reporting.layout.front_page import DRAFT, FRONT_PAGE_CHANGES, SYNTH
 from corrval.reporting.layout.provenance import provenance_blocks
 
 
-def lay_out(issued: IssuedReport) -> Layout:
-    report, exhibits = issued.report, Exhibits()
-    is_first_release = report.opening is None
+def lay_out(issued: IssuedReport, *, every_row: bool = False) -> Layout:
+    report, is_first_release = issued.report, issued.report.opening is None
+    exhibits = Exhibits(
+        () if is_first_release or every_row else [f.segment for f in sorted(report.findings, key=gravity)]
+    )
     front = first_release_page(issued) if is_first_release else front_page(issued, exhibits)
     if is_first_release:
         chapters = [("Verdict by segment", exhibits.place(layout_findings.matrices(_on_model(report), LONG_TABLE)))]

@@ -38,7 +38,7 @@ class _Line:
 def render_xlsx(issued: IssuedReport) -> bytes:
     """The same report always gives the same bytes."""
     report = issued.report
-    layout = lay_out(issued)
+    layout = lay_out(issued, every_row=True)
     front, *_ = parts = _parts(layout, report)
     book = SheetBook(report.title, report.created_at, "DRAFT: " * report.draft)
     sheets = {front.anchor: book.sheet("Summary"), _FINDINGS.anchor: book.sheet("Findings")}

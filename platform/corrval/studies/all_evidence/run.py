@@ -29,9 +29,10 @@ def _of_model(context: StudyContext, model: Model, answer: Answer) -> list[Sourc
     migrations = {
         (f.segment_by, f.segment): f for f in context.findings if (f.model, f.test) == (model.name, "migration")
     }
+    pds = {(f.segment_by, f.segment): or_nan(f.pd) for f in reversed(context.findings) if f.test == "correlation"}
     rows = []
     for place in tested | migrations:
-        sources = dict(_of_defaults(context, model, place, tested.get(place)))
+        sources = dict(_of_defaults(context, model, place, tested.get(place), pds.get(place, math.nan)))
         if (moved := migrations.get(place)) and moved.rho is not None:
             sources[MIGRATIONS] = (moved.rho, or_nan(moved.rho_low), or_nan(moved.rho_high))
         rows += [
@@ -56,14 +57,13 @@ def _place(row: SegmentRecommendation) -> tuple[str, str]:
 
 
 def _of_defaults(
-    context: StudyContext, model: Model, place: tuple[str, str], tested: SegmentRecommendation | None
+    context: StudyContext, model: Model, place: tuple[str, str], tested: SegmentRecommendation | None, pd: float
 ) -> Iterator[tuple[str, tuple[float, float, float]]]:
     """The model, what defaults or losses give, and the values that need no test."""
     grouping, segment = place
     basel, own = BaselModel(context.assumptions.terms), or_nan(tested.model_rho) if tested else math.nan
     if grouping in (OWN_SEGMENTS, OWN_SERIES):
-        finding = next(f for f in context.findings if (f.test, f.segment_by, f.segment) == ("correlation", *place))
-        values = {MODEL: own, BASEL_FORMULA: basel.segment_rho(segment, or_nan(finding.pd))}
+        values = {MODEL: own, BASEL_FORMULA: basel.segment_rho(segment, pd)}
     elif context.population_used and grouping in (WHOLE_POPULATION, *context.segments_used):
         values = _of_firms(context, {MODEL: model, BASEL_FORMULA: basel}, grouping, segment)
     else:
@@ -82,7 +82,9 @@ def _of_defaults(
 def _of_firms(context: StudyContext, models: dict[str, Model], grouping: str, segment: str) -> dict[str, float]:
     population, values = context.population("The evidence"), {}
     found = [each.members for each in context.kept(grouping) if each.history.segment == segment]
-    fitted = {f"{FITTED}{name}": StoredModel(name, name) for name in context.inputs.fitted_models()}
+    # A fit is no evidence for itself.
+    others = [name for name in context.inputs.fitted_models() if name != getattr(models[MODEL], "source", None)]
+    fitted = {f"{FITTED}{name}": StoredModel(name, name) for name in others}
     for name, model in (models | fitted).items() if found else ():
         with suppress(InputError):  # A fit that nobody asked to test must not stop the run.
             values[name] = population.mean_asset_correlation(model, found[0])[0]

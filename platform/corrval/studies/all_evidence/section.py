@@ -66,7 +66,8 @@ def _shown(rows: Sequence[SourceEstimateRow], answers: Sequence[Answer]) -> list
         moved = [
             row for row in own if row.segment_by not in (*groupings, WHOLE_POPULATION) and row.source == MIGRATIONS
         ]
-        segments += [row for row in moved if _name(row) in set(map(_name, segments))]
+        if not any(row.segment.endswith(("+", "-")) for row in moved):  # The notch BBB is not the whole grade BBB.
+            segments += [row for row in moved if _name(row) in set(map(_name, segments))]
         has_book = len(set(map(_name, segments))) != 1 or bool(
             where(own, segment_by=WHOLE_POPULATION, source=MIGRATIONS)
         )
@@ -102,6 +103,8 @@ def _chart(rows: Sequence[SourceEstimateRow], labels: Mapping[str, str], confide
         x=Axis(label="", scale="category"),
         y=displays.ASSET_CORRELATION,
         panels=[Panel(series=series)],
-        note=f"Whiskers are {level(confidence)} intervals.",
+        note=f"Whiskers are {level(confidence)} intervals."
+        + " A fitted model is drawn without its error, which is often several points."
+        * any(name.startswith(FITTED) for name in labels),
         appendix=bool(first),
     )

@@ -53,11 +53,13 @@ def advise(context: StudyContext, model: Model, findings: Sequence[SegmentFindin
     betweens = [f for f in findings if f.test == "between-segments" and f.p_value is not None]
     alarms = [each for each in findings if each.direction == "understated"]
 
+    sorts_of_alarm = {(each.test, each.segment_by) for each in alarms}
+
     def may_cut(finding: SegmentFinding, grouping: str) -> bool:
         """Only another segment's alarm, or one that the recommendation mends as well, leaves room for a cut."""
-        overlapping = {f.segment_by for f in alarms if f.test == "correlation"} - {grouping, WHOLE_BOOK}
+        overlapping = {by for test, by in sorts_of_alarm if test == "correlation"} - {grouping, WHOLE_BOOK}
         return not (
-            any(each.test not in ("correlation", "between-segments") for each in alarms)
+            any(test not in ("correlation", "between-segments") for test, _ in sorts_of_alarm)
             or pool_of(grouping) in map(pool_of, overlapping)
             or is_unseen
             or is_qualified(context, finding)

@@ -52,9 +52,15 @@ def conclude(context: StudyContext) -> Concluded:
     return Concluded(
         answers,
         [row for answer in answers for row in _rows(answer)],
-        sections.committee_chart(answers, assumptions.confidence),
+        None if _rests_on_migrations(context, answers) else sections.committee_chart(answers, assumptions.confidence),
         sections.section(answers, assumptions).model_copy(update={"title": TITLE}),
     )
+
+
+def _rests_on_migrations(context: StudyContext, answers: list[Answer]) -> bool:
+    """A chart of defaults alone would then show nothing wrong under a red opinion."""
+    alarms = {f.test for f in context.findings if f.direction == "understated" and f.model == answers[0].model}
+    return "migration" in alarms and "correlation" not in alarms and answers[0].opinion == "understated"
 
 
 def _answer(context: StudyContext, model: Model, of_series: Model | None) -> Answer:

@@ -86,7 +86,8 @@ class Statement:
         for advice in self.advice:
             book = advice.book and advice.book.finding
             if book and book not in grounds[:2] and len(advice.segments) > 1:
-                yield f"For the book as a whole, {_BOOK[book.direction or book.verdict]}."
+                by = "By its defaults alone, for" if self._migration_alarm() else "For"
+                yield f"{by} the book as a whole, {_BOOK[book.direction or book.verdict]}."
             yield _tally(advice)
             for grey in self.undecided:
                 if is_cleared and grey.grouping == advice.grouping and grey.capital > 0.5:
@@ -121,6 +122,8 @@ class Statement:
         row = self._row(finding)
         if row is None or row.rho is None:
             return f"{lead}: {finding.message.removesuffix(finding.caveats).strip()}"
+        if row.multiplier and row.multiplier_low == row.multiplier_high:
+            return f"{lead}: the data swing more than any correlation up to 90% explains. Check the data and the PDs."
         if finding.segment_by == WHOLE_BOOK and self._is_mean(row) and row.multiplier is not None:
             return (
                 f"{lead}: the data give {row.multiplier:.2f} times the model's correlations "
@@ -148,8 +151,10 @@ class Statement:
         elif lead and weighed.opinion != "understated":
             lead = max(weighed.grounds, key=lambda each: each.upper_multiple or math.inf)
             yield self._limit(lead)
+        lead = self._migration_alarm() or lead
         if lead and lead.caveats:
-            yield lead.caveats
+            is_whole = self._name(lead) == "the whole book"
+            yield lead.caveats if is_whole else f"In {self._name(lead)}: {lead.caveats}"
         if self.downturn:
             yield self.downturn.sentence
 
@@ -200,6 +205,13 @@ class Statement:
             acted_on = {WHOLE_BOOK, *(advice.grouping for advice in self.advice)}
             if rest := [r.segment for r in self.rows if r.direction == "understated" and r.segment_by not in acted_on]:
                 yield f"That may not mend {quoted(rest)}, of another grouping: try it in a draft."
+        elif moved := self._migration_alarm():
+            # As a multiple, since a correlation between obligors is not a factor model's own parameter.
+            if moved.rho and moved.model_rho:
+                yield (
+                    f"For {self._name(moved)}, migrations point to {moved.rho / moved.model_rho:.1f} times the model's "
+                    "correlations. No model is exported from them, since they need not be those of defaults."
+                )
         elif self.weighed.opinion == "understated":
             yield "The defaults show no correlation to be the cause, so none is recommended in place of the model's."
         elif self.weighed.opinion == "conservative":
@@ -249,8 +261,11 @@ class Statement:
             yield "Recalibrate the model" + (
                 ", and hold the difference in capital until then." if self._costs_more() else "."
             )
-        elif opinion == "understated" and self.weighed.grounds[0].test == "migration":
-            yield "Unless the rating system was changed, raise the correlation at least to that of the migrations."
+        elif self._migration_alarm():
+            yield (
+                "Find out whether the rating system was changed, and exclude that year if so. If not, run the scaled "
+                "model as a draft for its cost, and hold a margin of capital meanwhile."
+            )
         elif opinion == "understated":
             yield "Find out whether the PDs or the correlations are at fault, and hold a margin of capital meanwhile."
         elif opinion == "conservative":
@@ -267,7 +282,7 @@ class Statement:
         elif opinion == "supported":
             yield "Test it again when there is another year of data."
         elif not self.advice:
-            yield "Add the study default-implied or beta-implied to the job."
+            yield "Add the study default-implied or beta-implied to the job, with the defaults or losses that it needs."
         else:
             yield "Do not report the model as validated, and weigh a margin of capital."
             if (cost := self.costs[0].cost).capital_estimate and cost.capital_estimate > (cost.capital_model or 0):
@@ -284,11 +299,18 @@ class Statement:
         is_told = any(each.direction == "understated" for each in own)
         return [] if is_told else [f for f in own if f.segment_by == WHOLE_POPULATION and f.p_value is not None]
 
+    def _migration_alarm(self) -> SegmentFinding | None:
+        """Where the opinion rests first on migrations: the whole book's alarm, or else the strongest."""
+        grounds = self.weighed.grounds
+        if self.weighed.opinion != "understated" or grounds[0].test != "migration":
+            return None
+        return next((f for f in grounds if (f.test, f.segment_by) == ("migration", WHOLE_POPULATION)), grounds[0])
+
     def _has_changes(self) -> bool:
         return any(advice.changes or advice.pull for advice in self.advice)
 
     def _costs_more(self) -> bool:
-        return any((own.cost.capital_recommended or 0) > (own.cost.capital_model or 0) for own in self.costs)
+        return any((own.cost.capital_recommended or 0) > 1.005 * (own.cost.capital_model or 0) for own in self.costs)
 
     def _blames_pds(self) -> bool:
         return any(each.test == "pd-level" for each in self.weighed.other_alarms)
@@ -312,7 +334,9 @@ class Statement:
         only = [own.segments[0].finding for own in self.advice if own.book and len(own.segments) == 1]
         finding = only[0] if only and finding.segment_by == WHOLE_BOOK else finding
         is_whole = finding.segment_by == WHOLE_BOOK or finding.segment == WHOLE_POPULATION
-        return "the whole book" if is_whole else f"“{finding.segment}”"
+        is_bare = finding.segment.isdecimal() and finding.segment_by not in _POOLS
+        prefix = f"{grouping_in_words(finding.segment_by)} " * is_bare
+        return "the whole book" if is_whole else f"{prefix}“{finding.segment}”"
 
     def _places(self, findings: Sequence[SegmentFinding]) -> str:
         names = list(dict.fromkeys(self._name(each) for each in findings if each.test == "correlation"))

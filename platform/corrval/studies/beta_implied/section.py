@@ -31,9 +31,9 @@ def section(
     changes: Sequence[CorrelationChangeRow],
     findings: list[SegmentFinding],
 ) -> Section:
-    panels = []
+    panels, windows = [], displays.split_by(where(rows, scope="rolling", **PLAIN), "segment")
     for history in histories:
-        if rolling := where(rows, segment=history.segment, scope="rolling", **PLAIN):
+        if rolling := windows.get(history.segment):
             lines = {m.name: [m.segment_rho(history.segment, row.pd) for row in rolling] for m in models}
             panels.append(displays.rolling_panel(rolling, lines, confidence))
     return Section(

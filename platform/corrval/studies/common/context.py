@@ -3,7 +3,7 @@
 import datetime as dt
 import hashlib
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Protocol, TypeVar
@@ -81,6 +81,11 @@ class StudyContext:
     @cached_property
     def terms_used(self) -> TermsUsed:
         return TermsUsed(self.assumptions.terms)
+
+    @cached_property
+    def newest_amounts(self) -> dict[Hashable, dict[Hashable, float]]:
+        """The last `ead` and `lgd` that the counts give for each segment."""
+        return self.inputs["counts"].groupby("segment", observed=True)[["ead", "lgd"]].last().to_dict("index")
 
     def class_shares(self, segment: Segment) -> dict[str, float]:
         """How much of the segment is in each asset class."""

@@ -86,9 +86,11 @@ def judge_counts(task: CountsTask) -> Tested:
     if math.isnan(test.p_value):
         return Tested(correlation_evidence(task.segment, fit.estimate, test, len(years), assumptions), [], persistence)
 
-    def statistics(trials: int) -> Floats:
+    def statistics(trials: int, critical: float) -> Floats:
         truth = float(doubled(np.array(model)))
-        return counts.simulated_statistics(truth, persistence, assumptions.persistence, model, trials, task.seed)
+        return counts.simulated_statistics(
+            truth, persistence, assumptions.persistence, model, trials, task.seed, critical
+        )
 
     test = replace(
         test,

@@ -145,11 +145,8 @@ def _add_counts(coverage: Coverage, counts: pd.DataFrame, histories: list[CountH
             "whole year, so only the test of the latest year sees it. To bring it into every estimate, let years end "
             f"in {newest:%B} (year_end_month = {newest.month})."
         )
-    partial = [
-        h.segment
-        for h in histories
-        if h.forecast_pd is None and counts["pd"][counts["segment"] == h.segment].notna().any()
-    ]
+    with_pds = set(counts["segment"][counts["pd"].notna()])
+    partial = [h.segment for h in histories if h.forecast_pd is None and h.segment in with_pds]
     if partial:
         coverage.warnings.append(
             f"The forecast PDs of {quoted(partial)} were not used: every year needs a one-year PD between 0 and 1."

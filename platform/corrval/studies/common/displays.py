@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from corrval.exhibits import Axis, Chart, Column, Panel, Series, Table
@@ -18,6 +19,7 @@ SEGMENT = Column(label="Segment")
 ASSET_CORRELATION = Axis(label="Asset correlation", scale="percent")
 _PANELS_PER_CHART = 12
 _ROWS_PER_CHART = 25
+_MOST_CHARTS = 4
 
 
 def percent_column(label: str, digits: int = 2) -> Column:
@@ -53,6 +55,15 @@ def where(rows: Iterable[Record], **wanted: object) -> list[Record]:
     return [row for row in rows if all(getattr(row, name) == value for name, value in wanted.items())]
 
 
+def split_by(rows: Iterable[Record], *names: str) -> dict[Any, list[Record]]:
+    """In one pass, where `where` for each of thousands of segments would take minutes."""
+    groups: dict[Any, list[Record]] = {}
+    key = attrgetter(*names)
+    for row in rows:
+        groups.setdefault(key(row), []).append(row)
+    return groups
+
+
 def column(rows: Iterable[object], name: str) -> list[Any]:
     return [getattr(row, name) for row in rows]
 
@@ -71,6 +82,8 @@ def table_of(
 
 def paged(title: str, x: Axis, y: Axis, panels: Sequence[Panel], note: str = "", **options: bool) -> list[Chart]:
     """Small panels stay legible only up to a dozen a chart; the rest go to the appendix."""
+    most = _MOST_CHARTS * _PANELS_PER_CHART
+    note = f"{note} {_not_drawn(most, len(panels))}".strip()
     return [
         Chart(
             title=f"{title} (continued)" if first else title,
@@ -80,7 +93,7 @@ def paged(title: str, x: Axis, y: Axis, panels: Sequence[Panel], note: str = "",
             note=note,
             **(options | {"appendix": True} if first else options),
         )
-        for first in range(0, len(panels), _PANELS_PER_CHART)
+        for first in range(0, min(len(panels), most), _PANELS_PER_CHART)
     ]
 
 
@@ -92,15 +105,25 @@ def by_segment(
     title: str, y: Axis, rows: Sequence[OfSegment], series: Callable[[Sequence[OfSegment]], list[Series]]
 ) -> list[Chart]:
     """A sideways chart with a line for each segment, continued in the appendix where they are many."""
-    segments = distinct(column(rows, "segment"))
+    segments, most = distinct(column(rows, "segment")), _MOST_CHARTS * _ROWS_PER_CHART
     charts = []
-    for first in range(0, len(segments), _ROWS_PER_CHART):
-        panel = Panel(series=series([row for row in rows if row.segment in segments[first : first + _ROWS_PER_CHART]]))
-        x = Axis(label="Segment", scale="category")
+    for first in range(0, min(len(segments), most), _ROWS_PER_CHART):
+        drawn = set(segments[first : first + _ROWS_PER_CHART])
         charts.append(
-            Chart(title=f"{title} (continued)" if first else title, x=x, y=y, panels=[panel], appendix=first > 0)
+            Chart(
+                title=f"{title} (continued)" if first else title,
+                x=Axis(label="Segment", scale="category"),
+                y=y,
+                panels=[Panel(series=series([row for row in rows if row.segment in drawn]))],
+                note=_not_drawn(most, len(segments)),
+                appendix=first > 0,
+            )
         )
     return charts
+
+
+def _not_drawn(most: int, count: int) -> str:
+    return f"Only the first {most} of {count:,} are drawn; the Excel export has the figures of all." * (count > most)
 
 
 def banded(label: str, mark: Any, role: Any, rows: Sequence[object], x: str, y: str, ends: str = "band") -> Series:

@@ -15,8 +15,7 @@ def segment_exposure(context: StudyContext, grouping: str, name: str) -> Segment
     if grouping == OWN_SERIES:
         return SegmentExposure(math.nan, used.lgd_of(name, DEFAULT_LGD))
     if grouping == OWN_SEGMENTS:
-        counts = context.inputs["counts"]
-        newest = counts.loc[counts["segment"] == name, ["ead", "lgd"]].ffill().iloc[-1]
+        newest = context.newest_amounts[name]
         return SegmentExposure(newest["ead"], used.lgd_of(name, DEFAULT_LGD, newest["lgd"]))
     segment = next(each for each in context.segments_used[grouping] if each.history.segment == name)
     return used.exposure_of(context.population("Capital").members(segment)[-1], DEFAULT_LGD)

@@ -48,7 +48,7 @@ def pd_evidence(
     pds[places] = np.clip(mean_pds(years.pools)[kept], _TINY_PD, 1 - _TINY_PD)
     forecasts = Forecasts(obligors, pds, rho, assumptions.persistence)
     test = forecasts.test(defaults, assumptions.confidence, thresholds.tolerance)
-    doubled = partial(forecasts.simulated_statistics, 2, test.persistence, seed=seed)
+    doubled = partial(forecasts.simulated_statistics, 2, test.persistence, seed)
     facts = (
         f"{opening} PDs expected {counted(float(obligors @ pds), 'default')}, and "
         f"{defaults.sum():,.0f} happened. Allowing "

@@ -71,8 +71,7 @@ def _correlation_charts(rows: Sequence[CorrelationBacktestRow], suffix: str, con
 
 def _rate_charts(rows: Sequence[DefaultRateBacktestRow], suffix: str, confidence: float, appendix: bool) -> list[Chart]:
     panels = []
-    for segment in displays.distinct(column(rows, "segment")):
-        own = where(rows, segment=segment)
+    for segment, own in displays.split_by(rows, "segment").items():
         expected = displays.banded(
             f"Expected, with {level(confidence)} band", "line", "model", own, "period_end", "mean_pd"
         )

@@ -113,8 +113,9 @@ def _cycle_table(full: Sequence[ImpliedCorrelationRow], segment_by: str) -> Tabl
 def _methods_table(full: Sequence[ImpliedCorrelationRow], segment_by: str) -> Table:
     methods = displays.distinct(column(full, "method"))
     lines = []
+    segments = displays.split_by(full, "segment")
     for paper in where(full, method="jdp"):
-        own = where(full, segment=paper.segment)
+        own = segments[paper.segment]
         estimates = {row.method: row.status if math.isnan(row.rho) else row.rho for row in own}
         lines.append({**vars(paper), **estimates})
     columns = {"segment": SEGMENT, "defaults": count_column("Defaults")}

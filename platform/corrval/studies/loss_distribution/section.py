@@ -142,12 +142,10 @@ def _title(row: CapitalImpactRow, several: bool) -> str:
 
 
 def _curve_charts(drawn: Sequence[CapitalImpactRow], curves: Sequence[CapitalCurveRow], several: bool) -> list[Chart]:
-    panels = []
+    panels, points = [], displays.split_by(curves, "model", "segment_by", "segment")
     for row in drawn:
         reach = 1.5 * max(row.model_rho, row.rho if math.isnan(row.rho_high) else row.rho_high, 0.05)
-        own = [
-            p for p in where(curves, model=row.model, segment_by=row.segment_by, segment=row.segment) if p.rho <= reach
-        ]
+        own = [p for p in points.get((row.model, row.segment_by, row.segment), []) if p.rho <= reach]
         series = [
             Series(label="Capital", mark="line", role="reference", x=column(own, "rho"), y=column(own, "capital")),
             Series(

@@ -19,8 +19,11 @@ from corrval.population.migrations import (
 )
 from corrval.population.models import Model
 from corrval.population.population import FIRM_KINDS
+from corrval.population.series import year_names
+from corrval.population.timeline import ONE_YEAR
 from corrval.quant.estimators.rating_cycle import moving_grades
 from corrval.studies.common.context import StudyContext
+from corrval.studies.common.displays import distinct
 from corrval.studies.common.evidence import ended_too_early, too_little_covered
 from corrval.studies.common.settings import GroupedStudySettings
 from corrval.studies.common.shared_rows import ImpliedCorrelationRow, YearInfluenceRow
@@ -30,7 +33,7 @@ from corrval.studies.migration_implied import section as sections
 from corrval.studies.migration_implied.estimates import MigrationTask, estimate_segment
 from corrval.studies.migration_implied.rows import CycleIndexRow
 from corrval.studies.migration_implied.testing import MigrationTest, judge_migrations
-from corrval.wording import counted, percent, quoted
+from corrval.wording import counted, listed, percent, quoted
 
 _PURPOSE = "The migration study"
 
@@ -40,8 +43,10 @@ class MigrationImpliedSettings(GroupedStudySettings):
     source: Literal["auto", "histories", "transitions"] = "auto"
     grades: list[str] = []
     """A bank's own, the best first."""
+    unrated: list[str] = []
+    """Symbols that stand for no grade."""
 
-    @field_validator("grades", mode="before")
+    @field_validator("grades", "unrated", mode="before")
     @classmethod
     def _named_once(cls, grades: object) -> object:
         names = [str(grade) for grade in grades] if isinstance(grades, list) else grades
@@ -57,13 +62,14 @@ class _Source:
     modeled: Callable[[Model, MigrationHistory], tuple[float, float]]
     """The model's mean correlation between two of a segment's obligors, and the share of them that it covers."""
     class_shares: Callable[[MigrationHistory], dict[str, float]]
+    newest: np.datetime64
     warnings: list[str] = field(default_factory=list)
+    limitations: list[str] = field(default_factory=list)
 
 
 def run(settings: MigrationImpliedSettings, context: StudyContext) -> StudyResult:
     assumptions, source = context.assumptions, _source(settings, context)
     every = [history for own in source.segments.values() for history in own]
-    newest = max(history.end[-1] for history in every)
     rows, indices, influences, findings = [], [], [], []
     for grouping, histories in source.segments.items():
         tasks = [
@@ -83,7 +89,7 @@ def run(settings: MigrationImpliedSettings, context: StudyContext) -> StudyResul
             evidence = [
                 each.evidence.never_green(
                     too_little_covered(share, 1, "obligor-years", assumptions.thresholds)
-                    or ended_too_early(history, newest, assumptions.thresholds)
+                    or ended_too_early(history, source.newest, assumptions.thresholds)
                 )
                 for each, (_, share), history in zip(tested, modeled, histories, strict=True)
             ]
@@ -101,7 +107,7 @@ def run(settings: MigrationImpliedSettings, context: StudyContext) -> StudyResul
         rows=[*rows, *indices, *influences],
         section=sections.section(every, rows, indices, findings, settings.window, assumptions.confidence),
         findings=findings,
-        limitations=_limitations(next(iter(source.segments.values()))),
+        limitations=[*source.limitations, *_limitations(next(iter(source.segments.values())))],
         warnings=source.warnings,
     )
 
@@ -122,7 +128,7 @@ def _source(settings: MigrationImpliedSettings, context: StudyContext) -> _Sourc
 
 def _from_firms(settings: MigrationImpliedSettings, context: StudyContext, by: list[str]) -> _Source:
     population, groupings = context.population(_PURPOSE), context.groupings(by, _PURPOSE)
-    migrations = firm_migrations(population, settings.grades)
+    migrations = firm_migrations(population, settings.grades, settings.unrated)
     segments = {(grouping, each.history.segment): each for grouping, own in groupings.items() for each in own}
 
     def modeled(model: Model, history: MigrationHistory) -> tuple[float, float]:
@@ -130,11 +136,27 @@ def _from_firms(settings: MigrationImpliedSettings, context: StudyContext, by: l
         graded = {index: rows[migrations.origins[index][rows] >= 0] for index, rows in members.items()}
         return population.mean_asset_correlation(model, graded)
 
+    histories = {
+        grouping: [history for history in map(migrations.of, own) if len(history.start)]
+        for grouping, own in groupings.items()
+    }
+    if not all(histories.values()):
+        raise InputError("The job excludes every year that shows migrations. Shorten its [[exclude]] lists.")
+    ends = np.array([cohort.day + ONE_YEAR for cohort in population.cohorts.years], dtype="datetime64[D]")
+    years = {int(year_names(ends)[index]): reason for index, reason in migrations.left_out.items()}
+    gaps = [
+        f"The migration study leaves out {listed([str(y) for y in years if years[y] == reason], 6)}, since {reason}."
+        for reason in distinct(years.values())
+    ]
+    # A yearly panel knows its last year's defaults and not its last grades, which is no news for the first page.
+    is_usual = set(migrations.left_out) == {len(ends) - 1}
     return _Source(
-        {grouping: [migrations.of(segment) for segment in own] for grouping, own in groupings.items()},
+        histories,
         modeled,
         lambda history: context.class_shares(segments[history.segment_by, history.segment]),
-        [migrations.assumption] * bool(migrations.assumption),
+        ends[-1],
+        migrations.assumptions + ([] if is_usual else gaps),
+        gaps if is_usual else [],
     )
 
 
@@ -159,6 +181,7 @@ def _from_matrices(context: StudyContext, by: list[str]) -> _Source:
         segments,
         lambda model, history: history.modeled(model),
         lambda history: {terms.class_of(history.segment)[0]: 1.0},
+        max(history.end[-1] for own in segments.values() for history in own),
     )
 
 
@@ -166,7 +189,7 @@ def _limitations(histories: list[MigrationHistory]) -> list[str]:
     seen, unseen = sum(h.counts.sum() for h in histories), sum(h.unseen for h in histories)
     notes = [
         f"The migration study leaves out {counted(unseen, 'obligor-year')} ({percent(unseen / (seen + unseen))}) that "
-        "began without a grade, or ended with neither a grade nor a default."
+        "began without a grade, or ended with neither a grade nor a default. Defaults are weighted down to match."
     ] * bool(unseen)
     for history in histories[:3]:
         totals = history.counts.sum(axis=(0, 2))

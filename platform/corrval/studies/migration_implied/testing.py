@@ -8,6 +8,7 @@ import numpy as np
 from corrval.quant.estimate import Status
 from corrval.studies.common.context import derived_seed
 from corrval.studies.common.counts_test import CountsTask, Tested, cycle_counts, judge_counts
+from corrval.studies.common.displays import column
 from corrval.studies.common.evidence import obstacle
 from corrval.studies.common.verdicts import Evidence
 from corrval.studies.migration_implied.estimates import (
@@ -72,9 +73,27 @@ def judge_migrations(test: MigrationTest) -> Tested:
         if_understated=_RESCALED,
         without=tuple(replace(each, described=_described(years[np.int64(each.year)])) for each in evidence.without),
     )
+    if doubt := _regrading(years):
+        evidence = replace(evidence, caveats=(doubt, *evidence.caveats))
+        evidence = evidence.never_green("Green is withheld until that year is checked.")
     if evidence.figures["upper_multiple"] < 1:
         evidence = replace(evidence, ruled_out="").never_green(_BELOW)
     return replace(tested, evidence=evidence)
+
+
+def _regrading(years: dict[np.int64, CycleIndexRow]) -> str:
+    """A doubt, where most obligors moved one way in a year whose defaults show no such crisis or boom."""
+    defaults = column(years.values(), "default_rate")
+    for name, verb, sign in (("downgrade_rate", "downgraded", 1), ("upgrade_rate", "upgraded", -1)):
+        rates = column(years.values(), name)
+        year, row = list(years.items())[int(np.argmax(rates))]
+        is_borne_out = sign * row.default_rate > np.quantile(sign * np.array(defaults), 0.9)
+        if max(rates) > max(0.5, 3 * np.median(rates)) and not is_borne_out:
+            return (
+                f"{percent(max(rates))} of the obligors were {verb} in {year}, though its default rate of "
+                f"{percent(row.default_rate)} does not stand out. If the rating system was changed, exclude that year."
+            )
+    return ""
 
 
 def _described(year: CycleIndexRow) -> str:

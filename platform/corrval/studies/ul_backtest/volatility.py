@@ -15,7 +15,7 @@ from corrval.quant.backtests.cycles import persistent_order
 from corrval.quant.backtests.monte_carlo import band, p_values, simulated_test
 from corrval.quant.backtests.pools import scaled
 from corrval.quant.backtests.volatility import (
-    Holdings,
+    HeldPortfolios,
     YearOfDefaults,
     annualised_volatility,
     ranked_holdings,
@@ -63,7 +63,7 @@ class _WindowTask:
     labels: list[_Label]
     members: list[Integers]
     portfolio: Portfolio
-    holdings: Holdings
+    holdings: HeldPortfolios
     years: list[_Worlds]
     confidence: float
 
@@ -118,7 +118,7 @@ def backtest_windows(
 
 def _portfolios(
     year: CohortYear, settings: UlBacktestSettings, firms: int
-) -> dict[str, tuple[list[_Label], list[Integers], Holdings, Floats]]:
+) -> dict[str, tuple[list[_Label], list[Integers], HeldPortfolios, Floats]]:
     """For each family: its portfolios' labels and members, and what each firm's default costs them."""
     codes = year.values("firm")
     order = np.argsort(-year.portfolio.r_squared, kind="stable")
