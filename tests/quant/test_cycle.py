@@ -171,3 +171,16 @@ def test_grades_that_seldom_default_do_not_pull_the_books_correlation_down():
     alone = quant.estimate_correlation(large, 50_000, "mle-cycle")
     book = quant.common_correlation(np.vstack([large, sparse]), np.array([[50_000]] + [[100]] * 10))
     assert (book.rho, book.low) == pytest.approx((alone.rho, alone.low), rel=0.03)
+
+
+@pytest.mark.parametrize(("pd_", "obligors", "tested"), [(0.02, 2000, 0.08), (0.002, 300, 0.05), (0.05, 500, 0.4)])
+def test_a_search_that_stops_early_rejects_the_same_trials(pd_, obligors, tested):
+    sizes = np.full((1, 15), float(obligors))
+    counts = CycleCounts(np.ceil(pd_ * sizes), sizes, 0 * sizes)
+    level = Forecasts(sizes[0], np.full(15, pd_), tested)
+    for exact, rough in (
+        [counts.simulated_statistics(0.16, 0.5, None, tested, 1000, 1, critical) for critical in (np.nan, 1.96)],
+        [level.simulated_statistics(2, 0.5, 1, 1000, critical) for critical in (np.nan, 1.96)],
+    ):
+        np.testing.assert_array_equal(np.abs(rough) > 1.96, np.abs(exact) > 1.96)
+        assert np.mean(rough != exact) > 0.5

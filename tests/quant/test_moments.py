@@ -113,5 +113,12 @@ def test_baseline_is_the_exact_median_on_unequal_cohorts():
     assert low <= jdp_without_correlation(pd, [0, *sizes], seed=0, trials=20_000) <= high
 
 
+@pytest.mark.parametrize(("pd", "size"), [(0.0003, 150), (0.02, 3000), (0.3, 4), (0.9, 20)])
+def test_baseline_is_the_median_of_every_samples_own_estimate(pd, size):
+    draws = np.random.default_rng(4).binomial(np.full((10, 1), size), pd, (10, 2000)).T
+    expected = np.nanmedian(estimate_correlation(draws, size, "jdp").rho)
+    assert jdp_without_correlation(pd, [size] * 10, seed=4) == pytest.approx(expected, rel=1e-12)
+
+
 def test_no_baseline_without_defaults():
     assert np.isnan(jdp_without_correlation(0, [100, 100], seed=0))

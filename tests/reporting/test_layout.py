@@ -153,3 +153,13 @@ def test_a_finding_that_two_studies_share_or_a_book_of_one_segment_repeats_is_sh
     ]
     [shown], [tally] = (blocks(verdicts(issue(findings)), kind) for kind in (Judgements, Tally))
     assert (len(shown.items), tally.items[0].count) == (1, 1)
+
+
+def test_of_thousands_of_segments_the_pages_show_the_gravest_and_the_workbook_all():
+    findings = [finding(f"s{number}", "red" if number >= 950 else "green") for number in range(1000)]
+    issued = issue(findings)
+    for every_row, shown in ((False, 300), (True, 1000)):
+        listed = blocks(lay_out(issued, every_row=every_row).parts[-1], TableBlock)[-1].table
+        assert (len(listed.rows), sum(row[1] == "red" for row in listed.rows)) == (shown, 50)
+        assert ("Of 1,000 rows" in listed.note) == (not every_row)
+    assert [len(each.items) for each in blocks(verdicts(issued), Judgements)] == [40]

@@ -7,10 +7,12 @@ from pathlib import Path
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
 from sqlalchemy import CheckConstraint, inspect
 
 from corrval import CorrvalError, InputError
 from corrval.kinds import KINDS
+from corrval.resources import resource_folder
 from corrval.store.connection import Store
 from corrval.store.migrate import current_revision, known_revisions, open_store, upgrade
 from corrval.store.schema import whole_schema
@@ -102,3 +104,18 @@ def test_no_password_is_shown(url, tmp_path):
     with pytest.raises(CorrvalError) as error:
         open_store(url.format(tmp_path))
     assert "s3cret" not in str(error.value)
+
+
+def test_the_migrations_file_names_give_alembics_own_order():
+    scripts = ScriptDirectory(str(resource_folder("migrations")))
+    assert known_revisions() == [script.revision for script in scripts.walk_revisions()][::-1]
+
+
+def test_quick_commands_import_nothing_heavy(sqlite):
+    code = (
+        "import sys; from corrval.cli import app\n"
+        "for command in (['sql', 'select 1'], ['report', 'list']):\n"
+        "    app([*command, '--db', sys.argv[1]], standalone_mode=False)\n"
+        "assert not {'numpy', 'alembic', 'sqlalchemy.orm'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code, sqlite._store.name], check=True, capture_output=True)

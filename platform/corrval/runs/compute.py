@@ -83,9 +83,11 @@ def compute(
         context.findings += result.findings
         store(writes, result.rows, name)
 
-    for settings in sorted(job.study, key=lambda settings: STUDIES[settings.kind].needs_findings):
+    early = {each.name: STUDIES[each.kind].run(each, context) for each in job.study if STUDIES[each.kind].starts_early}
+    for settings in sorted(job.study, key=lambda each: (each.name in early, STUDIES[each.kind].needs_findings)):
         study = STUDIES[settings.kind]
-        keep(settings.name, study.writes, study.run(settings, context))
+        outcome = early.pop(settings.name) if study.starts_early else study.run(settings, context)
+        keep(settings.name, study.writes, outcome() if callable(outcome) else outcome)
     order = [settings.name for settings in job.study]
     for follow_up in FOLLOW_UPS if context.groupings_judged else ():
         name = follow_up.name

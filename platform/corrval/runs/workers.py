@@ -1,7 +1,7 @@
 """Runs a study's independent tasks behind the standard `Executor` interface."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -21,15 +21,33 @@ def no_progress(label: str, done: int, total: int) -> None:
 @dataclass(frozen=True)
 class Workers:
     executor: Executor
+    feeder: Executor
+    """A single thread, which hands the executor the tasks that nobody waits for yet."""
     progress: Progress = no_progress
 
     def __call__(self, function: Callable[[Task], Outcome], tasks: Sequence[Task], label: str) -> list[Outcome]:
-        self.progress(label, 0, len(tasks))
-        futures = [self.executor.submit(function, task) for task in tasks]
+        return self._gathered([self.executor.submit(function, task) for task in tasks], label)
+
+    def start(
+        self, function: Callable[[Task], Outcome], tasks: Sequence[Task], label: str
+    ) -> Callable[[], list[Outcome]]:
+        """One task at a time fills the gaps that other work leaves. Once they are waited for, the rest run together."""
+        fed = [self.feeder.submit(lambda own: self.executor.submit(function, own).result(), task) for task in tasks]
+
+        def outcomes() -> list[Outcome]:
+            pairs = zip(fed, tasks, strict=True)
+            return self._gathered(
+                [self.executor.submit(function, t) if own.cancel() else own for own, t in pairs], label
+            )
+
+        return outcomes
+
+    def _gathered(self, futures: Sequence[Future[Outcome]], label: str) -> list[Outcome]:
+        self.progress(label, 0, len(futures))
         try:
             for done, future in enumerate(as_completed(futures), 1):
                 future.result()
-                self.progress(label, done, len(tasks))
+                self.progress(label, done, len(futures))
         finally:
             for future in futures:
                 future.cancel()
@@ -43,14 +61,19 @@ def open_workers(
     """Local workers are threads: the hot loops release the GIL, and threads share the data instead of copying it."""
     if workers is not None and workers < 1:
         raise InputError(f"There cannot be {workers} workers. Give 1 or more, or leave it out to use every core.")
-    if cluster is not None:
-        if workers is not None:
-            raise InputError("--workers counts local workers, and a cluster brings its own. Give one of the two.")
-        with cluster_executor(cluster) as executor:
-            yield Workers(executor, progress)
-        return
-    threads = ThreadPoolExecutor(workers or usable_cores(), thread_name_prefix="corrval")
+    if cluster is not None and workers is not None:
+        raise InputError("--workers counts local workers, and a cluster brings its own. Give one of the two.")
+    with (
+        _threads(workers or usable_cores()) if cluster is None else cluster_executor(cluster) as executor,
+        _threads(1) as feeder,
+    ):
+        yield Workers(executor, feeder, progress)
+
+
+@contextmanager
+def _threads(count: int) -> Iterator[Executor]:
+    threads = ThreadPoolExecutor(count, thread_name_prefix="corrval")
     try:
-        yield Workers(threads, progress)
+        yield threads
     finally:
         threads.shutdown(wait=False, cancel_futures=True)

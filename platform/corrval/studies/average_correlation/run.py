@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -54,7 +55,7 @@ class _CalibrationTask:
     assumptions: Assumptions
 
 
-def run(settings: AverageCorrelationSettings, context: StudyContext) -> StudyResult:
+def run(settings: AverageCorrelationSettings, context: StudyContext) -> Callable[[], StudyResult]:
     purpose = "The average-correlation study"
     context.inputs.require(purpose, "edfs", *LEDGER_KINDS)
     population = context.population(purpose)
@@ -88,8 +89,12 @@ def run(settings: AverageCorrelationSettings, context: StudyContext) -> StudyRes
         raise InputError(
             f"No firm has both an EDF and a place in the model on {roster.day.date()}. Choose another date."
         )
-    rows = [row for own in context.map(_calibrate, tasks, "Average correlations") for row in own]
+    outcomes = context.start(_calibrate, tasks, "Average correlations")
     small = sum(len(task.portfolio) < settings.min_firms for task in tasks)
+    return lambda: _result([row for own in outcomes() for row in own], small, settings)
+
+
+def _result(rows: list[AverageCorrelationRow], small: int, settings: AverageCorrelationSettings) -> StudyResult:
     return StudyResult(
         rows=rows,
         section=sections.section(rows),
@@ -162,4 +167,5 @@ STUDY = Study(
     (AverageCorrelationRow,),
     run,
     on_any_date=True,
+    starts_early=True,
 )

@@ -1,6 +1,7 @@
 """Standardised and IRB capital against CreditMetrics, through time (Varotto 2007)."""
 
 import datetime as dt
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
@@ -79,7 +80,7 @@ class _BenchmarkTask:
     with_contributions: bool = False
 
 
-def run(settings: CapitalBenchmarkSettings, context: StudyContext) -> StudyResult:
+def run(settings: CapitalBenchmarkSettings, context: StudyContext) -> Callable[[], StudyResult]:
     purpose = "The capital benchmark"
     for kind in ("ratings", "curves"):
         context.inputs.require(purpose, kind)
@@ -99,17 +100,22 @@ def run(settings: CapitalBenchmarkSettings, context: StudyContext) -> StudyResul
         )
     last = {(task.model, task.portfolio): i for i, task in enumerate(tasks) if task.subset == "whole"}
     tasks = [replace(task, with_contributions=i in last.values()) for i, task in enumerate(tasks)]
-    outcomes = context.map(_benchmark, tasks, "Capital benchmarks")
-    rows = [row for row, _ in outcomes]
-    contributions = [row for _, own in outcomes for row in own]
-    regressions, granularity = _regressions(rows), _granularity_effects()
-    tables = sections.BenchmarkTables(rows, contributions, regressions, matrices, granularity)
-    return StudyResult(
-        rows=[*rows, *contributions, *regressions, *matrices, *granularity],
-        section=sections.section(tables, context.assumptions.regime, settings.r_squared, history.estimated),
-        limitations=_at_corporate_weights(tasks)
-        + sections.limitations(context, rows, settings.coupon, settings.maturity, history.without_generator),
-    )
+    started = context.start(_benchmark, tasks, "Capital benchmarks")
+
+    def finish() -> StudyResult:
+        outcomes = started()
+        rows = [row for row, _ in outcomes]
+        contributions = [row for _, own in outcomes for row in own]
+        regressions, granularity = _regressions(rows), _granularity_effects()
+        tables = sections.BenchmarkTables(rows, contributions, regressions, matrices, granularity)
+        return StudyResult(
+            rows=[*rows, *contributions, *regressions, *matrices, *granularity],
+            section=sections.section(tables, context.assumptions.regime, settings.r_squared, history.estimated),
+            limitations=_at_corporate_weights(tasks)
+            + sections.limitations(context, rows, settings.coupon, settings.maturity, history.without_generator),
+        )
+
+    return finish
 
 
 def _at_corporate_weights(tasks: list[_BenchmarkTask]) -> list[str]:
@@ -327,4 +333,5 @@ STUDY = Study(
     (CapitalBenchmarkRow, ShortfallContributionRow, CapitalRegressionRow, TransitionMatrixRow, GranularityEffectRow),
     run,
     on_any_date=True,
+    starts_early=True,
 )

@@ -6,7 +6,7 @@ import json
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -38,6 +38,15 @@ class TaskMap(Protocol):
     """Applies a module-level function to independent tasks, on any workers, and keeps their order."""
 
     def __call__(self, function: Callable[[Task], Outcome], tasks: Sequence[Task], label: str) -> list[Outcome]: ...
+
+
+@runtime_checkable
+class EarlyTaskMap(Protocol):
+    """Also begins tasks beside other work, and returns what waits for their outcomes."""
+
+    def start(
+        self, function: Callable[[Task], Outcome], tasks: Sequence[Task], label: str
+    ) -> Callable[[], list[Outcome]]: ...
 
 
 class FactorPulls(NamedTuple):
@@ -86,6 +95,14 @@ class StudyContext:
     def newest_amounts(self) -> dict[Hashable, dict[Hashable, float]]:
         """The last `ead` and `lgd` that the counts give for each segment."""
         return self.inputs["counts"].groupby("segment", observed=True)[["ead", "lgd"]].last().to_dict("index")
+
+    def start(
+        self, function: Callable[[Task], Outcome], tasks: Sequence[Task], label: str
+    ) -> Callable[[], list[Outcome]]:
+        """As `map`, for a study that starts early."""
+        if isinstance(self.map, EarlyTaskMap):
+            return self.map.start(function, tasks, label)
+        return lambda: self.map(function, tasks, label)
 
     def class_shares(self, segment: Segment) -> dict[str, float]:
         """How much of the segment is in each asset class."""

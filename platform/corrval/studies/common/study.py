@@ -32,11 +32,13 @@ class Study(Generic[SettingsType]):
     reads: tuple[str, ...]
     """The kinds of input that it can use. Only these are read for it."""
     writes: tuple[type[ResultRow], ...]
-    run: Callable[[SettingsType, StudyContext], StudyResult]
+    run: Callable[[SettingsType, StudyContext], StudyResult | Callable[[], StudyResult]]
     needs_findings: bool = False
     """It builds on the other studies' findings, so it runs after them, wherever the job lists it."""
     on_any_date: bool = False
     """It looks at the books on other dates than the cohorts', so every month of snapshots is read for it."""
+    starts_early: bool = False
+    """It needs nothing of the others, so it begins before them with `context.start`, and returns what finishes it."""
 
 
 @dataclass(frozen=True)
