@@ -116,6 +116,15 @@ def test_the_recipes(cli):
     run_blocks(cli, blocks("docs/input-formats.md", "sh"))
 
 
+def test_the_first_report(cli):
+    """On every twentieth account, which is enough to show that the commands work."""
+    rows = pd.read_csv(shared_file("cases/books/monthly_snapshots.csv.gz"))
+    rows[rows["account_id"].str[1:].astype(int) % 20 == 0].to_csv("monthly_snapshots.csv.gz", index=False)
+    run_blocks(cli, blocks("docs/first-report.md", "sh"))
+    assert corrval.connect().versions()["signed"].tolist() == ["approved"]
+    assert Path("retail.pdf").read_bytes().startswith(b"%PDF")
+
+
 def test_a_banks_own_book(cli):
     for source in ("cases/books/monthly_snapshots.csv.gz", "cases/books/loans.csv", "data/loans/sba_case_loans.csv"):
         Path(Path(source).name).symlink_to(shared_file(source))

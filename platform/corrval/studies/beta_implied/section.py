@@ -110,7 +110,7 @@ def _effect_charts(changes: Sequence[CorrelationChangeRow]) -> list[Chart]:
 
 
 def _full_sample_tables(full: Sequence[ImpliedCorrelationRow]) -> list[Table]:
-    labels = ("Plain beta", "Paper, M = 1", "Paper, M = 2.5", "Paper, M = 5", "amm", "amle")
+    labels = ("Plain beta", "Curcio, M = 1", "Curcio, M = 2.5", "Curcio, M = 5", "amm", "amle")
     plain = where(full, **PLAIN)
     lines = []
     for row in plain:
