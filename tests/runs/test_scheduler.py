@@ -3,6 +3,7 @@ import json
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,6 +11,8 @@ import corrval
 from corrval import CorrvalError, InputError
 from corrval.runs import runner, webhook
 from corrval.runs.job import parse_job
+from corrval.runs.known_jobs import KnownJobs
+from corrval.scheduling.scheduler import Scheduler
 from corrval.store.connection import DatabaseError
 from tests import samples
 
@@ -47,7 +50,10 @@ def hook(monkeypatch):
             if status is None:
                 released.wait(10)
                 return
-            self.send_response(status)
+            status, headers = status if isinstance(status, tuple) else (status, {})
+            self.send_response_only(status)
+            for name, value in headers.items():
+                self.send_header(name, value)
             self.send_header("Location", "/elsewhere")
             self.end_headers()
 
@@ -183,6 +189,46 @@ def test_the_webhook_is_retried_within_bounds(hook, answers, posts, delivered):
             webhook.post(notify, {}, "key")
         assert "s3cret" not in str(error.value)
     assert [headers["Idempotency-Key"] for _, headers in hook.posts] == ["key"] * posts
+
+
+NOON = "Sun, 06 Nov 1994 12:00:00 GMT"
+
+
+@pytest.mark.parametrize(
+    ("answers", "pauses", "delivered"),
+    [
+        ([(429, {"Retry-After": "7"}), 500], [7, 0.02], True),
+        ([(503, {"Retry-After": "Sun, 06 Nov 1994 12:00:30 GMT", "Date": NOON})], [30], True),
+        ([(503, {"Retry-After": "Sun Nov  6 12:01:00 1994", "Date": NOON})], [60], True),
+        ([(429, {"Retry-After": NOON}), (429, {"Retry-After": "-5 or so"})], [0.01, 0.02], True),
+        ([(429, {"Retry-After": "Fri, 31 Dec 2999 23:59:59 GMT"})], [], False),
+        ([(429, {"Retry-After": "40"})] * 2, [40], False),
+    ],
+)
+def test_the_webhook_waits_as_long_as_it_is_asked_to_up_to_a_minute(hook, monkeypatch, answers, pauses, delivered):
+    hook.answers += answers
+    slept = []
+    monkeypatch.setattr(webhook, "time", SimpleNamespace(sleep=slept.append))
+    notify = parse_job(samples.job(notify={"webhook": hook.url})).notify
+    if delivered:
+        webhook.post(notify, {}, "key")
+    else:
+        with pytest.raises(CorrvalError, match="waits at most 60"):
+            webhook.post(notify, {}, "key")
+    assert (slept, len(hook.posts)) == (pauses, len(pauses) + 1)
+
+
+def test_an_edit_is_seen_though_the_files_length_and_times_stay(sqlite, monkeypatch):
+    """As on Windows, after a copy that keeps the time of modification."""
+    write_job('schedule = "0 0 1 1 *"')
+    status, stat = Path("jobs/j.toml").stat(), Path.stat
+    monkeypatch.setattr(Path, "stat", lambda path, **how: status if path.suffix == ".toml" else stat(path, **how))
+    scheduler, known = Scheduler(sqlite._store, Path("jobs"), None), KnownJobs(sqlite._store, Path("jobs"))
+    for schedule in ("0 0 1 1 *", "0 0 1 2 *"):
+        write_job(f'schedule = "{schedule}"')
+        scheduler.run(once=True)
+        assert [watched.job.schedule for watched in scheduler._watched.values()] == [schedule]
+        assert known.in_folder().jobs["j"].schedule == schedule
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,19 @@ def job_paths(folder: Path) -> list[Path]:
         raise InputError(f"The job folder {folder} cannot be read: {error.strerror}. Check the path.") from None
 
 
+def edit_stamps(paths: list[Path]) -> list[object]:
+    """Equal only while no file is edited or touched. The content counts, since a file's times can miss an edit: on
+    Windows `st_ctime` is the time of creation, a copy keeps `st_mtime`, and a network share may round it."""
+    stamps: list[object] = []
+    for path in paths:
+        try:
+            status = path.stat()
+            stamps.append((path, status.st_ctime_ns, status.st_mtime_ns, path.read_bytes()))
+        except OSError as error:
+            stamps.append((path, error.errno))
+    return stamps
+
+
 def read_jobs(paths: list[Path]) -> list[JobFile]:
     """A fault in one file is that file's alone. Of two with one name, the first counts."""
     files: list[JobFile] = []

@@ -2,13 +2,12 @@
 
 import datetime as dt
 import json
-import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from corrval.errors import InputError
 from corrval.runs.job import Job, parse_job
-from corrval.runs.job_folder import job_paths, read_jobs
+from corrval.runs.job_folder import edit_stamps, job_paths, read_jobs
 from corrval.store.connection import Store
 from corrval.store.freshness import FreshnessWatch
 from corrval.store.identity import now
@@ -35,15 +34,12 @@ class KnownJobs:
             return self._contents
         contents = self._contents
         try:
-            with os.scandir(self.folder) as entries:
-                stamps = {(e.name, e.stat().st_ctime_ns, e.stat().st_size) for e in entries if e.name.endswith(".toml")}
-        except OSError:
-            stamps = None
-        if afresh or stamps is None or stamps != contents.stamps:
-            try:
-                files = read_jobs(job_paths(self.folder))
-            except InputError as error:
-                return FolderContents(faults=[str(error)])
+            paths = job_paths(self.folder)
+        except InputError as error:
+            return FolderContents(faults=[str(error)])
+        stamps = edit_stamps(paths)
+        if afresh or stamps != contents.stamps:
+            files = read_jobs(paths)
             jobs = {file.job.name: file.job for file in files if file.job}
             firings = {name: next(job.next_firings(), None) for name, job in jobs.items()}
             contents = self._contents = FolderContents(stamps, jobs, [f.fault for f in files if f.fault], firings)

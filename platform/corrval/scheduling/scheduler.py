@@ -23,7 +23,7 @@ from corrval.errors import CorrvalError
 from corrval.runs.cron import Cron
 from corrval.runs.delivery import announce_failure, announce_report, export_files
 from corrval.runs.job import Job
-from corrval.runs.job_folder import job_paths, read_jobs
+from corrval.runs.job_folder import edit_stamps, job_paths, read_jobs
 from corrval.runs.runner import MACHINE_FAULTS, run_firing
 from corrval.runs.workers import Workers
 from corrval.store import firings
@@ -60,7 +60,7 @@ class Scheduler:
         self._store, self._folder, self._workers, self._lease = store, folder, workers, lease
         self._clock = BackgroundScheduler(timezone=dt.UTC, job_defaults={"misfire_grace_time": None, "coalesce": True})
         self._watched: dict[Path, _Watched] = {}
-        self._stamps: list[tuple[Path, int, int]] | None = None
+        self._stamps: list[object] | None = None
         self._last_faults: dict[str, str] = {}
         self._due = threading.Event()
         self._stopping = False
@@ -119,7 +119,7 @@ class Scheduler:
 
     def _pick_up_edits(self) -> None:
         paths = [path for path in job_paths(self._folder) if path.exists()]
-        stamps = [(path, path.stat().st_ctime_ns, path.stat().st_size) for path in paths]
+        stamps = edit_stamps(paths)
         if stamps == self._stamps:
             return
         files = read_jobs(paths)  # Should this fail, the jobs in hand go on, and it is tried again.
