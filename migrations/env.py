@@ -3,12 +3,14 @@
 from alembic import context
 from sqlalchemy import Connection
 
-from corrval.store.connection import Store
+from corrval.store.connection import Store, require_utf8
 from corrval.store.schema import whole_schema
 
 
 def migrate(connection: Connection) -> None:
     context.configure(connection=connection, target_metadata=whole_schema(), transactional_ddl=True)
+    if context.get_context().get_current_revision() is None:
+        require_utf8(connection)
     context.run_migrations()
 
 

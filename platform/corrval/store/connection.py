@@ -11,17 +11,32 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy import URL, Connection, Engine, create_engine, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError
 from sqlalchemy.pool import NullPool
 
+from corrval.drivers import EXACT_OUTPUT
 from corrval.errors import CorrvalError, InputError, missing_extra
 from corrval.interrupts import follows_interrupt, raise_lost_interrupt
 
 DEFAULT_DATABASE = "corrval.db"
 _LOCK_WAIT_SECONDS = 900
 _WRITE_LOCK = int.from_bytes(b"corrval")
+_IN_UTF8 = "CREATE DATABASE name ENCODING 'UTF8' LOCALE 'C' TEMPLATE template0"
 _UNPOOLED: dict[str, Any] = {"poolclass": NullPool, "pool_logging_name": "corrval"}
+# Each transaction makes its own settings. Behind a pooler such as PgBouncer, a setting of the session would be missing
+# from the next transaction, and would stay behind for another program's.
+_SETTINGS = (
+    f"{EXACT_OUTPUT}; SET LOCAL timezone = 'UTC';"
+    # A frozen process must not hold the write lock for ever.
+    f"SET LOCAL idle_in_transaction_session_timeout = '{_LOCK_WAIT_SECONDS}s'"
+)
+# After a first query, a transaction can no longer be made writable.
+BEGIN_READING = f"SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY; {_SETTINGS}; SELECT 1"
+# Any stricter isolation would hide from a writer the rows of the one that it waited for.
+_BEGIN_WRITING = (
+    f"SET TRANSACTION ISOLATION LEVEL READ COMMITTED; {_SETTINGS}; SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
+)
 
 # It would print a traceback when a broken connection cannot be tidied, though that is about to be thrown away.
 logging.getLogger("sqlalchemy.pool.impl.NullPool.corrval").setLevel(logging.CRITICAL)
@@ -78,7 +93,7 @@ class Store:
                 connection.exec_driver_sql("BEGIN")
                 _lock_file(connection, "SELECT count(*) FROM sqlite_master")
             else:
-                connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+                connection.exec_driver_sql(BEGIN_READING)
             yield connection
 
     @contextmanager
@@ -89,7 +104,7 @@ class Store:
                 connection.exec_driver_sql(f"PRAGMA foreign_keys = {int(foreign_keys)}")
                 _lock_file(connection, "BEGIN IMMEDIATE")
             else:
-                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
+                connection.exec_driver_sql(_BEGIN_WRITING)
             yield connection
             raise_lost_interrupt()
 
@@ -114,8 +129,25 @@ class DatabaseError(CorrvalError):
     """The database could not be reached, read or written."""
 
 
+def require_utf8(connection: Connection) -> None:
+    """Reports hold Greek letters and dashes, so another encoding would take the loads and then fail every run."""
+    if connection.dialect.name != "postgresql":
+        return
+    if (encoding := connection.exec_driver_sql("SHOW server_encoding").scalar_one()) != "UTF8":
+        raise InputError(
+            f'The database "{connection.engine.url.database}" has the encoding {encoding}, and corrval needs UTF-8 for '
+            f"names and reports. Nothing was written. Give --db a database made with {_IN_UTF8}"
+        )
+
+
 def _remedy(cause: str) -> str:
     remedies = {
+        "no equivalent in encoding": (
+            f"The database is not in UTF-8. Copy it with pg_dump and pg_restore into a new one, made with {_IN_UTF8}"
+        ),
+        "statement pooling": "Set PgBouncer's pool_mode to transaction or session for this database.",
+        "unsupported startup parameter": "PgBouncer does not pass it on. Take it out of the URL; use ALTER ROLE ... "
+        "SET.",
         "full|no space|i/o error|too large": "Nothing was half written. Free some disk space and try again.",
         "locked": "Another program holds the file. Close it and try again.",
         "not a database": "Give --db the path of a corrval database, or of a file that does not exist yet.",
@@ -172,22 +204,9 @@ def _sqlite_engine(url: URL) -> Engine:
 
 def postgres_engine(url: URL) -> Engine:
     arguments = {"application_name": "corrval", "client_encoding": "utf8", "connect_timeout": "20"}
+    # A prepared statement belongs to one server connection, and a pooler may give the next transaction another.
+    settings = {k: v for k, v in arguments.items() if k not in url.query} | {"prepare_threshold": None}
     try:
-        engine = create_engine(
-            url, connect_args={k: v for k, v in arguments.items() if k not in url.query}, **_UNPOOLED
-        )
+        return create_engine(url, connect_args=settings, **_UNPOOLED)
     except ImportError:
         raise missing_extra("postgres", "A PostgreSQL database") from None
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: Any, _: Any) -> None:
-        # A server's own defaults must not round floats, shift times or hide the last writer's rows from the next.
-        connection.execute(
-            "SET extra_float_digits = 3; SET timezone = 'UTC'; SET datestyle = 'ISO';"
-            "SET default_transaction_isolation = 'read committed';"
-            # A frozen process must not hold the write lock for ever.
-            f"SET idle_in_transaction_session_timeout = '{_LOCK_WAIT_SECONDS}s'"
-        )
-        connection.commit()
-
-    return engine

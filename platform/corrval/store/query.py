@@ -5,6 +5,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from corrval.drivers import read_only_uri
 from corrval.errors import InputError
 from corrval.store.connection import Store
 
@@ -23,16 +24,26 @@ def run_query(store: Store, query: str) -> QueryRows:
             return _fetch(store, driver.cursor(), query)
     with store.read() as connection:
         postgres: Any = connection.connection.driver_connection
-        # After a first query the transaction can no longer be made writable, and a prepared statement
-        # is one statement only, so it cannot be followed by another after a COMMIT.
-        postgres.execute("SELECT 1")
-        return _fetch(store, postgres.cursor(), query, prepare=True)
+        return _fetch(store, postgres.cursor(), query)
+
+
+def execute_alone(cursor: Any, statement: str, parameters: Any = None) -> None:
+    """In a pipeline PostgreSQL takes one statement only, so none can follow a COMMIT out of a read-only transaction."""
+    failure = None
+    try:
+        with cursor.connection.pipeline():
+            try:
+                cursor.execute(statement, parameters)
+            except Exception as error:  # Raised through the pipeline, it would make the driver log a second one.
+                failure = error
+    except Exception as error:
+        failure = failure or error
+    if failure:
+        raise failure
 
 
 def read_only_sqlite(path: Path, factory: type[sqlite3.Connection] = sqlite3.Connection) -> sqlite3.Connection:
-    connection = sqlite3.connect(
-        f"{path.as_uri()}?mode=ro", uri=True, timeout=900, isolation_level=None, factory=factory
-    )
+    connection = sqlite3.connect(read_only_uri(path), uri=True, timeout=900, isolation_level=None, factory=factory)
     connection.execute("PRAGMA query_only = ON")
     # ATTACH and VACUUM INTO would write other files even from a read-only connection.
     connection.setlimit(sqlite3.SQLITE_LIMIT_ATTACHED, 0)
@@ -41,9 +52,12 @@ def read_only_sqlite(path: Path, factory: type[sqlite3.Connection] = sqlite3.Con
     return connection
 
 
-def _fetch(store: Store, cursor: Any, query: str, **options: bool) -> QueryRows:
+def _fetch(store: Store, cursor: Any, query: str) -> QueryRows:
     try:
-        cursor.execute(query, **options)
+        if store.path:
+            cursor.execute(query)
+        else:
+            execute_alone(cursor, query)
         if cursor.description is not None:
             return QueryRows([column[0] for column in cursor.description], cursor.fetchall())
         cause = "it returns no rows"

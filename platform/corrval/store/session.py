@@ -7,12 +7,13 @@ from typing import Any, NoReturn
 import numpy as np
 from sqlalchemy import Engine, create_engine, event
 from sqlalchemy.engine import ExceptionContext
+from sqlalchemy.engine.cursor import FullyBufferedCursorFetchStrategy
 from sqlalchemy.orm import ORMExecuteState, Session
 from sqlalchemy.pool import NullPool
 
 from corrval.errors import InputError
-from corrval.store.connection import Store, postgres_engine
-from corrval.store.query import read_only_sqlite
+from corrval.store.connection import BEGIN_READING, Store, postgres_engine
+from corrval.store.query import execute_alone, read_only_sqlite
 
 _READ_ONLY = "This session only reads. Store data with Database.load, and undo a load with Database.retract."
 
@@ -64,11 +65,12 @@ def _postgres(store: Store) -> Engine:
     engine.dialect.supports_server_side_cursors = False
 
     @event.listens_for(engine, "do_execute")
-    def in_its_own_transaction(cursor: Any, statement: str, parameters: Any, _: Any) -> bool:
-        """After a first query a transaction cannot become writable, and a prepared statement is only one."""
+    def in_its_own_transaction(cursor: Any, statement: str, parameters: Any, context: Any) -> bool:
         try:
-            cursor.connection.execute("SET TRANSACTION READ ONLY; SELECT 1")
-            cursor.execute(statement, parameters, prepare=True)
+            cursor.connection.execute(BEGIN_READING)
+            execute_alone(cursor, statement, parameters)
+            if cursor.description is not None:  # The driver reads dates by settings that end with the transaction.
+                context.cursor_fetch_strategy = FullyBufferedCursorFetchStrategy(cursor)
         finally:
             cursor.connection.rollback()
         return True

@@ -28,7 +28,8 @@ _MONTH_NAMES = (
 )
 _TIME = re.compile(
     r"(?:(?<=\d)(?:[t :]|, )|(?<=[日일]) ?)(?P<hour>\d\d?)[:h時时](?P<minute>\d\d)分?(?::(?P<second>\d\d)(?:[.,]\d+)?)?"
-    r" ?(?P<half>[ap]m)? ?(?:z|utc|gmt|[cew]?[ce]s?t|(?P<ahead>[-+]\d\d)(?::?(?P<more>\d\d))?)?$"
+    r" ?(?P<half>[ap]m)? ?"
+    r"(?P<zone>z|utc|gmt|[cew]?[ce]s?t|(?P<ahead>[-+]\d\d)(?::?(?P<more>\d\d))?)?$"
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _Y, _YY, _M, _D, _NAME = r"(?P<y>\d{4})", r"(?P<y>\d{4}|\d\d)", r"(?P<m>\d\d?)", r"(?P<d>\d\d?)", r"(?P<m>[^\W\d]{3,})"
@@ -123,10 +124,21 @@ def seconds_into_day(text: str) -> float:
         return 86400 * float(serial[1].replace(",", "."))
     if not (time := _TIME.search(_plain(text))):
         return float("nan")
+    seconds, offset = _clock(time)
+    return seconds - offset
+
+
+def zoned_time(text: str) -> tuple[int, int] | None:
+    """The seconds since midnight as written, and the seconds ahead of UTC; None unless the text tells both."""
+    time = _TIME.search(_plain(text))
+    return _clock(time) if time and (time["ahead"] or time["zone"] in ("z", "utc", "gmt")) else None
+
+
+def _clock(time: re.Match[str]) -> tuple[int, int]:
     hour = int(time["hour"]) % 12 + 12 * (time["half"] == "pm") if time["half"] else int(time["hour"])
     ahead = time["ahead"] or "+0"
     offset = 60 * int(ahead) + int(ahead[0] + (time["more"] or "0"))
-    return 3600 * hour + 60 * (int(time["minute"]) - offset) + int(time["second"] or 0)
+    return 3600 * hour + 60 * int(time["minute"]) + int(time["second"] or 0), 60 * offset
 
 
 def _when(parts: dict[str, str]) -> When | None:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from corrval.ingest.cells.date_forms import CENTURY_PIVOT, THREE_NUMBERS, When, parse_date, split_year
 from corrval.ingest.cells.date_spellings import respelled
 from corrval.ingest.cells.day_numbers import with_day_numbers
+from corrval.ingest.cells.time_zones import doubt_zoned_days
 from corrval.ingest.log import quoted
 from corrval.ingest.options import DateOrder
 from corrval.ingest.sources.grid import GridColumn
@@ -62,6 +63,7 @@ def read_dates(table: InputTable, column: GridColumn, *, after: Days | None = No
             remedy += " If it counts days from one fixed day, such as 1960-01-01 in SAS, give that as --date-origin."
     table.cell_problems(written, undated, f"is not a date {example}. {remedy}")
     _doubt_null_dates(table, column, parsed)
+    doubt_zoned_days(written, table.log)
     return Dates(written, days, np.array([when.months if when else 0 for when in parsed], dtype=np.int8)[column.codes])
 
 

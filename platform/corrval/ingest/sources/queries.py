@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from corrval.drivers import EXACT_OUTPUT, read_only_uri
 from corrval.errors import InputError, missing_extra
 from corrval.ingest.log import Log
 
@@ -74,7 +75,7 @@ def _url(query: Query) -> "URL":
 
 def _from_sqlite(url: "URL", sql: str, log: Log) -> pd.DataFrame:
     try:
-        with closing(sqlite3.connect(f"{Path(url.database or '').resolve().as_uri()}?mode=ro", uri=True)) as connection:
+        with closing(sqlite3.connect(read_only_uri(Path(url.database or "").resolve()), uri=True)) as connection:
             # A read-only connection could still write other files, with ATTACH or VACUUM INTO.
             connection.set_authorizer(
                 lambda action, *_: sqlite3.SQLITE_OK if action in _SQLITE_READS else sqlite3.SQLITE_DENY
@@ -91,9 +92,12 @@ def _from_postgresql(url: "URL", sql: str, log: Log) -> pd.DataFrame:
         raise missing_extra("postgres", "A query on PostgreSQL") from None
     settings: dict[str, Any] = {"connect_timeout": 30}
     settings |= url.translate_connect_args(username="user", database="dbname") | dict(url.query)
+    settings["client_encoding"] = "utf8"  # That of the query's text, whatever the database's own.
     try:
         with closing(psycopg.connect(**settings)) as connection:
             connection.read_only = True
+            # The time zone stays the server's, so that the query selects the rows that it does in any other client.
+            connection.execute(EXACT_OUTPUT)
             # A named cursor takes one query only, so no COMMIT can end the read-only transaction.
             with connection.cursor("corrval") as cursor:
                 return _fetched(cursor.execute(sql.encode()))
