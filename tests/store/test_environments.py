@@ -123,7 +123,7 @@ def test_midnight_in_rome_stays_in_its_year_or_is_refused(postgres):
 )
 def test_a_zoned_time_in_a_file_or_frame_is_not_cut_to_its_day_in_silence(time, told):
     frame = pd.DataFrame({"firm": ["a", "b"], "date": [f"2000-12-31 {time}", f"2001-12-31 {time}"]})
-    for source in (frame, frame.assign(date=pd.to_datetime(frame["date"]))):
+    for source in (frame, frame.assign(date=pd.to_datetime(frame["date"], format="ISO8601"))):
         notices = [notice for notice in read("defaults", source).notices if "zone" in notice]
         assert [notice.split()[0].rstrip(":") for notice in notices] == told.split()
 

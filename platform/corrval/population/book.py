@@ -22,7 +22,7 @@ from corrval.population.attributes import (
 from corrval.population.inputs import Inputs
 from corrval.population.ledgers import LEDGER_KINDS, Ledger, ledger_of
 from corrval.population.rules import CohortRules
-from corrval.population.timeline import NEVER, ONE_YEAR, Timeline, firm_codes
+from corrval.population.timeline import NEVER, ONE_YEAR, Timeline, firm_codes, in_seconds
 from corrval.quant.estimate import Integers
 
 _OF_FIRMS = ("firms", "financials", "edfs", "ratings", "observations")
@@ -148,7 +148,7 @@ class Book:
         rated, scored, seen = (line.latest(day) for line in (self.ratings, self.edfs, self.observations))
         has_grade = (rated >= 0) & ~self.ratings.text("rating", rated).isin([DEFAULTED, WITHDRAWN])
         scored_on, seen_on = self.edfs.date_of(scored), self.observations.date_of(seen)
-        a_year_ago, in_panel_on = (day - ONE_YEAR).to_datetime64(), self.panel.date_of(self.panel.latest(day))
+        a_year_ago, in_panel_on = in_seconds(day - ONE_YEAR), self.panel.date_of(self.panel.latest(day))
         has_edf = scored_on > a_year_ago
         # An agency's rating stands until it is withdrawn. One in a panel ends with the firm's rows.
         is_still_rated = has_grade & (self.ratings.date_of(rated) > in_panel_on)
@@ -183,7 +183,7 @@ class Book:
         for name, own in (("edf", "pd"), ("ead", "ead"), ("lgd", "lgd")):
             columns[name] = np.where(held[own].isna(), columns[name], held[own])
         _, cured_on = self._last_default(day)
-        in_default = held["defaulted"].isin([1]).to_numpy() | (cured_on > day.to_datetime64())
+        in_default = held["defaulted"].isin([1]).to_numpy() | (cured_on > in_seconds(day))
         return _Standing(held["obligor"].notna().to_numpy(), {IN_DEFAULT: in_default}, _with_labels(columns, labels))
 
     def _last_default(self, day: pd.Timestamp) -> tuple[NDArray[np.datetime64], NDArray[np.datetime64]]:
@@ -204,7 +204,7 @@ class Book:
         """A default ends with a later rating, once the cure period is over. Vendors go on scoring firms in
         default, so an EDF or a panel row ends it only for a firm that was never rated, and only after the cure."""
         defaulted_on, cured_on = self._last_default(day)
-        rated_again = has_grade & (self.ratings.date_of(rated) > defaulted_on) & (cured_on <= day.to_datetime64())
+        rated_again = has_grade & (self.ratings.date_of(rated) > defaulted_on) & (cured_on <= in_seconds(day))
         seen_again = (rated < 0) & (last_seen >= cured_on) & (last_seen > defaulted_on)
         # A panel dates a default at the end of its year, so the row of that day shows a cure.
         in_panel_again = (in_panel_on == defaulted_on) & (not self.rules.cure_months) & (has_grade | (rated < 0))

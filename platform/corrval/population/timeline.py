@@ -12,6 +12,11 @@ ONE_YEAR = pd.DateOffset(years=1)
 NEVER = np.datetime64("0001-01-01", "s")
 
 
+def in_seconds(day: pd.Timestamp) -> np.datetime64:
+    """For comparing with `NEVER`, which would overflow in the nanoseconds that pandas 2 may give a day."""
+    return day.as_unit("s").to_datetime64()
+
+
 def firm_codes(column: "pd.Series[Any]", firms: "pd.Index[Any]") -> NDArray[np.int32]:
     """Each row's place in `firms`, or -1."""
     return np.asarray(firms.get_indexer(column.cat.categories).astype(np.int32)[column.cat.codes.to_numpy()])

@@ -24,7 +24,8 @@ def one_year_matrix(cells: pd.DataFrame, years: float, log: Log) -> pd.DataFrame
         return pd.DataFrame()
     states = [state for state in _STATES if state in {*origins, *rated["to_rating"], DEFAULTED}]
     weights = rated.pivot_table("value", "from_rating", "to_rating", "sum").reindex(origins, columns=states).fillna(0)
-    matrix = weights.div(weights.sum(axis=1), axis=0)
+    # The order of a sum, and so its last bit, follows the layout in memory, which differs between pandas 2 and 3.
+    matrix = weights.div(np.ascontiguousarray(weights).sum(axis=1), axis=0)
     if dead_ends := [state for state in states[:-1] if state not in origins]:
         held = "" if years == 1 else " To convert the period, obligors that arrive there were taken to stay."
         log.notice(f"Obligors move to {', '.join(dead_ends)}, but there is no row from there.{held}")

@@ -11,7 +11,7 @@ import pandas as pd
 from corrval.errors import missing_extra
 from corrval.ingest import limits
 from corrval.ingest.log import Log
-from corrval.ingest.sources.grid import Grid, GridColumn
+from corrval.ingest.sources.grid import Grid, GridColumn, factorized
 from corrval.ingest.text import cell_text
 
 
@@ -71,8 +71,8 @@ def _column(values: "pd.Series[Any]") -> GridColumn:
             return GridColumn.of_array(values.to_numpy(np.float32, na_value=np.nan).astype("S").astype(np.float64))
         return GridColumn.of_array(values.to_numpy(np.float64, na_value=np.nan))
     try:
-        codes, distinct = pd.factorize(values)
+        codes, distinct = factorized(values)
     except (TypeError, NotImplementedError):  # Lists and the like.
-        codes, distinct = pd.factorize(values.map(str))
+        codes, distinct = factorized(values.map(str))
     texts = [cell_text(cell) for cell in distinct.tolist()]
     return GridColumn.of_texts([*texts, ""] if (codes < 0).any() else texts, codes)

@@ -12,6 +12,17 @@ from numpy.typing import NDArray
 from corrval.ingest.log import Mask, Rows
 from corrval.ingest.text import cell_text, tidy
 
+_PANDAS_STOPS_AT_NUL = len(pd.factorize(np.array(["a", "a\0b"], dtype=object))[1]) == 1
+
+
+def factorized(cells: "NDArray[Any] | pd.Series[Any]") -> tuple[NDArray[Any], Any]:
+    """`pandas.factorize`. Older versions take texts for equal that differ only after a NUL, and would merge firms."""
+    if _PANDAS_STOPS_AT_NUL and (cells.dtype == object or isinstance(cells.dtype, pd.StringDtype)):
+        # One cell that is no text makes them compare the Python objects.
+        codes, distinct = pd.factorize(np.append(np.asarray(cells, dtype=object), [None]))
+        return codes[:-1], distinct
+    return pd.factorize(cells)
+
 
 @dataclass(frozen=True, eq=False)
 class GridColumn:
@@ -31,7 +42,7 @@ class GridColumn:
 
     @classmethod
     def of_texts(cls, texts: Iterable[str], codes: NDArray[Any] | None = None, header: str = "") -> Self:
-        places, distinct = pd.factorize(texts if isinstance(texts, np.ndarray) else np.fromiter(texts, dtype=object))
+        places, distinct = factorized(texts if isinstance(texts, np.ndarray) else np.fromiter(texts, dtype=object))
         merged = places.astype(np.int32)
         return cls(distinct, merged if codes is None else merged[codes], header)
 
