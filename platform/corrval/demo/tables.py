@@ -246,6 +246,6 @@ def _counts(world: World) -> pd.DataFrame:
             "pd": credit.pd[year, firm],
         }
     )
-    groups = members.groupby(["segment", "period"], as_index=False)
+    groups = members.groupby(["segment", "period"], as_index=False, observed=True)
     table = groups.agg(obligors=("failed", "size"), defaults=("failed", "sum"), pd=("pd", "mean"))
     return table.assign(pd=to_significant_digits(table["pd"].to_numpy()))

@@ -30,7 +30,7 @@ def grade_order(firms: pd.DataFrame, given: Sequence[str]) -> GradeOrder:
         return GradeOrder(list(given))
     if are_agency_ratings(names):
         return GradeOrder(in_display_order(names))
-    pds = firms.groupby("grade")["edf"].mean().reindex(names)
+    pds = firms.groupby("grade", observed=True)["edf"].mean().reindex(names)
     if key := _natural_key(names):
         names, reason = sorted(names, key=key), "by their names"
         risk = firms["edf"] if pds.notna().all() and pds.nunique() > 1 else firms["defaulted"].astype(float)

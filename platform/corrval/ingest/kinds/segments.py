@@ -90,7 +90,7 @@ def summed(series: pd.DataFrame, wanted: "pd.Series[Any]", log: Log) -> pd.DataF
         lgd=series["lgd"] * weight,
         weight=weight,
     )
-    groups = parts.groupby(["segment", "period_start", "period_end"], sort=False)
+    groups = parts.groupby(["segment", "period_start", "period_end"], sort=False, observed=True)
     figures = ["obligors", "defaults", "pd", "ead", "lgd", "weight"]
     sums = groups[figures].sum().where(groups[figures].count().eq(groups.size(), axis=0))
     if sums["pd"].isna().any():
