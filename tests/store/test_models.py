@@ -14,6 +14,7 @@ from corrval.studies.registry import RESULT_ROWS
 from tests import samples
 from tests.books import generated
 from tests.docs.blocks import ROOT, blocks
+from tests.merton_worlds import equity_world
 from tests.releases.test_releases import FOLDERS, restore
 
 
@@ -45,6 +46,8 @@ def test_every_model_and_relationship_agrees_with_sql(target, cli):
     db.load("snapshots", generated.as_snapshots(*book), dataset="monthly")
     db.load("loans", generated.as_tape(*book), dataset="tape")
     db.load("panel", generated.as_panel(*book), dataset="yearly", attributes="area")
+    db.load("equity", equity_world(1, 10, 3).rows[["firm", "date", "equity", "debt", "rate"]], dataset="listed")
+    db.fit_model("merton", dataset="listed", source="equity")
     with db.session() as session:
         for name in set(models.__all__) - {"Firm"}:
             model = getattr(models, name)

@@ -70,21 +70,19 @@ def modeled_firms(model: Model, segment: Segment, population: Population) -> Mod
     return ModeledYears(history, tested, segment.history, pools, has_edfs)
 
 
-def is_total(segment: ModeledYears, modeled: list[ModeledYears]) -> bool:
-    """Whether it is the sum of the others in every year."""
-    history, every = segment.whole, [years.whole for years in modeled]
-    if len(every) < 3 or any(
-        each.defaults[np.isin(each.years, history.years)].sum() > history.defaults.sum() for each in every
-    ):
-        return False
-    places = [np.isin(each.years, history.years) for each in every]
-    years = np.concatenate([each.years[own] for each, own in zip(every, places, strict=True)]) - history.years[0]
+def totals_among(modeled: list[ModeledYears]) -> list[ModeledYears]:
+    """Those that are the sum of the others in every year."""
+    if len(modeled) < 3:
+        return []
+    every = [years.whole for years in modeled]
+    years = np.concatenate([each.years for each in every])
     defaults, obligors = (
-        np.bincount(years, np.concatenate([getattr(each, name)[own] for each, own in zip(every, places, strict=True)]))
-        for name in ("defaults", "obligors")
+        np.bincount(years, np.concatenate([getattr(each, name) for each in every])) for name in ("defaults", "obligors")
     )
-    own = history.years - history.years[0]
     # Years that were compounded from quarters get sizes that do not quite add up.
-    return np.array_equal(2 * history.defaults, defaults[own]) and np.allclose(
-        2 * history.obligors, obligors[own], 0.02
-    )
+    return [
+        segment
+        for segment, own in zip(modeled, every, strict=True)
+        if np.array_equal(2 * own.defaults, defaults[own.years])
+        and np.allclose(2 * own.obligors, obligors[own.years], 0.02)
+    ]

@@ -2,12 +2,12 @@
 
 import datetime as dt
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection, Float, Integer, insert, select
-from sqlalchemy.types import TypeEngine
 
 from corrval.store.digest import canonical_json, text_digest
 from corrval.store.schema.dates import CalendarDate
@@ -27,8 +27,11 @@ def stored_row(row: ResultRow, study: str = "") -> StoredRow:
 
 
 def typed_row(table: str, values: Mapping[str, Any]) -> StoredRow:
-    columns = RESULT_TABLES[table].columns
-    return {name: _typed(value, columns[name].type) for name, value in values.items()}
+    convert = _converters(table)
+    return {
+        name: None if value is None or (isinstance(value, float) and not math.isfinite(value)) else convert[name](value)
+        for name, value in values.items()
+    }
 
 
 def rows_digest(rows: Sequence[StoredRow], columns: Sequence[str]) -> str:
@@ -49,16 +52,21 @@ def read_results(connection: Connection, run_id: int, table: str) -> list[Stored
     return [dict(row) for row in connection.execute(query.order_by(stored.c.position)).mappings()]
 
 
-def _typed(value: Any, type_: TypeEngine[Any]) -> Any:
-    if value is None or (isinstance(value, float) and not math.isfinite(value)):
-        return None
-    if isinstance(type_, Float):
-        return float(value) + 0.0  # SQLite does not keep the sign of a zero.
-    if isinstance(type_, Integer):
-        return int(value)
-    if isinstance(type_, CalendarDate):
-        return dt.date.fromisoformat(str(np.datetime64(value, "D")))
-    return str(value)
+@cache
+def _converters(table: str) -> dict[str, Callable[[Any], Any]]:
+    known: dict[type, Callable[[Any], Any]] = {Float: _as_float, Integer: int, CalendarDate: _as_date}
+    return {
+        column.name: next((convert for type_, convert in known.items() if isinstance(column.type, type_)), str)
+        for column in RESULT_TABLES[table].columns
+    }
+
+
+def _as_float(value: Any) -> float:
+    return float(value) + 0.0  # SQLite does not keep the sign of a zero.
+
+
+def _as_date(value: Any) -> dt.date:
+    return value if type(value) is dt.date else dt.date.fromisoformat(str(np.datetime64(value, "D")))
 
 
 def are_pinned_rows(rows: Sequence[StoredRow], columns: Sequence[str], digest: str) -> bool:

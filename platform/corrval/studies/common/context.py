@@ -18,7 +18,7 @@ from corrval.population.book import HISTORY_KINDS
 from corrval.population.inputs import Inputs
 from corrval.population.ledgers import LEDGER_KINDS
 from corrval.population.migrations import MigrationHistory
-from corrval.population.modeled_years import ModeledYears, is_total, modeled_counts, modeled_firms
+from corrval.population.modeled_years import ModeledYears, modeled_counts, modeled_firms, totals_among
 from corrval.population.models import Model
 from corrval.population.population import Population, Segment
 from corrval.population.series import OWN_SEGMENTS, RateHistory, count_histories
@@ -80,6 +80,7 @@ class StudyContext:
     """Behind each verdict on a correlation, by model, grouping and segment."""
     factor_pulls: dict[tuple[str, str], FactorPulls] = field(default_factory=dict)
     """By model and grouping."""
+    _newest: dict[str, np.datetime64] = field(default_factory=dict)
     _modeled: dict[tuple[str, str], list[ModeledYears]] = field(default_factory=dict)
     _tested: dict[tuple[str, str], list[Tested]] = field(default_factory=dict)
 
@@ -196,7 +197,7 @@ class StudyContext:
     def book(self, model: Model, grouping: str) -> list[ModeledYears]:
         """The segments without one that is the sum of the others, which would count each obligor twice."""
         modeled = self.modeled(model, grouping)
-        totals = [years for years in modeled if grouping == OWN_SEGMENTS and is_total(years, modeled)]
+        totals = totals_among(modeled) if grouping == OWN_SEGMENTS else []
         return [years for years in modeled if len(totals) != 1 or years is not totals[0]]
 
     def breaks(self, grouping: str, segment: str) -> list[dt.date]:
@@ -214,8 +215,10 @@ class StudyContext:
 
     def newest(self, grouping: str) -> np.datetime64:
         """The end of the last whole year of the counts, or of the firms."""
-        segments = self.segments_used[grouping] if grouping == OWN_SEGMENTS else self._all_firms
-        return np.datetime64(max(segment.history.end[-1] for segment in segments), "D")
+        if grouping not in self._newest:
+            segments = self.segments_used[grouping] if grouping == OWN_SEGMENTS else self._all_firms
+            self._newest[grouping] = np.datetime64(max(segment.history.end[-1] for segment in segments), "D")
+        return self._newest[grouping]
 
     @cached_property
     def _all_firms(self) -> list[Segment]:

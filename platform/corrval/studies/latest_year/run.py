@@ -125,6 +125,8 @@ def _basis(
     excluded = context.excluded(history.segment_by, history.segment)
 
     def is_excluded(first: Days, last: Days) -> NDArray[np.bool_]:
+        if not excluded:
+            return np.zeros(len(first), dtype=bool)
         return np.isin(years_holding(first, a_year_end), excluded) | np.isin(years_holding(last, a_year_end), excluded)
 
     if is_excluded(*np.array([[start], [end]], dtype="datetime64[D]"))[0]:
