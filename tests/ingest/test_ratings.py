@@ -100,3 +100,23 @@ def test_bad_scale(tmp_path, text, words):
     (tmp_path / "scale.csv").write_text(text)
     with pytest.raises(ValueError, match=words):
         GivenOptions(scale=tmp_path / "scale.csv")
+
+
+def yearly(*symbols):
+    return HEAD + "".join(f"a,{2000 + at},{symbol}\n" for at, symbol in enumerate(symbols))
+
+
+@pytest.mark.parametrize("options", [{}, {"own_grades": True}])
+def test_watch_is_a_grade_among_a_banks_own(load, options):
+    reading = load("ratings", yearly("Pass", "Watch", "Doubtful"), **options)
+    assert reading.tables["ratings"].symbol.tolist() == ["Pass", "Watch", "Doubtful"]
+
+
+def test_words_that_are_no_rating_are_named(load):
+    assert '1 row with "Watch"' in " ".join(load("ratings", yearly("AA", "Watch", "BBB")).notices)
+
+
+@pytest.mark.parametrize("withdrawal", ["WD", "99"])
+def test_a_withdrawal_is_never_suggested_as_the_default(load, withdrawal):
+    told = " ".join(load("ratings", yearly(9, withdrawal, 10, 2)).notices)
+    assert ('"2", "9", "10"' in told, '--default-when "rating=10"' in told) == (True, True)

@@ -8,8 +8,10 @@ from corrval.ingest.cells.symbols import AgencyRating, is_no_rating, parse_ratin
 from corrval.ingest.log import quoted
 from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.table import InputTable
+from corrval.ingest.text import MISSING_MARKS
 
 _ONLY_OF_AGENCIES = re.compile(r"\(?p?\)? ?(aa|bb|cc|ba|ca).*|[af]-[123]\+?|p-[123]", re.IGNORECASE)
+_ON_A_SCALE = re.compile(r"[A-M]|[A-Z]?[0-2]?\d[-+a-c]?")
 _NOT_A_GRADE = re.compile(r"(in )?default(ed)?|n\.?r\.?|w[rd]|withdrawn|not rated|unrated", re.IGNORECASE)
 
 
@@ -23,7 +25,7 @@ def are_own_grades(table: InputTable, column: GridColumn) -> bool:
 
 
 def own_grades(table: InputTable, column: GridColumn) -> list[AgencyRating | None]:
-    symbols = ["" if is_no_rating(text) else plain_symbol(text) for text in column.cells]
+    symbols = [plain_symbol(text) if _is_grade(table, text) else "" for text in column.cells]
     # Among numbers, D stands for default. Among letters, it is the fourth grade.
     d_is_default = not table.options.own_grades and "D" in symbols and not {"C", "E"} & set(symbols)
     ratings = [
@@ -34,16 +36,36 @@ def own_grades(table: InputTable, column: GridColumn) -> list[AgencyRating | Non
         else None
         for symbol in symbols
     ]
-    grades = some_of((quoted(each.symbol) for each in ratings if each and each.notch == OWN_GRADE), 12)
+    own = sorted({each.symbol for each in ratings if each and each.notch == OWN_GRADE}, key=_in_order)
+    grades = some_of(map(quoted, own), 12)
     table.log.understood["ratings"] = f"the bank's own grades: {grades}"
     has_default = any(each and each.notch == DEFAULTED for each in ratings)
     if not (table.options.own_grades or table.options.default_when or has_default):
         table.log.assume(
             f"{grades} are the bank's own grades, and none is a default. Give --own-grades if so; "
             "or say which is, as in "
-            f"--default-when {quoted(f'{column.header}={max(symbols, key=lambda symbol: (len(symbol), symbol))}')}."
+            f"--default-when {quoted(f'{column.header}={_likely_default(own)}')}."
         )
     return ratings
+
+
+def is_outlook(text: str) -> bool:
+    """A word that, beside an agency's symbols, is no rating."""
+    return is_no_rating(text) and text.lower() not in MISSING_MARKS and any(map(str.isalpha, text))
+
+
+def _is_grade(table: InputTable, text: str) -> bool:
+    """Many banks' scales have a grade called Watch."""
+    return not is_no_rating(text) or (is_outlook(text) and (table.options.own_grades or "watch" in text.lower()))
+
+
+def _in_order(symbol: str) -> list[str]:
+    return [part.zfill(20) if part.isdigit() else part.casefold() for part in re.split(r"(\d+)", symbol)] + [symbol]
+
+
+def _likely_default(grades: list[str]) -> str:
+    """The last of a scale of numbers or letters. Words have no order, and 99 is as likely a withdrawal."""
+    return next(filter(_ON_A_SCALE.fullmatch, reversed(grades)), "GRADE")
 
 
 def doubt_lone_letters(table: InputTable, column: GridColumn) -> None:

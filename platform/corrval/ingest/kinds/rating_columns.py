@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from corrval.errors import some_of
 from corrval.grades import DEFAULTED, OWN_GRADE
 from corrval.ingest.cells.default_rules import meeting_conditions
-from corrval.ingest.cells.own_grades import are_own_grades, doubt_lone_letters, own_grades
+from corrval.ingest.cells.own_grades import are_own_grades, doubt_lone_letters, is_outlook, own_grades
 from corrval.ingest.cells.symbols import (
     AgencyRating,
     agency_name,
@@ -52,6 +52,13 @@ def read_ratings(binding: Binding, column: GridColumn) -> dict[str, pd.Categoric
         ratings = _ratings(table, column)
         if is_open:
             doubt_lone_letters(table, column)
+    if outlooks := [at for at, text in enumerate(column.cells) if not ratings[at] and is_outlook(text)]:
+        table.log.notice(
+            "An outlook on its own is no rating, so none was read from "
+            f"{counted(int(np.isin(column.codes, outlooks).sum()), 'row')} "
+            f"with {some_of(map(quoted, column.cells[outlooks]), 12)}. If such a word is one of your own grades, give "
+            "--own-grades, or map it with --scale."
+        )
     notches: Any = pd.Categorical([rating and rating.notch for rating in ratings]).take(column.codes)
     if table.options.default_when:
         notches = pd.Categorical(np.where(meeting_conditions(table, is_whole_history=False), DEFAULTED, notches))
