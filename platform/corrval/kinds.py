@@ -31,6 +31,8 @@ class Kind:
     """The columns that may be missing. A column that is added after a release must be one."""
     known_on: str = "date"
     """The date on which a row became known: a run sees no row where it is after the as-of date."""
+    combined_fields: tuple[str, ...] = ()
+    """Numbers that may come from different files: a later row that lacks one leaves the earlier value standing."""
 
     @property
     def table(self) -> str:
@@ -264,6 +266,7 @@ _ALL = (
         _FIRM_EVENT | {"equity": "number", "debt": "number", "rate": "number"},
         key=("date", "firm"),
         optional=("equity", "debt", "rate"),
+        combined_fields=("equity", "debt", "rate"),
     ),
     # What a fit to equity made of a firm at a month's end. It is never loaded.
     Kind(

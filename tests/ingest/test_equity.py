@@ -19,6 +19,7 @@ def assumed(reading):
         ("price,shares (thousands),debt (millions)", "25,2000,40", {}),
         ("share price,shares outstanding,debt", "25,2000000,40000000", {"amounts_in": "units"}),
         ("equity,short-term debt,long-term debt,total debt", "50,30,20,50", {}),
+        ("equity,short-term debt,long-term debt,total debt,default point", "50,10,20,30,40", {}),
         ("equity,short_term_debt", "50,40", {"constants": {"long_term_debt": "0"}}),
         ("equity,market cap,debt", "7,50,40", {"columns": {"equity": "market cap"}}),
         ("equity,debt,currency", "50,40,JPY", {}),

@@ -83,4 +83,10 @@ def _is_superseded(connection: Connection, part: LoadedPart, parts: Sequence[Loa
     if not later:
         return False
     own = read_rows(connection, kind, part.data_version)
-    return bool(repeated_in(kind, own, [read_rows(connection, kind, each.data_version, span) for each in later]).all())
+    others = [read_rows(connection, kind, each.data_version, span) for each in later]
+    if not kind.combined_fields:
+        return bool(repeated_in(kind, own, others).all())
+    return all(
+        repeated_in(kind, own.dropna(subset=name), [rows.dropna(subset=name) for rows in others]).all()
+        for name in kind.combined_fields
+    )

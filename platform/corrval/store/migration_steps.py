@@ -81,9 +81,18 @@ def add_input_column(kind: str, column: Column[Any]) -> None:
 def _create_current_view(kind: str, verb: str = "CREATE") -> None:
     table = KINDS[kind].table
     same_key = " AND ".join(f'n."{name}" = r."{name}"' for name in KINDS[kind].supersedes_on)
+    columns = "r.*"
+    if combined := KINDS[kind].combined_fields:
+        newest = (
+            f'COALESCE(r."{name}", (SELECT n."{name}" FROM active_parts b JOIN {table} n '
+            f"ON n.data_version = b.data_version WHERE b.kind = a.kind AND b.dataset = a.dataset AND {same_key} "
+            f'AND n."{name}" IS NOT NULL ORDER BY n.data_version DESC LIMIT 1)) AS "{name}"'
+            for name in combined
+        )
+        columns = ", ".join(["r.data_version", *(f'r."{name}"' for name in KINDS[kind].key), *newest])
     op.execute(f"""
         {verb} VIEW current_{table} AS
-        SELECT a.dataset, r.* FROM active_parts a JOIN {table} r ON r.data_version = a.data_version
+        SELECT a.dataset, {columns} FROM active_parts a JOIN {table} r ON r.data_version = a.data_version
         WHERE a.kind = '{kind}' AND NOT EXISTS (
             SELECT 1 FROM active_parts b JOIN {table} n ON n.data_version = b.data_version
             WHERE b.kind = a.kind AND b.dataset = a.dataset AND b.data_version > a.data_version AND {same_key}

@@ -128,6 +128,8 @@ def standing_rows(kind: Kind, frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     rows = concatenate(kind, list(frames))
     if len(frames) <= 1:
         return rows
+    if fields := list(kind.combined_fields):
+        rows[fields] = rows.groupby(list(kind.key), observed=True, sort=False)[fields].ffill()
     layer = pd.Series(np.repeat(np.arange(len(frames), dtype=np.int32), [len(frame) for frame in frames]))
     newest = layer.groupby([rows[name] for name in kind.supersedes_on], observed=True, sort=False).transform("max")
     return kind.canonical(rows[layer == newest])

@@ -7,7 +7,7 @@ from corrval.errors import some_of
 from corrval.ingest.cells.units import read_rates
 from corrval.ingest.cells.values import Floats, read_numbers
 from corrval.ingest.kinds import Frames, KindReader
-from corrval.ingest.kinds.equity_units import check_currencies, check_leverage, in_one_multiple
+from corrval.ingest.kinds.equity_units import LACKS, check_currencies, check_leverage, in_one_multiple
 from corrval.ingest.kinds.firm_rows import (
     DATE,
     FIRM,
@@ -31,7 +31,8 @@ _MARKET_VALUE = Role("market_value", _MARKET_VALUES, is_amount=True)
 _EQUITY = Role("equity", _MARKET_VALUES, "equityvalue", is_amount=True)
 _PRICE = Role("price", "shareprice stockprice closeprice closingprice close pxlast", is_amount=True)
 _SHARES = Role("shares", "sharesoutstanding outstandingshares numberofshares sharecount", is_amount=True)
-_DEBT = Role("debt", "defaultpoint", "totaldebt liabilities liability totalliabilities", is_amount=True)
+_DEFAULT_POINT = Role("default_point", is_amount=True)
+_DEBT = Role("debt", "", "totaldebt liabilities liability totalliabilities", is_amount=True)
 _SHORT = Role(
     "short_term_debt", spellings("debt liabilities", "shortterm{} short{} st{} current{} {}st"), is_amount=True
 )
@@ -39,7 +40,7 @@ _LONG = Role(
     "long_term_debt", spellings("debt liabilities", "longterm{} long{} lt{} noncurrent{} {}lt"), is_amount=True
 )
 _RATE = Role("rate", "riskfreerate riskfree rf rfrate risklessrate")
-_ROLES = (FIRM, DATE, _EQUITY, _PRICE, _SHARES, _DEBT, _SHORT, _LONG, _RATE)
+_ROLES = (FIRM, DATE, _EQUITY, _PRICE, _SHARES, _DEFAULT_POINT, _DEBT, _SHORT, _LONG, _RATE)
 
 _USUAL_RATES_UP_TO = 0.1
 
@@ -47,11 +48,16 @@ _USUAL_RATES_UP_TO = 0.1
 def _read(table: InputTable) -> Frames:
     binding = Binding(dated_table(table, DATE), _ROLES)
     frame, table = firm_dates(binding)
-    columns = _equity_columns(binding) | _debt_columns(binding)
+    has_equity, has_debt = (
+        any(map(binding.has, roles)) for roles in ((_EQUITY, _PRICE, _SHARES), (_DEFAULT_POINT, _DEBT, _SHORT, _LONG))
+    )
+    columns = _equity_columns(binding) if has_equity or not has_debt else {}
+    columns |= _debt_columns(binding) if has_debt else {}
     numbers = dict(zip(columns, read_numbers(table, list(columns.values()), "amount"), strict=True))
     check_currencies(table, {role: each for role, each in numbers.items() if role != _SHARES.name}, frame["firm"])
     amounts = in_one_multiple(table, numbers)
-    frame["equity"], frame["debt"] = _equity(amounts, table.log), _default_point(amounts, table.log)
+    frame["equity"] = _equity(amounts, table.log) if has_equity else np.nan
+    frame["debt"] = _default_point(amounts, table.log) if has_debt else np.nan
     if rate := binding.optional(_RATE):
         frame["rate"] = read_rates(table, [rate], may_be_negative=True, fraction_up_to=_USUAL_RATES_UP_TO)[0]
     frame = one_row_each(frame, ["firm", "date"], binding)
@@ -84,6 +90,8 @@ def _equity_columns(binding: Binding) -> dict[str, GridColumn]:
 
 
 def _debt_columns(binding: Binding) -> dict[str, GridColumn]:
+    if binding.has(_DEFAULT_POINT) and not any(map(binding.is_given, (_DEBT, _SHORT, _LONG))):
+        return _taken(binding, _DEFAULT_POINT)
     parts = [role for role in (_SHORT, _LONG) if binding.has(role)]
     if binding.is_given(_DEBT) or not parts or (len(parts) == 1 and binding.has(_DEBT)):
         return _taken(binding, _DEBT)
@@ -111,6 +119,9 @@ def _equity(amounts: dict[str, Floats], log: Log) -> Floats:
 
 
 def _default_point(amounts: dict[str, Floats], log: Log) -> Floats:
+    if _DEFAULT_POINT.name in amounts:
+        log.understood["default point"] = "as given"
+        return amounts[_DEFAULT_POINT.name]
     if _DEBT.name in amounts:
         log.understood["default point"] = "all of the debt"
         return amounts[_DEBT.name]
@@ -135,6 +146,13 @@ def _notice_unusable(frame: pd.DataFrame, log: Log) -> None:
     ):
         if rows.any():
             log.notice(f"{text} {counted(rows.sum(), 'row')}: {whose(frame[rows])}.")
+    if lacking := [name for name in ("equity", "debt") if frame[name].isna().all()]:
+        log.understood[LACKS] = lacking[0]
+        log.notice(
+            f"The file gives no {lacking[0]}. A fit takes that from the dataset's other loads of equity, which must be "
+            f"in the same unit and currency. If a column here holds it, give --column {lacking[0]}=HEADER."
+        )
+        return
     if equity.isna().any():
         log.notice(f"Only the debt is used of {counted(equity.isna().sum(), 'row')} with no equity.")
     if debt.isna().any():

@@ -1,12 +1,13 @@
 """Holds equity and debt to one multiple and one currency: only their ratio counts, so a slip is a wrong PD."""
 
 import re
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from corrval.errors import some_of
+from corrval.errors import InputError, some_of
 from corrval.ingest.cells import amounts
 from corrval.ingest.cells.values import Floats, Numbers
 from corrval.ingest.log import Log, quoted
@@ -14,12 +15,14 @@ from corrval.ingest.tables.amount_words import POWERS, currencies_named, currenc
 from corrval.ingest.tables.headers import plain_name
 from corrval.ingest.tables.table import InputTable
 from corrval.ingest.text import MISSING_MARKS
+from corrval.wording import ASSUMED
 
 _MILLIONS = POWERS["millions"]
 _PENCE = re.compile(r"GBp|ZAc|(?i:\b(?:GBX|ZAX|ILA|pence|cents?)\b)")
 _CURRENCY_WORDS = re.compile("currency|ccy|curcd|wahrung|devise|valuta")
 # A bank's debt is 10 to 20 times its equity, and a slip of the unit is a hundredfold at least.
 _LIKELY_LEVERAGE = (1 / 50, 40)
+LACKS, _AMOUNTS, _IN_MILLIONS = "not in the file", "amounts", "stored in millions"
 
 
 def in_one_multiple(table: InputTable, numbers: dict[str, Numbers]) -> dict[str, Floats]:
@@ -46,7 +49,7 @@ def in_one_multiple(table: InputTable, numbers: dict[str, Numbers]) -> dict[str,
             f"{quoted(numbers[unstated[0]].column.header)} is in. Give --amounts-in units, thousands, millions or "
             "billions, or put it in the header."
         )
-    table.log.understood["amounts"] = "stored in millions" if stated else "stored as written, all taken for one unit"
+    table.log.understood[_AMOUNTS] = _IN_MILLIONS if stated else "stored as written, all taken for one unit"
     return values | {role: amounts.rescaled(numbers[role], _MILLIONS - power) for role, power in stated.items()}
 
 
@@ -86,12 +89,43 @@ def _is_currency(cell: str) -> bool:
     return cell.lower() not in MISSING_MARKS and bool(currencies_named(cell) or re.fullmatch("[A-Z]{3}", cell))
 
 
+def _leverage(frame: pd.DataFrame) -> "pd.Series[float]":
+    """Each firm's typical debt over its typical equity."""
+    amounts = frame[["equity", "debt"]]
+    typical = amounts.where(amounts > 0).groupby(frame["firm"], observed=True).median()
+    return (typical["debt"] / typical["equity"]).dropna()
+
+
+def doubts_across_loads(frame: pd.DataFrame, understood: Sequence[Mapping[str, str]]) -> list[str]:
+    """Where equity and debt came in separate files, no load could compare them. `frame` has the rows of all."""
+    if not any(LACKS in each for each in understood) or (ratios := _leverage(frame)).empty:
+        return []
+    (low, high), usual = _LIKELY_LEVERAGE, ratios.median()
+    if not low < usual < high and any(each.get(_AMOUNTS) != _IN_MILLIONS for each in understood):
+        raise InputError(
+            f"Equity and debt were loaded from separate files, and debt is typically {usual:.3g} "
+            "times equity, so their "
+            "units seem to differ. Load each file again with --amounts-in units, thousands, millions or billions."
+        )
+    return [
+        f"{ASSUMED}equity and debt, which were loaded from separate files, are in one unit and currency for each firm. "
+        f"Debt is then typically {usual:.3g} times equity.",
+        *_odd_firms(ratios),
+    ]
+
+
+def _odd_firms(ratios: "pd.Series[float]") -> Iterator[str]:
+    low, high = _LIKELY_LEVERAGE[0] / 10, _LIKELY_LEVERAGE[1] * 5
+    if len(odd := ratios.index[(ratios < low) | (ratios > high)]):
+        yield (
+            f"Check the units of {some_of(map(quoted, odd))}, whose debt is typically under {low:g} or over {high:g} "
+            "times their equity."
+        )
+
+
 def check_leverage(frame: pd.DataFrame, log: Log) -> None:
     """Finds units that differ where no header says so."""
-    typical = (
-        frame[["equity", "debt"]].where(frame[["equity", "debt"]] > 0).groupby(frame["firm"], observed=True).median()
-    )
-    ratios = (typical["debt"] / typical["equity"]).dropna()
+    ratios = _leverage(frame)
     if ratios.empty:
         return
     (low, high), usual = _LIKELY_LEVERAGE, ratios.median()
@@ -101,8 +135,6 @@ def check_leverage(frame: pd.DataFrame, log: Log) -> None:
             f"equity and debt are in the units shown, although debt is then typically {usual:.3g} times equity. If "
             "they are not, put each one's multiple in its header, as in debt (thousands)."
         )
-    elif len(odd := ratios.index[(ratios < low / 10) | (ratios > high * 5)]):
-        log.notice(
-            f"Check the units of {some_of(map(quoted, odd))}, whose debt is typically under {low / 10:g} or over "
-            f"{high * 5:g} times their equity."
-        )
+    else:
+        for notice in _odd_firms(ratios):
+            log.notice(notice)
