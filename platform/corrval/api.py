@@ -110,7 +110,7 @@ class Database:
         as_of: dt.date | str | None = None,
         source: str = "returns",
         rate: float | None = None,
-        derive_edfs: bool = True,
+        derive_edfs: bool | None = None,
     ) -> FitResult:
         """Fit a factor model to the dataset's returns, equity or EDFs, and store it for jobs to test.
 
@@ -125,7 +125,8 @@ class Database:
             source: The command's `--from`. "returns"; "equity", for the asset returns of Merton's model; or "edfs", for
                 changes in the distance to default.
             rate: The risk-free rate, as a fraction, for rows of equity that have none. By default 0, stated as assumed.
-            derive_edfs: A fit to equity also stores its PDs as the dataset's EDFs, unless some were loaded.
+            derive_edfs: Whether a fit to equity also stores its PDs as the dataset's EDFs, where none were loaded. By
+                default it does if they cover most of the dataset's firm-years.
 
         Returns:
             A summary of the fit, as docs/challenger-model.md describes it.

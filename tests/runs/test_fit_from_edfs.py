@@ -70,7 +70,29 @@ def test_too_few_changes_are_refused_with_the_remedy(sqlite):
         fitted(sqlite, rows[rows.date.dt.is_year_end], "yearly")
     with pytest.raises(InputError, match=r"(?s)quarterly changes.*Give --window 7.*640 stale"):
         fitted(sqlite, rows.assign(edf=quarterly.groupby(rows.firm).ffill()), "repeated")
-    assert sqlite.fit_model("m", dataset="repeated", source="edfs", window=7).firms == 10
+    fit = sqlite.fit_model("m", dataset="repeated", source="edfs", window=7)
+    assert (fit.firms, "none of the 320 quarterly changes" in fit.notices[0]) == (10, True)
+
+
+@pytest.mark.parametrize("since", ["1999", "2003"])
+def test_the_pds_of_a_master_scale_are_refused(sqlite, since):
+    rows = edf_world(1, 40).rows
+    graded = norm.cdf(np.round(norm.ppf(rows.edf) / 0.3) * 0.3) * (1 - rows.date.dt.year % 10 / 100)
+    with pytest.raises(InputError, match=r"master scale.*migration-implied"):
+        fitted(sqlite, rows.assign(edf=rows.edf.where(rows.date < since, graded)))
+
+
+def test_firms_that_are_renewed_in_other_months_are_left_out_for_that_reason(sqlite):
+    rows = edf_world(4, 14, 7).rows
+    late = rows.firm.str[1:].astype(int)
+
+    def renewed(lag):
+        return rows.assign(edf=rows.edf.where(rows.date.dt.month % 3 == lag).groupby(rows.firm).ffill()).dropna()
+
+    told = " ".join(fitted(sqlite, renewed(1 * (late > 9)), window=7).notices)
+    assert ("cover other periods: 4 firms" in told, "returns that vary" in told) == (True, False)
+    with pytest.raises(InputError, match=r"stale values .* leave only 5 of 14 firms"):
+        fitted(sqlite, renewed(late % 3), "few", window=7)
 
 
 def test_factors_that_miss_what_firms_share_get_a_notice(sqlite):

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -92,7 +94,7 @@ def test_bad_firms_get_a_status_and_a_count_and_leave_the_others_alone(sqlite):
     clean = fitted(sqlite, world.rows, "clean")
     fit = fitted(sqlite, pd.concat([world.rows, *(rows.assign(firm=status) for status, rows in bad.items())]))
     # 25 month ends have a volatility. Debt is unknown for the 12 before its date and the 18 after it has lapsed.
-    counts = {"no-positive-equity": 12, "no-debt": 25, "debt-unknown": 30, "not-converged": 25, "jump": 1, "stale": 1}
+    counts = {"no-positive-equity": 12, "no-debt": 25, "debt-unknown": 30, "not-converged": 25, "jump": 7, "stale": 1}
     assert {status: fit.statuses[status] for status in bad} == counts
     values = current(sqlite, "asset_values")
     for status, count in counts.items():
@@ -161,7 +163,7 @@ def test_a_report_tells_what_it_rests_on_and_what_was_assumed(sqlite):
         "Merton's model",
     )
     assert [text in first_page(0.2) for text in told[:2]] == [False, False]
-    sqlite.fit_model("m", dataset="d", source="equity")
+    sqlite.fit_model("m", dataset="d", source="equity", derive_edfs=True)
     for model, expected in ((0.2, [True, True, True, False]), ("m", [True] * 4)):
         page = first_page(model)
         assert [text in page for text in told] == expected
@@ -197,3 +199,105 @@ def test_the_real_equity_file_against_a_real_market(sqlite):
     last = current(sqlite, "asset_values").groupby("firm").last()
     # DtD sees the whole history, and these only that up to the last 31 December.
     assert last.asset_volatility.tolist() == pytest.approx([DTD[firm][1] for firm in last.index], rel=0.1)
+
+
+def first_page_of(db):
+    db.load("defaults", pd.DataFrame({"firm": ["F000"], "date": "2003-06-30"}), dataset="d")
+    job = {"name": "j", "dataset": "d", "model": 0.2, "study": [{"kind": "default-implied", "by": "edf-half"}]}
+    return " ".join(db.run(job, draft=True).headlines)
+
+
+@pytest.mark.parametrize("kind", ["ratings", "firms"])
+def test_derived_edfs_shrink_what_is_tested_only_on_request(sqlite, kind):
+    column = {"ratings": {"date": "1999-12-31", "rating": "BB"}, "firms": {"sector": "Steel"}}[kind]
+    roster = pd.DataFrame({"firm": [f"F{number:03}" for number in range(40)], **column})
+    sqlite.load("defaults", pd.DataFrame({"firm": ["F030"], "date": "2002-12-31"}), dataset="d")
+    assert fitted(sqlite, equity_world(4, 10, 3).rows).edf_version
+    assert "lack 30 of its firms" in " ".join(sqlite.load(kind, roster, dataset="d").notices)
+    withheld = sqlite.fit_model("m", dataset="d", source="equity")
+    cover = {"ratings": "20 of the dataset's 159 firm-years", "firms": "10 of the dataset's 40 firms"}[kind]
+    assert (current(sqlite, "edfs").empty, cover in withheld.notices[-1]) == (True, True)
+    sqlite.fit_model("m", dataset="d", source="equity", derive_edfs=True)
+    sqlite.load(kind, roster[1:], dataset="d")
+    assert current(sqlite, "edfs").firm.nunique() == 10
+
+
+def test_derived_edfs_end_with_a_refit_that_wants_none_and_with_their_equity(sqlite):
+    rows = equity_world(4, 10, 2).rows
+    for end in (
+        lambda: sqlite.fit_model("m", dataset="d", source="equity", derive_edfs=False),
+        lambda: sqlite.retract(1),
+        lambda: sqlite.load("equity", rows[["firm", "date", "equity", "debt"]], dataset="d", replace=True),
+    ):
+        assert fitted(sqlite, rows).edf_version
+        end()
+        assert current(sqlite, "edfs").empty
+
+
+def test_a_slip_of_the_unit_withholds_pds_until_it_is_undone(sqlite):
+    rows = equity_world(3, 10, 4).rows
+    spring, since = rows.date.between("2003-03-01", "2003-05-31"), rows.date > "2003-03-01"
+    slips = {"F001": (False, since), "F002": (since, False), "F003": (False, spring), "F004": (since, since)}
+    slipped = rows.copy()
+    for firm, masks in slips.items():
+        for column, mask in zip(("equity", "debt"), masks, strict=True):
+            slipped.loc[(rows.firm == firm) & mask, column] *= 1000
+    fitted(sqlite, rows, "clean")
+    fitted(sqlite, slipped)
+    clean, values = current(sqlite, "asset_values", "clean"), current(sqlite, "asset_values")
+    assert values.firm[values.status == "jump"].value_counts().to_dict() == {
+        "F001": 10,
+        "F002": 10,
+        "F003": 4,
+        "F004": 1,
+    }
+    kept = (values.status == "ok") & (values.date < "2003-12-31")
+    assert values.pd[kept].to_numpy() == pytest.approx(clean.pd[kept].to_numpy(), rel=1e-6)
+    assert "25 month ends of 4 firms" in first_page_of(sqlite)
+
+
+def test_many_pds_at_a_bound_are_told_on_the_first_page(sqlite):
+    rows = equity_world(3, 10, 4).rows
+    ruined = rows.equity.where(rows.date < "2003-06", rows.equity / 30).where(rows.date < "2003-09", rows.equity / 900)
+    ruined = ruined.where(rows.date < "2003-10", rows.equity / 20_000)
+    fitted(sqlite, rows.assign(equity=ruined.where(rows.firm < "F005", rows.equity * 300)))
+    page = first_page_of(sqlite)
+    assert ("at the cap of 99" in page, "at the floor of 0.01" in page) == (True, True)
+
+
+def test_a_rate_that_starts_late_is_no_common_return(sqlite):
+    rows = equity_world(1, 12, 3).rows
+    banks = rows.assign(debt=10 * rows.groupby("firm").equity.transform("first"), rate=0.05)
+    whole, late = (
+        fitted(sqlite, banks),
+        fitted(sqlite, banks.assign(rate=banks.rate.mask(rows.date < "2001-06")), "late"),
+    )
+    assert late.mean_correlation == pytest.approx(whole.mean_correlation, abs=0.01)
+    options = json.loads(sqlite.sql(f"select options from data_versions where id = {whole.data_version}").options[0])
+    assert options["mean_correlation_error"] == round(whole.mean_correlation_error, 6)
+
+
+def test_market_values_and_balance_sheets_load_apart_and_combine_by_field(db):
+    rows = equity_world(1, 10, 2).rows
+    caps, sheets = rows[["firm", "date", "equity", "rate"]], rows[rows.date.dt.is_year_end][["firm", "date", "debt"]]
+    fitted(db, rows, "whole")
+    db.load("equity", caps, dataset="d")
+    second = db.load("equity", sheets.assign(equity=np.nan), dataset="d")
+    assert (second.rows["equity"].new, second.rows["equity"].corrected) == (30, 0)
+    fit = db.fit_model("m", dataset="d", source="equity")
+    assert "loaded from separate files" in fit.notices[0]
+    pd.testing.assert_frame_equal(current(db, "asset_values"), current(db, "asset_values", "whole"))
+    assert current(db, "equity")[["equity", "debt", "rate"]].count().tolist() == [250, 30, 250]
+
+    slip = db.load("equity", sheets.assign(debt=1000 * sheets.debt), dataset="d")
+    assert slip.rows["equity"].corrected == 30
+    with pytest.raises(InputError, match=r"units seem to differ.*--amounts-in"):
+        db.fit_model("m", dataset="d", source="equity")
+    db.retract(slip.data_version)
+    assert not db.fit_model("m", dataset="d", source="equity").changed
+
+
+def test_what_one_file_assumed_outlasts_another_field_of_the_same_days(sqlite):
+    rows = equity_world(1, 10, 2).rows
+    sqlite.load("equity", rows[["firm", "date", "equity"]].assign(**{"debt (EUR)": rows.debt}), dataset="d")
+    assert '"equity" is in EUR' in " ".join(fitted(sqlite, rows.drop(columns="equity")).notices)

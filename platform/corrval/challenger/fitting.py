@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from sqlalchemy import Connection
 
-from corrval.challenger.derived_edfs import derived_edfs
+from corrval.challenger.derived_edfs import derived_edfs, too_little_cover
 from corrval.challenger.from_edfs import EdfChanges
 from corrval.challenger.from_equity import AssetReturns
 from corrval.challenger.mean_correlation import mean_correlation, sample_correlation, unexplained
@@ -17,16 +18,18 @@ from corrval.challenger.settings import FitSettings
 from corrval.challenger.summary import fits_by_firm, lack_of_factors, model_tables, notices
 from corrval.challenger.vintages import AgainstFactors, AgainstSectors, ReturnSource, Vintage
 from corrval.errors import InputError, some_of
+from corrval.ingest.kinds.equity_units import doubts_across_loads
 from corrval.kinds import KINDS
+from corrval.population.book import HISTORY_KINDS
 from corrval.population.inputs import Inputs
 from corrval.quant.estimators.factor_fit import MIN_OBSERVATIONS, Flags, well_observed
 from corrval.store.assumptions import open_assumptions, superseded_parts
 from corrval.store.connection import Store
-from corrval.store.derived import is_derived
+from corrval.store.derived import has_loaded_pds, is_derived
 from corrval.store.digest import canonical_json, text_digest
 from corrval.store.loads import FIT_SOURCE, Delivery, StoredFit, fitted_model, store_fit
 from corrval.store.versions import LoadedPart, active_parts, pinned_version, read_part, standing_rows
-from corrval.wording import ASSUMED
+from corrval.wording import ASSUMED, counted
 
 
 @dataclass(frozen=True)
@@ -68,13 +71,15 @@ def fit_model(store: Store, dataset: str, settings: FitSettings, as_of: dt.date)
     if against == "factors":
         inputs.require("Fitting a model against factors", "factor-returns")
     panel = _source_of_returns(inputs, settings)
-    caveats = list(panel.caveats()) if isinstance(panel, MonthlyLevels) else []
-    vintages, observed = _fit_vintages(panel, inputs, settings, against, caveats)
+    vintages, observed = _fit_vintages(panel, inputs, settings, against)
+    caveats = _caveats(panel)
     last = vintages[-1]
     modeled = mean_correlation(last)
     sampled, error = sample_correlation(panel.window(last.day, settings.window).returns[:, last.fitted_firms])
     fits = fits_by_firm(vintages, panel.firms)
-    remarks = [*read.assumptions, *caveats, *notices(fits, panel.firms, panel.firms[observed], against, settings.like)]
+    off_step = panel.firms[panel.off_step & ~observed] if isinstance(panel, MonthlyLevels) else panel.firms[:0]
+    remarks = [*read.assumptions, *caveats]
+    remarks += notices(fits, panel.firms, panel.firms[observed], off_step, against, settings.like)
     if against == "factors":
         remarks += unexplained(modeled, sampled) + (panel.misalignment() if isinstance(panel, MonthlyLevels) else [])
 
@@ -82,19 +87,26 @@ def fit_model(store: Store, dataset: str, settings: FitSettings, as_of: dt.date)
     tables, understood = model_tables(settings.model, vintages, panel.firms), {"frequency": panel.frequency_name}
     if isinstance(panel, AssetReturns):
         tables["asset-values"] = KINDS["asset-values"].canonical(panel.values.assign(model=settings.model))
-    elif caveats:
-        understood["left out"] = " ".join(caveats)
+    if left_out := (panel.jumps() if isinstance(panel, AssetReturns) else " ".join(caveats)):
+        understood["left out"] = left_out
+    figures = {"mean_correlation": modeled, "mean_correlation_error": error}
     delivery = Delivery(
         source=FIT_SOURCE,
         # There is no file to hash: a fit is known by its settings and by what it read.
         sha256=text_digest(canonical_json([chosen, [(part.digest, part.synthetic) for part in read.parts]])),
         tables=tables,
-        options=chosen | {"as_of": as_of.isoformat(), "data_version": read.version},
+        options=chosen
+        | {"as_of": as_of.isoformat(), "data_version": read.version}
+        | {name: None if np.isnan(value) else round(value, 6) for name, value in figures.items()},
         understood=understood,
         notices=remarks,
         synthetic=any(part.synthetic for part in read.parts),
     )
-    edfs = derived_edfs(delivery, panel.values) if isinstance(panel, AssetReturns) and settings.derive_edfs else None
+    edfs, withheld = None, ""
+    if isinstance(panel, AssetReturns) and settings.derive_edfs is not False:
+        edfs = derived_edfs(delivery, panel.values, asked_for=bool(settings.derive_edfs))
+        if edfs and not settings.derive_edfs and (withheld := _why_withheld(store, read, edfs)):
+            edfs = None
     stored = store_fit(store, dataset, delivery, edfs)
     latest = fits.drop_duplicates("firm", keep="last")
     return FitResult(
@@ -105,12 +117,38 @@ def fit_model(store: Store, dataset: str, settings: FitSettings, as_of: dt.date)
         firms=len(latest),
         fitted_on=_counts(latest["basis"]),
         mean_r_squared=float(fits["r_squared"][fits["date"] == last.day].mean()),
-        notices=(*remarks, *_what_was_stored(stored, edfs)),
+        notices=(*remarks, *_what_was_stored(stored, edfs), *filter(None, [withheld])),
         mean_correlation=modeled,
         mean_correlation_error=error,
         statuses=_counts(panel.values["status"]) if isinstance(panel, MonthlyLevels) else {},
         edf_version=stored.edf_version,
     )
+
+
+def _caveats(panel: ReturnSource) -> list[str]:
+    return list(panel.caveats()) if isinstance(panel, MonthlyLevels) else []
+
+
+def _why_withheld(store: Store, read: _Read, edfs: Delivery) -> str:
+    with store.read() as connection:
+        parts = active_parts(connection, read.inputs.dataset, read.version)
+        if has_loaded_pds(connection, parts):
+            return ""
+        frames = _frames(connection, [part for part in parts if part.kind in HISTORY_KINDS and not is_derived(part)])
+    cover = too_little_cover(edfs.tables["edfs"], Inputs(read.inputs.dataset, read.inputs.as_of, frames))
+    return cover and (
+        f"The Merton PDs cover only {cover}. As its EDFs they would leave the rest out of every job's tests of "
+        "defaults, so they are only in `current_asset_values`. To store them all the same, give --derive-edfs; or "
+        "load the listed firms into a dataset of their own."
+    )
+
+
+def _frames(connection: Connection, parts: Sequence[LoadedPart]) -> dict[str, pd.DataFrame]:
+    layers: dict[str, list[pd.DataFrame]] = {}
+    for part in parts:
+        rows = read_part(connection, part.kind, part.data_version, part.digest_columns, part.digest)
+        layers.setdefault(part.kind, []).append(rows)
+    return {kind: standing_rows(KINDS[kind], own) for kind, own in layers.items()}
 
 
 def _counts(labels: "pd.Series[str]") -> dict[str, int]:
@@ -153,17 +191,7 @@ def _read(store: Store, dataset: str, settings: FitSettings, as_of: dt.date) -> 
                 f'The EDFs of dataset "{dataset}" were derived from its equity, and their changes say less than its '
                 "asset returns. Fit --from equity, or load a vendor's EDFs."
             )
-        frames = {
-            kind: standing_rows(
-                KINDS[kind],
-                [
-                    read_part(connection, kind, p.data_version, p.digest_columns, p.digest)
-                    for p in parts
-                    if p.kind == kind
-                ],
-            )
-            for kind in wanted
-        }
+        frames = _frames(connection, parts)
         of_equity = [part for part in parts if part.kind == "equity"]
         superseded = superseded_parts(connection, of_equity)
     assumptions = [
@@ -172,7 +200,9 @@ def _read(store: Store, dataset: str, settings: FitSettings, as_of: dt.date) -> 
         if part.row_count and part not in superseded and (part.first_date or as_of) <= as_of
         for text in open_assumptions(part, of_equity)
     ]
-    return _Read(version, parts, Inputs(dataset, as_of, frames), assumptions)
+    inputs = Inputs(dataset, as_of, frames)
+    assumptions += doubts_across_loads(inputs["equity"], [part.understood for part in of_equity])
+    return _Read(version, parts, inputs, assumptions)
 
 
 def _source_of_returns(inputs: Inputs, settings: FitSettings) -> ReturnSource:
@@ -184,7 +214,7 @@ def _source_of_returns(inputs: Inputs, settings: FitSettings) -> ReturnSource:
 
 
 def _fit_vintages(
-    panel: ReturnSource, inputs: Inputs, settings: FitSettings, against: str, caveats: Sequence[str]
+    panel: ReturnSource, inputs: Inputs, settings: FitSettings, against: str
 ) -> tuple[list[Vintage], Flags]:
     """The vintages in which any firm was fitted, and the firms that had enough returns in some window."""
     fitter = (
@@ -201,7 +231,14 @@ def _fit_vintages(
             if any(group.fitted.any() for group in vintage.groups):
                 vintages.append(vintage)
     if not observed.any():
-        raise InputError("\n  ".join([panel.shortage(settings.window), *caveats]))
+        raise InputError("\n  ".join([panel.shortage(settings.window), *_caveats(panel)]))
+    if not vintages and isinstance(panel, MonthlyLevels) and (spoiled := panel.spoiled()):
+        shortage = (
+            f"No firm could be fitted: {spoiled} leave only {observed.sum():,} of {counted(len(observed), 'firm')} "
+            f"with {MIN_OBSERVATIONS} usable changes in a window, and {lack_of_factors(against)}. Load {panel.what} "
+            "that are renewed each month or quarter, or give a longer --window."
+        )
+        raise InputError("\n  ".join([shortage, *_caveats(panel)]))
     if not vintages:
         raise InputError(f"No firm could be fitted: {lack_of_factors(against)}. See docs/challenger-model.md.")
     return vintages, observed

@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from corrval.challenger.months import MonthlyLevels, by_firm, closes_month, month_of
+from corrval.challenger.months import STALE, MonthlyLevels, by_firm, closes_month, month_of
+from corrval.errors import InputError
 from corrval.population.inputs import Inputs
 from corrval.quant.estimate import Floats
 from corrval.quant.estimators.merton import OK
 from corrval.wording import counted, listed, percent
 
-STALE, AT_FLOOR, AT_CAP = "stale", "at-floor", "at-cap"
+AT_FLOOR, AT_CAP = "at-floor", "at-cap"
+_MOST_GRADES, _SHARE_ON_GRADES, _MOST_ON_A_SCALE = 40, 0.9, 0.1
 
 
 class EdfChanges(MonthlyLevels):
@@ -34,6 +36,7 @@ class EdfChanges(MonthlyLevels):
         floored, capped = _at_bound(rows, "min") | (rows["edf"] == 0), _at_bound(rows, "max") | (rows["edf"] == 1)
         status = np.select([floored & ~capped, capped & ~floored, repeats | capped], [AT_FLOOR, AT_CAP, STALE], OK)
         self.values = rows.assign(status=status, ends=(status != STALE) & rows["edf"].between(0, 1, "neither"))
+        _refuse_master_scale(rows[np.isin(status, (OK, STALE))])
         distance = -ndtri(rows["edf"].to_numpy())
         self._starts, self._ends = (
             self._matrix(rows, np.where(usable, distance, np.nan), self._first, self._last)
@@ -53,14 +56,48 @@ class EdfChanges(MonthlyLevels):
         for status, name in ((AT_FLOOR, "floor"), (AT_CAP, "cap")):
             if len(bounded := rows["edf"][rows["status"] == status]):
                 causes.append(f"{len(bounded):,} at a {name} (most often {percent(bounded.mode().iloc[0])})")
-        if causes:
-            follows = np.diff(rows["code"]) == 0
-            spoiled = follows & ((rows["status"] != OK).to_numpy()[:-1] | ~rows["ends"].to_numpy()[1:])
-            yield (
-                f"Of {counted(len(rows), 'month-end EDF')}, there are {listed(causes)}. These hide a firm's moves, so "
-                f"{spoiled.sum():,} of {counted(follows.sum(), 'change')} were left out."
-                + (" What remains still understates correlation a little." if len(causes) > bool(stale) else "")
+        if not causes:
+            return
+        lost, total = self._changes_left_out()
+        changes = counted(total, "quarterly change" if set(self._steps.values()) == {3} else "change")
+        yield (
+            f"Of {counted(len(rows), 'month-end EDF')}, the fit found {listed(causes)}. "
+            + (
+                f"These hide a firm's moves, so {lost:,} of {changes} {'was' if lost == 1 else 'were'} left out."
+                if lost
+                else f"They spoil none of the {changes} that it uses."
             )
+            + " If EDFs repeat because they are rounded or graded, what remains overstates correlation."
+            * bool(stale and lost)
+            + " A floor or cap lowers the correlation a little." * (len(causes) > bool(stale))
+        )
+
+    def _changes_left_out(self) -> tuple[int, int]:
+        """Among those that the windows looked at, at their own steps; and the number of those."""
+        present = self._matrix(self.values, np.zeros(len(self.values)), self._first, self._last)
+        ends = np.array(list(self._steps), dtype=int) - self._first
+        starts = ends - np.array(list(self._steps.values()), dtype=int)
+        total = int(np.isfinite(present[ends] - present[starts]).sum())
+        return total - int(np.isfinite(self._ends[ends] - self._starts[starts]).sum()), total
+
+
+def _refuse_master_scale(rows: pd.DataFrame) -> None:
+    """On a scale only large moves show, and those are the ones that firms share. Scales are recalibrated, so each year
+    is also judged alone."""
+    on_a_scale = sum(len(year) for _, year in rows.groupby(rows["month"] // 12) if _is_graded(year))
+    if on_a_scale > _MOST_ON_A_SCALE * len(rows) or _is_graded(rows):
+        raise InputError(
+            f"The EDFs look like the PDs of a master scale: in some or all years, {_MOST_GRADES} values or fewer, each "
+            "shared by several firms, make up nearly all of them. Only moves between grades show, so a fit would "
+            "overstate correlation. Load the grades as `ratings` and run the study migration-implied "
+            "(corrval run migrations), or load the PDs as they were before grading or rounding."
+        )
+
+
+def _is_graded(rows: pd.DataFrame) -> bool:
+    common = rows[rows["edf"].isin(rows["edf"].value_counts().index[:_MOST_GRADES])]
+    shared = common.groupby("edf")["code"].transform("nunique") > 1
+    return bool(shared.sum() > _SHARE_ON_GRADES * len(rows))
 
 
 def _at_bound(rows: pd.DataFrame, extreme: Literal["min", "max"]) -> "pd.Series[bool]":

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from corrval.challenger.months import DAYS_EARLY, MonthlyLevels, by_firm, closes_month, end_of, month_of
+from corrval.challenger.months import DAYS_EARLY, STALE, MonthlyLevels, by_firm, closes_month, end_of, month_of
 from corrval.errors import InputError
 from corrval.population.inputs import Inputs
 from corrval.quant.estimate import Floats
@@ -25,7 +25,7 @@ from corrval.quant.estimators.merton import (
 from corrval.quant.estimators.merton_series import EquityRows, asset_paths
 from corrval.wording import ASSUMED, counted, percent, quoted
 
-SHORT_HISTORY, STALE_EQUITY, JUMP = "short-history", "stale", "jump"
+SHORT_HISTORY, JUMP = "short-history", "jump"
 CARRIED_MONTHS = 18
 """A year between balance sheets, and half a year for the next to come in."""
 LARGEST_MOVE = 50
@@ -36,8 +36,11 @@ _DAYS_A_YEAR = 365.25
 _TOLD = {
     BAD_EQUITY: "No return or PD, since equity is zero or negative",
     BAD_DEBT: f"No return or PD, since no debt of 0 or more is known from the last {CARRIED_MONTHS} months",
-    JUMP: f"No return or PD, since equity moved over {LARGEST_MOVE}-fold at once (check the units of the loads)",
-    STALE_EQUITY: "No return or PD, since equity is the same as the month before (check that it is a market value)",
+    JUMP: (
+        f"No return or PD, since equity, or debt over equity, moved over {LARGEST_MOVE}-fold at once, and until that "
+        "ratio moves back (check the units of the loads)"
+    ),
+    STALE: "No return or PD, since equity is the same as the month before (check that it is a market value)",
     NO_VOLATILITY: "No PD, since equity does not vary",
     NOT_CONVERGED: "No PD, since Merton's model did not converge",
     NO_DEBT: "No PD, since there is no debt, so that the assets are the equity",
@@ -71,9 +74,13 @@ class AssetReturns(MonthlyLevels):
             month=month_of(rows["date"]),
             status=input_status(rows["equity"].to_numpy(), rows["debt"].to_numpy()),
         )
+        slipped = _in_other_units(rows)
+        resumes = slipped.groupby(rows["code"]).cumsum()
+        rows = rows.assign(status=rows["status"].mask(slipped, JUMP))
         usable = rows[rows["status"].isin([OK, NO_DEBT])]
         continues = np.diff(usable["code"], prepend=-1) == 0
-        jumps = continues & (np.abs(np.diff(np.log(usable["equity"]), prepend=0)) > np.log(LARGEST_MOVE))
+        moves = np.abs(np.diff(np.log(usable["equity"]), prepend=0))
+        jumps = continues & ((moves > np.log(LARGEST_MOVE)) | (np.diff(resumes[usable.index], prepend=0) != 0))
         self._ends = _with_doubts(rows[rows["closes"]], usable[jumps])
         super().__init__(self._ends, factor_returns)
         counts = usable.index.isin(self._ends.index[self._ends["status"].isin([OK, NO_DEBT])])
@@ -137,10 +144,41 @@ class AssetReturns(MonthlyLevels):
                 if self._rate is None
                 else f"The risk-free rate is taken to be {percent(self._rate)} in {rows} of equity without one."
             )
-        for status, text in _TOLD.items():
-            if len(firms := self.values["firm"][self.values["status"] == status]):
-                names = sorted(firms.unique())
-                yield f"{text}: {counted(len(firms), 'month end')} of {counted(len(names), 'firm')} ({quoted(names)})."
+        yield from filter(None, map(self._told, _TOLD))
+
+    def jumps(self) -> str:
+        return self._told(JUMP)
+
+    def _told(self, status: str) -> str:
+        firms = self.values["firm"][self.values["status"] == status]
+        if not (names := sorted(firms.unique())):
+            return ""
+        return (
+            f"{_TOLD[status]}: {counted(len(firms), 'month end')} of {counted(len(names), 'firm')} ({quoted(names)})."
+        )
+
+
+def _in_other_units(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """The rows from a jump in debt over equity until one that undoes it. A mere drift back proves nothing.
+
+    A jump to the firm's usual ratio is no slip: the debt of a firm in distress was restructured.
+    """
+    levered = rows[rows["status"] == OK]
+    ratios = pd.Series(np.log(levered["debt"] / levered["equity"]))
+    steps = ratios.groupby(levered["code"]).diff().fillna(0)
+    limit, slipped = np.log(LARGEST_MOVE), np.zeros(len(rows), dtype=bool)
+    suspect = levered["code"].isin(levered["code"][steps.abs() > limit])
+    for _, own in ratios[suspect].groupby(levered["code"][suspect]):
+        offset, levels, states = 0.0, own.to_numpy(), np.zeros(len(own), dtype=bool)
+        for at, step in enumerate(steps[own.index].tolist()):
+            if abs(offset + step) < limit / 2:
+                offset = 0.0
+            elif abs(step) > limit:
+                is_usual = abs(levels[at] - np.median(levels[:at][~states[:at]])) < limit / 2
+                offset = 0.0 if is_usual else offset + step
+            states[at] = offset != 0
+        slipped[rows.index.get_indexer(own.index)] = states
+    return pd.Series(slipped, rows.index)
 
 
 def _carried(rows: pd.DataFrame, column: str) -> "pd.Series[Any]":
@@ -155,4 +193,4 @@ def _with_doubts(ends: pd.DataFrame, jumps: pd.DataFrame) -> pd.DataFrame:
     usable = ends["status"].isin([OK, NO_DEBT])
     jumped = pd.MultiIndex.from_frame(ends[keys]).isin(pd.MultiIndex.from_frame(jumps[keys]))
     repeats = ends["equity"] == ends.groupby("code")["equity"].shift()
-    return ends.assign(status=ends["status"].mask(usable & repeats, STALE_EQUITY).mask(usable & jumped, JUMP))
+    return ends.assign(status=ends["status"].mask(usable & repeats, STALE).mask(usable & jumped, JUMP))

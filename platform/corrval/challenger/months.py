@@ -16,6 +16,8 @@ from corrval.wording import ASSUMED
 
 DAYS_EARLY = 7
 """How long before a month's end its last value may be dated."""
+STALE = "stale"
+_MANY_STALE = 0.1
 _STEPS = {1: "monthly", 3: "quarterly"}
 _LEAST_SHARE_OF_PERIODS = 0.7
 _MOST_DAYS_APART = 0.5
@@ -78,6 +80,10 @@ class MonthlyLevels(ABC):
         self._factor_returns = DatedReturns(factor_returns, "factor")
         self.factors = self._factor_returns.names
         self._step, self._days_apart = 0, 0.0
+        self.off_step = np.zeros(len(self.firms), dtype=bool)
+        """The firms that, in some window, had enough values in months that its quarterly changes pass over."""
+        self._steps: dict[int, int] = {}
+        """By the month in which a change ends: its length, in the latest window that covers the month."""
         self._step_of_rows = _usual_gap(closing["code"].to_numpy(), months)
 
     @abstractmethod
@@ -91,6 +97,11 @@ class MonthlyLevels(ABC):
     @abstractmethod
     def caveats(self) -> Iterator[str]:
         """What was assumed or left out."""
+
+    def spoiled(self) -> str:
+        """The stale values, in words, if they are so many that they explain a lack of changes."""
+        stale = self.values["status"] == STALE
+        return f"{stale.sum():,} stale values (the same as the one before)" if stale.mean() > _MANY_STALE else ""
 
     @property
     def frequency_name(self) -> str:
@@ -109,6 +120,9 @@ class MonthlyLevels(ABC):
         self._step = _usual_gap(firm, place) or self._step
         step = self._step if self._step in _STEPS else 1
         kept = slice(int(np.bincount(place % step, minlength=1).argmax()), None, step)
+        self.off_step |= np.bincount(firm[place % step != kept.start], minlength=len(self.firms)) > MIN_OBSERVATIONS
+        self._steps = {month: each for month, each in self._steps.items() if not months[0] < month <= last}
+        self._steps |= dict.fromkeys(months[kept][1:].tolist(), step)
         return ReturnWindow(ends[kept][1:] - starts[kept][:-1], self._compounded(months[kept], step), 12 // step)
 
     def shortage(self, years: int) -> str:

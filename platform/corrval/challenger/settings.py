@@ -19,7 +19,8 @@ class FitSettings(Settings):
     returns: Literal["equity", "asset"]
     source: Literal["returns", "equity", "edfs"] = "returns"
     rate: float | None = None
-    derive_edfs: bool = True
+    derive_edfs: bool | None = None
+    """None: only where they would leave most of the firm-years to be tested."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -31,8 +32,8 @@ class FitSettings(Settings):
             raise ValueError("--like weights the factors' returns, so it cannot go with --against sectors; drop one")
         if self.source != "returns" and self.returns != "equity":
             raise ValueError(f"--returns describes loaded returns, which --from {self.source} does not use; drop it")
-        if self.source != "equity" and (self.rate is not None or not self.derive_edfs):
-            raise ValueError("--rate and --no-derive-edfs are for Merton's model; add --from equity, or drop them")
+        if self.source != "equity" and (self.rate is not None or self.derive_edfs is not None):
+            raise ValueError("--rate and --[no-]derive-edfs are for Merton's model; add --from equity, or drop them")
         if self.rate is not None and not abs(self.rate) < _HIGHEST_RATE:
             raise ValueError(f"--rate is a fraction below {_HIGHEST_RATE}, such as 0.03 for 3%, not {self.rate:g}")
         return self

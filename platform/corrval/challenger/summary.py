@@ -71,12 +71,25 @@ def lack_of_factors(against: str) -> str:
 
 
 def notices(
-    fits: pd.DataFrame, firms: "pd.Index[Any]", observed: "pd.Index[Any]", against: str, like: str | None
+    fits: pd.DataFrame,
+    firms: "pd.Index[Any]",
+    observed: "pd.Index[Any]",
+    off_step: "pd.Index[Any]",
+    against: str,
+    like: str | None,
 ) -> Iterator[str]:
-    """`observed` are the firms that had enough returns in some window."""
+    """`observed` firms had enough returns in some window. `off_step` ones had them only in other months."""
     otherwise = fits["basis"] != LIKE if like else np.zeros(len(fits), dtype=bool)
     for names, text in (
-        (set(firms) - set(observed), f"Left out, with no window of {MIN_OBSERVATIONS} returns that vary"),
+        (
+            set(off_step),
+            "Left out, because their values are renewed in other months of the quarter than most firms', so that their "
+            "changes cover other periods",
+        ),
+        (
+            set(firms) - set(observed) - set(off_step),
+            f"Left out, with no window of {MIN_OBSERVATIONS} returns that vary",
+        ),
         (set(observed) - set(fits["firm"].unique()), f"Left out, because {lack_of_factors(against)}"),
         (
             set(fits["firm"][fits["basis"] == MARKET].unique()),

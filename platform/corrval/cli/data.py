@@ -109,4 +109,12 @@ def retract(version: Annotated[int, typer.Argument(min=1, max=2**31 - 1)], db: D
     from corrval.store import loads
     from corrval.store.migrate import open_store
 
-    say(f"Retracted version {version}; the data version is now {loads.retract(open_store(db), version)}.")
+    store = open_store(db)
+    done = loads.retract(store, version)
+    if derived := loads.retracted_with(store, done):
+        say(
+            f"Retracted version {version}, and the EDFs that were derived from it (version "
+            f"{derived}). Fit the model again."
+        )
+    else:
+        say(f"Retracted version {version}; the data version is now {done}.")

@@ -32,8 +32,12 @@ def fit(
         float | None, typer.Option(metavar="FRACTION", help="The risk-free rate, for equity without one. Default: 0.")
     ] = None,
     derive_edfs: Annotated[
-        bool, typer.Option(help="Store a fit to equity's PDs as the dataset's EDFs, if none are loaded.")
-    ] = True,
+        bool | None,
+        typer.Option(
+            "--derive-edfs/--no-derive-edfs",
+            help="Store a fit to equity's PDs as EDFs, if none are loaded. Default: if they cover most firm-years.",
+        ),
+    ] = None,
     as_of: AsOf = None,
     db: Db = None,
 ) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from corrval.runs.job import Job
-from corrval.store.derived import is_derived
+from corrval.store.derived import AT_BOUNDS, is_derived
 from corrval.store.loads import fitted_model
 from corrval.store.versions import LoadedPart
 
@@ -31,12 +31,16 @@ def without_untested_fits(job: Job, parts: Sequence[LoadedPart]) -> list[LoadedP
 
 def fit_headlines(job: Job, parts: Sequence[LoadedPart]) -> list[str]:
     lines = []
-    if any(map(is_derived, parts)):
+    fits = _fits(job, parts)
+    for part in filter(is_derived, parts):
+        # A tested fit tells below what it left out.
+        is_told = any(fit.understood.get("left out") == part.understood.get("left out") for fit in fits.values())
+        doubts = [part.understood.get(AT_BOUNDS), None if is_told else part.understood.get("left out")]
         lines.append(
             "The firms' EDFs are derived from equity and debt: they are Gaussian Merton PDs, and no vendor's EDFs. "
-            "Their level is for the PD test to judge."
+            "Their level is for the PD test to judge." + "".join(f" {doubt}" for doubt in doubts if doubt)
         )
-    for model, part in _fits(job, parts).items():
+    for model, part in fits.items():
         if (source := part.options.get("source", "returns")) != "returns":
             spoiled = f" {part.understood['left out']}" if "left out" in part.understood else ""
             lines.append(f"Model “{model}” was fitted to {_STAND_INS[source][0]}.{spoiled}")

@@ -23,7 +23,14 @@ from corrval.store.connection import Store
 from corrval.store.deliveries import Delivery as Delivery
 from corrval.store.deliveries import LoadResult as LoadResult
 from corrval.store.deliveries import RowCounts as RowCounts
-from corrval.store.derived import DERIVED_SOURCE, brings_pds, derived_loads, has_loaded_pds, is_derived
+from corrval.store.derived import (
+    DERIVED_SOURCE,
+    derived_loads,
+    has_loaded_pds,
+    is_derived,
+    why_they_give_way,
+    without_their_equity,
+)
 from corrval.store.digest import canonical_json, frame_digest
 from corrval.store.exposure_units import exposure_unit_doubts
 from corrval.store.feeds import LoadedFile
@@ -52,9 +59,11 @@ def store_loads(
         for file in reverted:
             if file.data_version not in retracted_versions(connection):
                 _new_version(connection, dataset, Delivery(file.source, file.sha256, {}, _REVERTED), file.data_version)
-        if repeated := _repeated_replacement(connection, dataset, deliveries, digests):
-            return repeated
-        return [_store(connection, dataset, *pair, deliveries) for pair in zip(deliveries, digests, strict=True)]
+        results = _repeated_replacement(connection, dataset, deliveries, digests) or [
+            _store(connection, dataset, *pair, deliveries) for pair in zip(deliveries, digests, strict=True)
+        ]
+        _retract_all(connection, dataset, without_their_equity(connection, dataset))
+        return results
 
 
 @dataclass(frozen=True)
@@ -70,7 +79,7 @@ class StoredFit:
 def store_fit(store: Store, dataset: str, delivery: Delivery, edfs: Delivery | None = None) -> StoredFit:
     """Stores a fitted model in place of earlier fits of its name, and in the same transaction the EDFs that it derived.
 
-    Those take the place of all that were derived before, and are not stored beside PDs that were loaded.
+    Those are not stored beside PDs that were loaded. Any fit to equity ends all that were derived before.
     """
     model, digests = delivery.options["model"], _digests(delivery)
     with store.write() as connection:
@@ -84,10 +93,12 @@ def store_fit(store: Store, dataset: str, delivery: Delivery, edfs: Delivery | N
         ]
         version, replaced = _store_in_place_of(connection, dataset, delivery, digests, fits, active)
         edf_version: int | None = None
-        replaced_edfs: list[int] = []
+        earlier = derived_loads(connection, dataset) if "asset-values" in delivery.tables else []
         if edfs and not has_loaded_pds(connection, active):
-            earlier = derived_loads(connection, dataset)
             edf_version, replaced_edfs = _store_in_place_of(connection, dataset, edfs, _digests(edfs), earlier, active)
+        else:
+            _retract_all(connection, dataset, earlier)
+            replaced_edfs = list(_by_version(earlier))
         return StoredFit(version, _next_version(connection) > first_new, replaced, edf_version, replaced_edfs)
 
 
@@ -165,7 +176,7 @@ def was_loaded(store: Store, sha256: str) -> bool:
 
 
 def retract(store: Store, data_version: int) -> int:
-    """Makes a new version in which a load is as if it had never been made."""
+    """Makes a new version in which a load is as if it had never been made. EDFs that were derived from it go too."""
     with store.write() as connection:
         target = connection.execute(select(DataVersion).where(DataVersion.id == data_version)).first()
         if target is None:
@@ -174,7 +185,18 @@ def retract(store: Store, data_version: int) -> int:
             raise InputError(f"Version {data_version} is itself a retraction. To undo it, load the file again.")
         if earlier := connection.scalar(select(DataVersion.id).where(DataVersion.retracts == data_version)):
             raise InputError(f"Version {data_version} was already retracted, by version {earlier}.")
-        return _new_version(connection, target.dataset, Delivery(target.source, target.sha256, {}), data_version)
+        version = _new_version(connection, target.dataset, Delivery(target.source, target.sha256, {}), data_version)
+        _retract_all(connection, target.dataset, without_their_equity(connection, target.dataset))
+        return version
+
+
+def retracted_with(store: Store, retraction: int) -> int | None:
+    """The version of the derived EDFs that went with a retraction of equity."""
+    following = select(DataVersion.retracts).where(
+        DataVersion.id == retraction + 1, DataVersion.source == DERIVED_SOURCE
+    )
+    with store.read() as connection:
+        return connection.scalar(following)
 
 
 def _digests(delivery: Delivery) -> dict[str, str]:
@@ -241,12 +263,11 @@ def _plan(
     connection: Connection, dataset: str, delivery: Delivery, digests: dict[str, str], batch: Sequence[Delivery]
 ) -> tuple[LoadResult, Rereading]:
     result = _assess(connection, dataset, delivery, digests)
-    if derived := _giving_way(connection, dataset, delivery):
-        notice = (
-            f"It takes the place of all the EDFs that were derived from equity: data version {derived[0].data_version} "
-            "is retracted, so that the two sorts are never mixed."
-        )
-        result = replace(result, notices=[*result.notices, notice])
+    if result.changed:
+        told = [notice for _, notice in _giving_way(connection, dataset, delivery)]
+        if not told and "equity" in delivery.tables and derived_loads(connection, dataset):
+            told = ["The dataset's EDFs were derived from the equity as it was before. Fit the model again."]
+        result = replace(result, notices=[*result.notices, *told])
     if delivery.replaces or delivery.source in (FIT_SOURCE, DERIVED_SOURCE):
         return result, Rereading()
     stores_rows = result.changed and any(counts.total for counts in result.rows.values())
@@ -254,8 +275,9 @@ def _plan(
     return replace(result, notices=[*result.notices, *rereading.notices]), rereading
 
 
-def _giving_way(connection: Connection, dataset: str, delivery: Delivery) -> list[LoadedPart]:
-    return derived_loads(connection, dataset) if brings_pds(delivery) else []
+def _giving_way(connection: Connection, dataset: str, delivery: Delivery) -> list[tuple[LoadedPart, str]]:
+    derived = derived_loads(connection, dataset)
+    return [(part, why) for part in derived if (why := why_they_give_way(connection, part, delivery))]
 
 
 def _store(
@@ -264,7 +286,7 @@ def _store(
     result, rereading = _plan(connection, dataset, delivery, digests, batch)
     if not result.changed:
         return result
-    _retract_all(connection, dataset, _giving_way(connection, dataset, delivery))
+    _retract_all(connection, dataset, [part for part, _ in _giving_way(connection, dataset, delivery)])
     if not any(counts.total for counts in result.rows.values()):
         # Only its assumptions change. Storing the rows again would undo later corrections of them.
         delivery = replace(delivery, tables=_no_rows(delivery.tables))
@@ -389,9 +411,21 @@ def _count_changes(
     stored = standing_rows(kind, [read_rows(connection, kind, part.data_version, span) for part in parts])
     if stored.empty:
         return RowCounts(len(frame), len(frame), 0)
+    if kind.combined_fields:
+        return _count_by_field(kind, stored, frame)
     both = concatenate(kind, [stored, frame])
     known = int(both.duplicated(list(kind.key)).sum())
     return RowCounts(len(frame), len(frame) - known, known - int(both.duplicated(columns).sum()))
+
+
+def _count_by_field(kind: Kind, stored: pd.DataFrame, frame: pd.DataFrame) -> RowCounts:
+    """A row that only fills gaps is new."""
+    fields = list(kind.combined_fields)
+    given = frame[fields].to_numpy()
+    before = frame[list(kind.key)].merge(stored, how="left", on=list(kind.key))[fields].to_numpy()
+    differs = pd.notna(given) & (given != before)
+    corrected = int((differs & pd.notna(before)).any(axis=1).sum())
+    return RowCounts(len(frame), int(differs.any(axis=1).sum()) - corrected, corrected)
 
 
 def _span(kind: Kind, frame: pd.DataFrame) -> tuple[dt.date, dt.date] | None:

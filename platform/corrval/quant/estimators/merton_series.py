@@ -99,7 +99,7 @@ def merton_series(
         drift: The assets' expected yearly return, for the PD. By default the rate, since a history's own drift is
             mostly noise.
         horizon: The years until the debt is due, the same on each date.
-        net_of_borrowing: A change in debt buys or sells assets, and is no return. False counts it as one, as DtD does.
+        net_of_borrowing: A change in the debt or in the rate is no return. False counts both, as DtD does.
 
     Returns:
         The `assets`, `asset_returns`, `distance_to_default`, `pd` and `status` on each date, and the history's
@@ -158,11 +158,15 @@ def asset_paths(rows: EquityRows, firms: int, horizon: float = 1, *, net_of_borr
 
 
 def _returns(rows: EquityRows, log_assets: Floats, deviation: Floats, net_of_borrowing: bool) -> Floats:
-    """Borrowing at a fair price leaves the equity's value alone, so a return ends on the assets at the old debt."""
-    ends, old_debt = log_assets.copy(), np.roll(rows.debt, 1)
+    """Borrowing at a fair price leaves the equity's value alone, so a return ends on the assets at the old debt.
+
+    And at the old rate: a new one revalues every firm's debt at once, which would be a return that all firms share.
+    """
+    strike = rows.debt * rows.discount
+    ends, old_strike = log_assets.copy(), np.roll(strike, 1)
     if net_of_borrowing:
-        moved = rows.follows & (rows.debt != old_debt)
-        ends[moved] = log_assets_at(rows.equity[moved], (old_debt * rows.discount)[moved], deviation[moved])
+        moved = rows.follows & (strike != old_strike)
+        ends[moved] = log_assets_at(rows.equity[moved], old_strike[moved], deviation[moved])
     return np.where(rows.follows, ends - np.roll(log_assets, 1), 0.0)
 
 
