@@ -178,7 +178,7 @@ def _in_other_units(rows: pd.DataFrame) -> "pd.Series[bool]":
                 offset = 0.0 if is_usual else offset + step
             states[at] = offset != 0
         slipped[rows.index.get_indexer(own.index)] = states
-    return pd.Series(slipped, rows.index)
+    return pd.Series(slipped, rows.index).astype(bool)
 
 
 def _carried(rows: pd.DataFrame, column: str) -> "pd.Series[Any]":
