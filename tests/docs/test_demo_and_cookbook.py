@@ -1,9 +1,15 @@
 """The demo is slow, so it runs once, for everything that needs it."""
 
+import json
 from pathlib import Path
 
+import numpy as np
+
 import corrval
+from corrval.demo import load_demo
+from corrval.demo.population import UNDERSTATEMENT
 from corrval.demo.world import UNDERSTATED_SECTOR
+from corrval.store.migrate import open_store
 from corrval.store.schema.results import RESULT_TABLES, natural_key
 from corrval.studies.registry import RESULT_ROWS
 from tests.docs.blocks import blocks, run_blocks
@@ -30,9 +36,20 @@ def test_the_demo_finds_its_sector_and_answers_the_cookbook(cli):
     assert "SYNTHETIC DATA" in report
     assert f"in “{UNDERSTATED_SECTOR}” the model&#39;s correlation asks for" in report
 
+    evidence = db.sql("select * from latest_source_estimates where segment_by = 'sector' and model = 'vendor'")
+    rho = evidence.pivot_table("rho", "segment", "source")
+    truth = rho["model"] * np.where(rho.index == UNDERSTATED_SECTOR, UNDERSTATEMENT, 1)
+    for fit in map(json.loads, db.sql("select options from data_versions where source = 'corrval model fit'").options):
+        assert f"(“{fit['model']}”)" in report
+        assert abs((rho.pop(f"fitted:{fit['model']}") - truth).mean()) < 2 * fit["mean_correlation_error"]
+    assert len(evidence.source[evidence.source.str.startswith("fitted:")].unique()) == 3
+
     assert len(QUERIES) == 10
     assert [query for query in QUERIES if db.sql(query).empty] == []
     assert set(db.sql(QUERIES[1])["segment"]) == {UNDERSTATED_SECTOR}
+    versions = db.sql("select id from data_versions")
+    load_demo(open_store(None), "demo", "demo", None)
+    assert db.sql("select id from data_versions").equals(versions)
     for kind in ("counts", "transitions"):  # Written as examples, and not loaded by the demo.
         assert cli("load", kind, f"examples/{kind}.csv", "--dataset", "examples").status == 0
 

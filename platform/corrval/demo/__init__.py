@@ -5,8 +5,10 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from corrval.challenger.fitting import fit_model
+from corrval.challenger.settings import fit_settings
 from corrval.demo.tables import write_csv_files
-from corrval.demo.world import generate_world
+from corrval.demo.world import AS_OF, MODEL, generate_world
 from corrval.errors import InputError, some_of
 from corrval.ingest.options import LoadOptions
 from corrval.resources import resource_folder
@@ -14,10 +16,19 @@ from corrval.runs.job import Job, read_job
 from corrval.runs.loading import read_sources
 from corrval.runs.workers import Progress, no_progress
 from corrval.store.connection import Store
-from corrval.store.loads import store_loads
+from corrval.store.loads import Delivery, fitted_model, store_loads
+from corrval.store.versions import active_parts
 
 _EXAMPLES_ONLY = ("counts", "transitions")
 """Written to show their formats. The studies work both out from the firms' ratings."""
+_FITS: dict[str, dict[str, object]] = {
+    "returns": {"window": 5, "returns": "asset"},
+    "merton": {"window": 5, "source": "equity", "derive_edfs": False},
+    # The EDFs are quarterly, and a fit needs 24 changes.
+    "edf-changes": {"window": 7, "source": "edfs"},
+}
+_SIZES_WITH_FITS = ("small", "demo")
+"""The larger worlds are there to time loads and runs."""
 
 
 def demo_job(size: str) -> Job:
@@ -26,7 +37,7 @@ def demo_job(size: str) -> Job:
 
 
 def load_demo(store: Store, dataset: str, size: str, keep_in: Path | None, progress: Progress = no_progress) -> None:
-    """Writes the world's files and loads all but the examples."""
+    """Writes the world's files and loads all but the examples, and fits models to its markets."""
     progress("Making the synthetic world", 0, 1)
     with tempfile.TemporaryDirectory() as scratch:
         files = write_csv_files(generate_world(size), scratch)
@@ -35,7 +46,21 @@ def load_demo(store: Store, dataset: str, size: str, keep_in: Path | None, progr
         files = {kind: file for kind, file in files.items() if kind not in _EXAMPLES_ONLY}
         for done, (kind, file) in enumerate(files.items()):
             progress(f"Loading {file.name}", done, len(files))
-            store_loads(store, dataset, read_sources(kind, [file], LoadOptions(), replace=True, synthetic=True))
+            deliveries = read_sources(kind, [file], LoadOptions(), replace=True, synthetic=True)
+            if not _stands_beside_fits(store, dataset, deliveries[0]):
+                store_loads(store, dataset, deliveries)
+    for done, (name, chosen) in enumerate(_FITS.items() if size in _SIZES_WITH_FITS else ()):
+        progress(f"Fitting the model {name}", done, len(_FITS))
+        usual = {"model": name, "against": None, "like": MODEL, "returns": "equity"}
+        fit_model(store, dataset, fit_settings(**usual | chosen), AS_OF)
+
+
+def _stands_beside_fits(store: Store, dataset: str, delivery: Delivery) -> bool:
+    """Replacing the model with itself would set the fits aside, and so make a new report of the same data."""
+    with store.read() as connection:
+        parts = [part for part in active_parts(connection, dataset) if part.kind in delivery.tables]
+    loaded = [part.sha256 for part in parts if not fitted_model(part)]
+    return len(loaded) < len(parts) and loaded == [delivery.sha256]
 
 
 def _keep(files: list[Path], folder: Path) -> None:

@@ -80,7 +80,9 @@ def live_through(
     drift += _INCUMBENTS_EDGE * (firms.entry_date == MONTH_ENDS[0])
     reports = []
     for month, date in enumerate(MONTH_ENDS):
-        drift, fortune = revert(random, drift, _QUALITY_PERSISTENCE), revert(random, fortune, _FORTUNE_PERSISTENCE)
+        drift = revert(random, drift, _QUALITY_PERSISTENCE)
+        news = _news(random, firms, economy, month)
+        fortune = _FORTUNE_PERSISTENCE * fortune + np.sqrt(1 - _FORTUNE_PERSISTENCE**2) * news
         if month % months_between_edfs:
             continue
         quality = anchor + _QUALITY_SPREAD * drift
@@ -95,6 +97,18 @@ def live_through(
                 _draw_defaults(random, firms, economy, credit, year)
                 _draw_exits(random, credit, year)
     return credit, reports
+
+
+def _news(random: np.random.Generator, firms: Firms, economy: Economy, month_end: int) -> Floats:
+    """Standard normal, with the firms' true correlations. A good month for the factors lowers the EDFs."""
+    own = random.standard_normal(len(firms))
+    if not month_end:
+        return own
+    year = (month_end - 1) // 12
+    r_squared, covariance = firms.true_r_squared(year), economy.covariances[year // YEARS_PER_VINTAGE]
+    composite = firms.composite(economy.monthly_returns[month_end - 1], covariance / 12)
+    news: Floats = np.sqrt(1 - r_squared) * own - np.sqrt(r_squared) * composite
+    return news
 
 
 def _draw_defaults(random: np.random.Generator, firms: Firms, economy: Economy, credit: Credit, year: int) -> None:

@@ -85,8 +85,7 @@ def draw_economy(random: np.random.Generator) -> Economy:
     covariances = _draw_covariances(random)
     in_force = covariances[np.arange(12 * YEARS) // (12 * YEARS_PER_VINTAGE)] / 12
     returns = np.einsum("mij,mj->mi", np.linalg.cholesky(in_force), random.standard_normal(in_force.shape[:2]))
-    # Shocks of its own: if the EDFs followed past returns, they would foresee the persistent factors and be no true
-    # PDs.
+    # Shocks of its own, so that this part of the EDFs says nothing of the persistent factors.
     foreseen = np.einsum("mij,mj->mi", np.linalg.cholesky(in_force), random.standard_normal(in_force.shape[:2]))
     shocks = foreseen / np.sqrt(np.einsum("mii->mi", in_force))
     cycle = np.zeros((len(MONTH_ENDS), len(FACTORS)))
