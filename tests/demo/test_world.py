@@ -129,17 +129,14 @@ def test_composite_factors_are_standard_normal_and_persist():
     assert persistence == pytest.approx(0.5, abs=3 * np.sqrt(0.75 / 600))
 
 
-def test_edfs_are_skewed_and_follow_the_returns_and_a_cycle_of_their_own():
+def test_edfs_are_skewed_and_follow_a_cycle_of_their_own():
     edfs = pd.concat(cohorts(seed).edf for seed in SEEDS)
     assert edfs.mean() == pytest.approx(0.02, rel=0.15)
     assert edfs.median() == pytest.approx(0.004, rel=0.15)
     assert edfs.max() == 0.35
     assert all(float(f"{edf:.4g}") == edf for edf in edfs.unique())
-    mean = cohorts().groupby("date").edf.mean()[1:]
-    past = tables()["factor-returns"].groupby("date")["return"].mean().ewm(halflife=12, adjust=False).mean()[mean.index]
-    slope = mean.cov(past) / past.var()
-    assert slope < 0
-    assert (mean - slope * past).autocorr() > 0.3
+    years = cohorts().groupby("date")[["edf", "failed"]].mean()
+    assert years.edf.autocorr() > 0.3
 
 
 def test_realized_defaults_agree_with_the_edfs():

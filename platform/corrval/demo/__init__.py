@@ -24,8 +24,8 @@ _EXAMPLES_ONLY = ("counts", "transitions")
 _FITS: dict[str, dict[str, object]] = {
     "returns": {"window": 5, "returns": "asset"},
     "merton": {"window": 5, "source": "equity", "derive_edfs": False},
-    # The EDFs are quarterly, and a fit needs 24 changes.
-    "edf-changes": {"window": 7, "source": "edfs"},
+    # The EDFs are quarterly, and a fit needs 24 changes. Their news is not the factors' published returns.
+    "edf-changes": {"window": 7, "source": "edfs", "against": "sectors", "like": None},
 }
 _SIZES_WITH_FITS = ("small", "demo")
 """The larger worlds are there to time loads and runs."""

@@ -100,13 +100,13 @@ def live_through(
 
 
 def _news(random: np.random.Generator, firms: Firms, economy: Economy, month_end: int) -> Floats:
-    """Standard normal, with the firms' true correlations. A good month for the factors lowers the EDFs."""
+    """Standard normal, with the firms' true correlations. Good news lowers the EDFs."""
     own = random.standard_normal(len(firms))
     if not month_end:
         return own
     year = (month_end - 1) // 12
     r_squared, covariance = firms.true_r_squared(year), economy.covariances[year // YEARS_PER_VINTAGE]
-    composite = firms.composite(economy.monthly_returns[month_end - 1], covariance / 12)
+    composite = firms.composite(economy.news[month_end - 1], covariance / 12)
     news: Floats = np.sqrt(1 - r_squared) * own - np.sqrt(r_squared) * composite
     return news
 

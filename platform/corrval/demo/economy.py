@@ -62,6 +62,8 @@ class Economy:
     """(months, factors), independent over time."""
     cycle: Floats
     """(month ends, factors): the part of the cycle that the EDFs foresee, with unit variance. High means bad times."""
+    news: Floats
+    """(months, factors): what moves the EDFs. It has the returns' covariances, and is independent of them."""
 
     @property
     def yearly_returns(self) -> Floats:
@@ -85,13 +87,14 @@ def draw_economy(random: np.random.Generator) -> Economy:
     covariances = _draw_covariances(random)
     in_force = covariances[np.arange(12 * YEARS) // (12 * YEARS_PER_VINTAGE)] / 12
     returns = np.einsum("mij,mj->mi", np.linalg.cholesky(in_force), random.standard_normal(in_force.shape[:2]))
-    # Shocks of its own, so that this part of the EDFs says nothing of the persistent factors.
+    # Shocks of its own: if the EDFs followed past returns, they would foresee the persistent factors and be no true
+    # PDs.
     foreseen = np.einsum("mij,mj->mi", np.linalg.cholesky(in_force), random.standard_normal(in_force.shape[:2]))
     shocks = foreseen / np.sqrt(np.einsum("mii->mi", in_force))
     cycle = np.zeros((len(MONTH_ENDS), len(FACTORS)))
     for month, shock in enumerate(shocks):
         cycle[month + 1] = _CYCLE_PERSISTENCE * cycle[month] - np.sqrt(1 - _CYCLE_PERSISTENCE**2) * shock
-    return Economy(covariances, returns, cycle)
+    return Economy(covariances, returns, cycle, foreseen)
 
 
 def _draw_covariances(random: np.random.Generator) -> Floats:

@@ -2,9 +2,8 @@
 
 The model is exact for cohorts formed on 31 December: that day's EDF is the true PD, and a member is followed through
 the next year even if it exits. It is not exact for other cohorts, as no firm defaults before its first 31 December.
-The factors that drive defaults carry over from year to year, as real ones do. EDFs move with the factors' returns,
-but make no allowance for what those carry over: they are true PDs before the state of the cycle is known. None of this
-uses `corrval.quant`, so the world is an independent check of it.
+The factors that drive defaults carry over from year to year, as real ones do. None of this uses `corrval.quant`, so the
+world is an independent check of it.
 """
 
 from dataclasses import dataclass

@@ -17,6 +17,7 @@ from corrval.studies.common.settings import Assumptions
 from corrval.studies.common.verdicts import Evidence, Question, Showing
 from corrval.wording import counted, level
 
+_HIGHEST_PLAUSIBLE_RHO = 0.6
 _TINY_PD = 1e-12
 
 
@@ -57,7 +58,7 @@ def pd_evidence(
     )
     per_period = history.periods_per_year > 1 and test.multiple > math.sqrt(history.periods_per_year)
     p_value = two_sided(test.statistic)
-    return Evidence(
+    evidence = Evidence(
         history.segment,
         facts,
         Showing(p_value, test.statistic > 0, test.low <= 1 <= test.high and test.upper_limit < thresholds.tolerance),
@@ -70,3 +71,7 @@ def pd_evidence(
         )
         * per_period,
     ).never_reassuring(correlation.contradiction)
+
+    # PDs that are wild in some years look like correlation, which would then excuse them.
+    is_excused = rho > _HIGHEST_PLAUSIBLE_RHO and bool(proviso)
+    return evidence.never_green("Green is withheld: swings this large may come from faulty PDs." * is_excused)
