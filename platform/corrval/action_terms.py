@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from corrval.exhibits import Frozen
-from corrval.findings import Verdict
+from corrval.findings import Verdict, worst_verdict
 
 Severity = Literal["high", "medium", "low"]
 ActionStatus = Literal["open", "in-progress", "closed"]
@@ -16,7 +16,7 @@ COURSE_WORDS: dict[Course, str] = {
     "cleared": "Cleared",
     "returned": "Returned after it had cleared",
     "undecided": "Not cleared: the data cannot tell",
-    "untested": "Not cleared: no longer tested",
+    "untested": "Not cleared: not tested as before",
     "passes": "Green throughout",
 }
 
@@ -46,6 +46,8 @@ class ListedAction(Frozen):
     overdue: bool
     verdict: Verdict | None
     finding: Course
+    recurred: bool = False
+    """It is closed, and its finding has since gone from green to red or amber."""
 
 
 class ActionList(Frozen):
@@ -54,6 +56,48 @@ class ActionList(Frozen):
     items: list[ListedAction] = []
     summary: str = ""
     """The first page's line on them."""
+
+
+class Tested(NamedTuple):
+    """What one version says of one segment and test."""
+
+    as_of: dt.date
+    data_version: int
+    models: frozenset[str]
+    """All that the version tests, on any segment."""
+    verdicts: Sequence[tuple[str, str, Verdict]]
+    """Each with its model and study."""
+
+
+def followed_model(model: str, opening: frozenset[str], later: frozenset[str]) -> str:
+    """A lone model that was replaced by another is followed across."""
+    return min(later) if model and len(opening) == len(later) == 1 else model
+
+
+def followed_verdicts(model: str, versions: Sequence[Tested]) -> Iterator[Verdict | None]:
+    """From the version in which an action was opened. The view `actions` has the same rule in SQL.
+
+    None is a version that does not test the finding as it was raised: it is backdated, or it is green without the
+    study or the data that doubted it.
+    """
+    doubts: list[tuple[Tested, str]] = []
+    for version in versions:
+        name = followed_model(model, versions[0].models, version.models)
+        found = [(study, verdict) for own, study, verdict in version.verdicts if own == name]
+        found = [] if _is_backdated(version, versions[0]) else found
+        worst, studies = worst_verdict(verdict for _, verdict in found), {study for study, _ in found}
+        is_evaded = any(study not in studies or _is_backdated(version, then) for then, study in doubts)
+        yield None if worst == "green" and is_evaded else worst
+        doubts += [(version, study) for study, verdict in found if verdict != "green"]
+
+
+def _is_backdated(version: Tested, earlier: Tested) -> bool:
+    return version.as_of < earlier.as_of or version.data_version < earlier.data_version
+
+
+def has_recurred(since_closing: Sequence[Verdict | None]) -> bool:
+    """From the version in which an action was closed. A flag that was accepted in closing it is no news."""
+    return "green" in since_closing and since_closing[-1] in ("red", "amber")
 
 
 def courses(verdicts: Sequence[Verdict | None]) -> Iterator[Course]:

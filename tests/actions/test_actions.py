@@ -3,6 +3,7 @@
 import datetime as dt
 import itertools
 import json
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -10,13 +11,16 @@ from sqlalchemy import select
 
 from corrval import CorrvalError, InputError
 from corrval.action_terms import courses
-from corrval.actions.reading import Turn, action_history
+from corrval.actions.reading import Turn, action_history, action_state
 from corrval.actions.recording import update_action
+from corrval.findings import SegmentFinding
 from corrval.models import Action
 from corrval.reporting.layout.pages import lay_out
+from corrval.runs.action_listing import action_list
 from corrval.runs.exporting import issued_report
+from corrval.runs.known_jobs import KnownJobs
 from tests import samples
-from tests.actions.verdicts import issue_verdicts
+from tests.actions.verdicts import SUBJECT, issue_verdicts
 from tests.tampering import behind_the_triggers
 
 JOB = samples.job(study={"window": 30}, model=0.01, persistence=0)
@@ -29,11 +33,12 @@ def reported(db, segments=("A",)):
     return db
 
 
-def test_an_actions_life_on_the_command_line(db, target, cli, monkeypatch):
-    reported(db)
-    monkeypatch.setenv("CORRVAL_DB", target)
+def test_an_actions_life_on_the_command_line(sqlite, cli, monkeypatch):
+    db = reported(sqlite)
+    monkeypatch.setenv("CORRVAL_DB", "one.db")
     opening = ("--segment", "A", "--title", "=1+1", "--owner", "Model owner", "--due", "2001-01-31")
-    assert cli("actions", "open", "j", *opening, "--severity", "high").out == "Opened action 1.\n"
+    opened = cli("actions", "open", "j", *opening, "--severity", "high")
+    assert (opened.out, "has passed already" in opened.err) == ("Opened action 1.\n", True)
     assert "open, overdue" in cli("actions", "list").out
     assert ",'=1+1," in cli("actions", "list", "--format", "csv").out
     assert cli("actions", "update", 1, "--due", "2999-01-31", "--status", "in-progress").status == 0
@@ -104,6 +109,34 @@ def test_the_view_follows_every_run_of_verdicts_as_the_history_does(db, store):
     assert turns == [(3, "cleared"), (4, "returned")]
 
 
+def test_only_a_like_test_clears_a_finding_and_a_closed_action_can_recur(db, store):
+    issue_verdicts(store, "j", {"A": "red"})
+    action = db.open_action("j", "A", **TASK)
+    for verdict, how, expected in [
+        ("green", {"year": 2019}, "untested"),
+        ("green", {"studies": ["lenient"]}, "untested"),
+        ("red", {"model": "renamed", "year": 2022}, "stands"),
+        ("green", {"year": 2021}, "untested"),
+        ("green", {"model": "recommended", "year": 2022}, "cleared"),
+    ]:
+        issue_verdicts(store, "j", {"A": verdict}, **how)
+        assert (action_state(store, action)["finding"], action_history(store, action)[-1].course) == (expected,) * 2
+    db.close_action(action, "Recalibrated")
+    issue_verdicts(store, "j", {"A": "red"}, year=2023)
+    jobs, pins = KnownJobs(store, None), SimpleNamespace(as_of=dt.date(2024, 1, 1), data_version=0)
+
+    def recurred():
+        with store.read() as connection:
+            red = SegmentFinding(model="m", study="strict", segment="A", verdict="red", **SUBJECT)
+            [listed] = action_list(connection, "j", [red], pins, 7).items
+        return listed.recurred, jobs.standings(jobs.in_folder())["j"].recurred_actions
+
+    assert recurred() == (True, 1)
+    db.update_action(action, status="open")
+    db.close_action(action, "Accepted")
+    assert recurred() == (False, 0)
+
+
 def test_the_history_is_only_added_to_and_verify_covers_it(db, store):
     action = reported(db).open_action("j", "A", **TASK)
     db.update_action(action, severity="low")
@@ -141,7 +174,7 @@ def test_the_next_report_lists_the_actions_and_pins_their_history(db, store):
     shown = str(lay_out(issued_report(store, "j")))
     assert "Actions: 1 open, with Model owner; 1 closed since the previous version." in shown
     assert "'2. <b>Mend B</b>', 'B: Correlation, model 0.01', 'Model owner', 'Medium', '2999-06-30', 'Closed'" in shown
-    db.run(JOB | {"model": 0.3}, as_of="2020-01-01")
+    db.run(JOB, as_of="2019-01-01")
     assert listed() == [(first, "open", "untested")]
     assert db.actions("j")["finding"].tolist() == ["untested"]
     assert db.verify() == []

@@ -8,17 +8,18 @@ from corrval.store.identity import now
 from corrval.store.leases import DEFAULT_LEASE
 from corrval.store.runs import ReportText, commit_run, insert_run
 
-SUBJECT = {"model": "m", "segment_by": "s", "test": "correlation", "message": ""}
+SUBJECT = {"segment_by": "s", "test": "correlation", "message": ""}
 
 
-def issue_verdicts(store, job, verdicts):
+def issue_verdicts(store, job, verdicts, *, model="m", year=2020, studies=("lenient", "strict")):
     """A second study finds each segment green, which must never hide the first's verdict."""
     findings = [
-        SegmentFinding(study=study, segment=name, verdict=own, **SUBJECT)
+        SegmentFinding(model=model, study=study, segment=name, verdict=own, **SUBJECT)
         for name, verdict in verdicts.items()
         for study, own in (("lenient", "green"), ("strict", verdict))
+        if study in studies
     ]
     with store.write() as connection:
-        run_id = insert_run(connection, job, "d", dt.date(2020, 1, 1), DEFAULT_LEASE)
+        run_id = insert_run(connection, job, "d", dt.date(year, 1, 1), DEFAULT_LEASE)
     draft = ReportText(f"{run_id}", now(), worst_verdict(verdicts.values()))
     commit_run(store, run_id, job, {"findings": finding_rows(findings)}, lambda *_: draft)

@@ -19,7 +19,7 @@ from corrval.runs.job_parts import Export, Load, Notify
 from corrval.studies.common.settings import Thresholds
 from corrval.studies.registry import STUDIES
 
-PRIVATE_TABLES = ("alembic_version", "schedules", "firings", "active_parts")
+PRIVATE_TABLES = ("alembic_version", "schedules", "firings", "job_outcomes", "active_parts")
 PRIVATE_COLUMNS = ("machine", "process", "lease_until")
 
 

@@ -6,12 +6,12 @@ from itertools import pairwise
 
 from sqlalchemy import Connection, select
 
-from corrval.action_terms import Course, courses
+from corrval.action_terms import Course, courses, followed_verdicts
 from corrval.errors import InputError
 from corrval.findings import Verdict
 from corrval.store.action_events import StoredEvent, action_events, next_action
 from corrval.store.connection import Store
-from corrval.store.finding_history import verdicts_between
+from corrval.store.finding_history import tested_between
 from corrval.store.query import QueryRows
 from corrval.store.reports import report_versions
 from corrval.store.schema.action_view import ACTIONS
@@ -69,7 +69,8 @@ def action_history(store: Store, action: int) -> list[Edit | Turn]:
         events = events_of(connection, action)
         job, first = events[0].job, events[0].report_version
         issued = dict(connection.execute(select(Report.version, Report.created_at).where(Report.job == job)).all())
-        verdicts = verdicts_between(connection, job, events[0].key, first, max(issued))
+        tested = tested_between(connection, job, events[0].key, first, max(issued))
+    verdicts = list(followed_verdicts(events[0].model, tested))
     steps: list[tuple[int, int, Edit | Turn]] = []
     for before, event in zip([events[0], *events], events, strict=False):
         pairs = {name: (getattr(before, name), getattr(event, name)) for name in _TRACKED}

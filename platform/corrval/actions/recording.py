@@ -1,6 +1,7 @@
 """Opens, updates and closes actions. Each step adds an event, and none changes an earlier one."""
 
 import datetime as dt
+import logging
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -15,6 +16,8 @@ from corrval.store.finding_history import findings_between
 from corrval.store.identity import current_user, now
 from corrval.store.reports import report_versions
 from corrval.store.typed_text import checked_comment, checked_line
+
+log = logging.getLogger("corrval")
 
 
 def open_action(
@@ -40,6 +43,7 @@ def open_action(
         action = next_action(connection)
         own = state | key._asdict() | _stamp(version, comment)
         _append(connection, StoredEvent(job=job, position=0, action=action, event="opened", sha256="", **own))
+    _note_if_past(state)
     return action
 
 
@@ -65,6 +69,12 @@ def update_action(
         changes = {name: value for name, value in asked.items() if value != getattr(last, name)}
         stamp = _stamp(report_versions(connection, last.job)[-1], comment)
         _append(connection, replace(last, event=_event(last, asked, changes, stamp["comment"]), **changes, **stamp))
+    _note_if_past(changes)
+
+
+def _note_if_past(state: dict[str, Any]) -> None:
+    if "due_date" in state and state["due_date"] < now().date():
+        log.warning("The due date, %s, has passed already. If that is a slip, update the action.", state["due_date"])
 
 
 def _event(last: StoredEvent, asked: dict[str, Any], changes: dict[str, Any], comment: str) -> Any:

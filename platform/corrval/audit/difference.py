@@ -24,9 +24,16 @@ class Difference:
 
 def difference(store: Store, job: str, first: int, second: int) -> Difference:
     before, after = (issued_report(store, job, version).report for version in (first, second))
-    changes = finding_changes(before.findings, after.findings)
+    models = [{each.model for each in report.findings if each.model} for report in (before, after)]
+    # A lone model that was replaced by another is followed across.
+    renamed = {min(models[0]): min(models[1])} if len(models[0]) == len(models[1]) == 1 else {}
+    earlier = [each.model_copy(update={"model": renamed.get(each.model, each.model)}) for each in before.findings]
+    changes = finding_changes(earlier, after.findings)
     figures = {"rho", "rho_low", "rho_high", "model_rho", "p_value"}
     old, new = ({answer.model: answer.opinion for answer in report.answers} for report in (before, after))
+    for then, now in renamed.items():
+        if then != now and then in old and now in new:
+            old[f"{then} → {now}"], new[f"{then} → {now}"] = old.pop(then), new.pop(now)
     return Difference(
         pin_changes(before.provenance, after.provenance),
         [change for change in changes if change.verdict_moved],

@@ -13,6 +13,7 @@ from corrval.store.reports import StoredReport, find_report, report_versions
 from corrval.store.runs import run_starter
 from corrval.store.signatures import add_signature
 from corrval.store.typed_text import checked_comment, checked_line
+from corrval.store.versions import retractors
 
 log = logging.getLogger("corrval")
 
@@ -26,10 +27,17 @@ def sign(
     *,
     approved: bool,
     only_newest: bool = False,
+    names_user: bool = False,
 ) -> StoredReport:
-    """A superseded version is signed after a warning; with `only_newest` it is refused."""
+    """A superseded version is signed after a warning; with `only_newest` it is refused.
+
+    A report shows the name alone. With `names_user` that also holds the present user's, and `name` may be empty.
+    """
     if not isinstance(approved, bool):
         raise InputError(f"approved is {approved!r}, but must be True or False.")
+    typed = name
+    if names_user:
+        name = f"{typed} ({current_user()})" if typed else current_user()
     name, comment = checked_line(name, "A signature needs a name"), checked_comment(comment)
     with store.read() as connection:
         report = find_report(connection, job, version)
@@ -37,7 +45,7 @@ def sign(
         raise CorrvalError(f"The report does not verify, so it was not signed: {' '.join(problems)}")
     with store.write() as connection:
         document = ReportDocument.model_validate_json(report.document)
-        if approved and (reason := bar_to_approval(connection, document, name)):
+        if approved and (reason := bar_to_approval(connection, document, name, typed)):
             raise InputError(reason)
         if (newest := report_versions(connection, job)[-1]) != report.version:
             superseded = f'Version {report.version} of "{job}" is superseded by version {newest}'
@@ -48,13 +56,22 @@ def sign(
     return report
 
 
+def superseded_by(store: Store, job: str, version: int) -> int | None:
+    with store.read() as connection:
+        find_report(connection, job, version)
+        newest = report_versions(connection, job)[-1]
+    return None if newest == version else newest
+
+
 def bar_to_approval(connection: Connection, report: ReportDocument, *names: str) -> str | None:
     """Why the present user, signing under `names`, cannot approve. The rule is the one that the report pins."""
     pins = report.provenance
     if not pins.settings.get("four_eyes"):
         return None
-    parts = [(run_starter(connection, pins.run_id), "started its run")]
+    parts = [(pins.started_by or run_starter(connection, pins.run_id), "started its run")]
     parts += [(source.loaded_by, f"loaded {source.name}, which it rests on") for source in pins.sources]
+    retracting = pins.retracted_by or retractors(connection, pins.dataset, pins.data_version)
+    parts += [(user, "retracted some of its data") for user in retracting]
     for user, part in parts:
         if any(may_be_one_person(user, name) for name in (current_user(), *names)):
             return (

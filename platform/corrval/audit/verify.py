@@ -22,10 +22,10 @@ from corrval.store.digest import text_digest
 from corrval.store.heads import HeadParts, head_parts
 from corrval.store.reports import StoredReport, find_report, job_reports, reported_jobs
 from corrval.store.results import StoredRow, are_pinned_rows, read_results
-from corrval.store.runs import Pins, succeeded_runs
+from corrval.store.runs import Pins, run_starter, succeeded_runs
 from corrval.store.schema.results import RESULT_TABLES
-from corrval.store.signatures import altered_signatures, read_signatures
-from corrval.store.versions import AlteredDataError, active_parts, read_part
+from corrval.store.signatures import altered_signatures, read_signatures, signed_jobs, signed_versions
+from corrval.store.versions import AlteredDataError, active_parts, read_part, retractors
 from corrval.studies.common.shared_rows import FindingRow
 
 # What altered rows can raise in being read: SQLite lets any value into any column.
@@ -62,12 +62,16 @@ def verify(
     head: str | None = None,
     recompute_with: Workers | None = None,
 ) -> Verification:
-    """The chain is always checked whole; `version` narrows the rest to one report."""
+    """Chain, signatures and actions are checked whole. `version` narrows the rest to it and to what `head` covers."""
     result, has_head = Verification(), False
     head = None if head is None else checked_hash(head)
     sound_inputs: dict[tuple[int, str, str], bool] = {}
     with store.read() as connection:
-        jobs = [job] if job else sorted({*reported_jobs(connection), *jobs_with_actions(connection)})
+        jobs = (
+            [job]
+            if job
+            else sorted({*reported_jobs(connection), *jobs_with_actions(connection), *signed_jobs(connection)})
+        )
         if job and (version is not None or job not in reported_jobs(connection)):
             find_report(connection, job, version)
     if version is not None and not job:
@@ -80,18 +84,20 @@ def verify(
                 result.problems.append(f"{name}: a row of the table reports was altered, and cannot be read.")
                 continue
             result.problems += [f"{name}: {problem}" for problem in _chain_problems(connection, name, chain)]
+            result.problems += _signature_problems(connection, name, chain)
             try:
                 result.problems += [f"{name}: {problem}" for problem in _action_problems(connection, name, chain)]
                 parts = head_parts(connection, name, [stored.version for stored in chain])
             except _UNREADABLE:
                 result.problems.append(f"{name}: its actions or signatures cannot be read: a value was altered.")
                 parts = {stored.version: HeadParts() for stored in chain}
+        covered = max((own.version for own in chain if head and parts[own.version].gave(head, own.sha256)), default=0)
+        has_head = has_head or covered > 0
         for stored in chain:
-            has_head = has_head or (head is not None and parts[stored.version].gave(head, stored.sha256))
             result.newest_hashes[name] = stored.sha256
             result.heads[name] = stored.version, parts[stored.version].last(stored.sha256)
-            if version in (None, stored.version):
-                problems = _check_report(store, stored, sound_inputs, recompute_with, result)
+            if (is_asked := version in (None, stored.version)) or stored.version <= covered:
+                problems = _check_report(store, stored, sound_inputs, recompute_with if is_asked else None, result)
                 result.problems += [f"{name}, version {stored.version}: {problem}" for problem in problems]
     if head is not None and not has_head:
         result.problems.append(
@@ -144,7 +150,6 @@ def _check_report(
     for what, check in (
         ("record", _record_problems),
         ("results", _result_problems),
-        ("signatures", _signature_problems),
         ("actions", _listed_action_problems),
     ):
         try:
@@ -187,6 +192,7 @@ def _record_problems(connection: Connection, stored: StoredReport, report: Repor
     run = succeeded_runs(connection, stored.job, stored.run_id).get(stored.run_id)
     if (
         run is None
+        or pins.started_by not in (None, run_starter(connection, stored.run_id))
         or run.pins_sha256 != pinned.sha256
         or pinned
         != Pins(run.job, run.dataset, run.as_of, run.data_version, json.loads(run.settings), json.loads(run.software))
@@ -196,6 +202,8 @@ def _record_problems(connection: Connection, stored: StoredReport, report: Repor
     parts = [part for part in active_parts(connection, pins.dataset, pins.data_version) if part.kind in kinds]
     if (pins.sources, report.synthetic) != (list(map(source_of, parts)), any(part.synthetic for part in parts)):
         yield f"the record of loads up to data version {pins.data_version} was altered."
+    elif pins.retracted_by not in (None, retractors(connection, pins.dataset, pins.data_version)):
+        yield f"the record of retractions up to data version {pins.data_version} was altered."
 
 
 def _result_problems(connection: Connection, stored: StoredReport, report: ReportDocument) -> Iterator[str]:
@@ -219,12 +227,24 @@ def findings_problems(report: ReportDocument, stored: Sequence[StoredRow]) -> It
         yield "the findings in its text are not those in the table findings."
 
 
-def _signature_problems(connection: Connection, stored: StoredReport, report: ReportDocument) -> Iterator[str]:
-    signatures = read_signatures(connection, stored.job, stored.version)
-    for position in altered_signatures(signatures):
-        yield f"signature {position} was altered, or one before it was removed."
-    if any(signature["report_sha256"] != stored.sha256 for signature in signatures):
-        yield "it was signed when it had another hash."
+def _signature_problems(connection: Connection, job: str, chain: list[StoredReport]) -> Iterator[str]:
+    """A head covers the signatures' hashes alone, so each one must be checked against its row, wherever that is."""
+    hashes = {stored.version: stored.sha256 for stored in chain}
+    for version in signed_versions(connection, job):
+        name = f"{job}, version {version}"
+        if version not in hashes:
+            yield f"{name}: it has a signature and no report. The signature was altered, or the report removed."
+            continue
+        try:
+            signatures = read_signatures(connection, job, version)
+            altered = altered_signatures(signatures)
+        except _UNREADABLE:
+            yield f"{name}: its signatures cannot be read: a value was altered."
+            continue
+        for position in altered:
+            yield f"{name}: signature {position} was altered, or one before it was removed."
+        if any(signature["report_sha256"] != hashes[version] for signature in signatures):
+            yield f"{name}: it was signed when it had another hash."
 
 
 def _listed_action_problems(connection: Connection, stored: StoredReport, report: ReportDocument) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Commands on stored reports."""
 
+import sys
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -135,6 +136,16 @@ def sign(
 
     if approve == reject:
         raise InputError("Give either --approve or --reject.")
-    report = signing.sign(open_store(db), job, version, name, comment, approved=approve)
+    store = open_store(db)
+    if version is not None and _is_attended() and (newest := signing.superseded_by(store, job, version)):
+        question = f"Version {version} is superseded by version {newest}. Sign version {version} all the same?"
+        if not typer.confirm(question, err=True):
+            raise InputError(f"Nothing was signed. To sign version {newest}, leave out --version.")
+    report = signing.sign(store, job, version, name, comment, approved=approve)
     say(f"{'Approved' if approve else 'Rejected'} by {name}: {job}, version {report.version}, {report.sha256}")
     say(f"{ReportDocument.model_validate_json(report.document).subject} Its worst verdict is {report.worst_verdict}.")
+
+
+def _is_attended() -> bool:
+    """A script has nobody to answer, and must not wait."""
+    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))

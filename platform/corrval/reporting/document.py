@@ -48,6 +48,9 @@ class Provenance(Frozen):
     results: list[Digest]
     corrections: list[str] = []
     """The corrections of earlier releases' results that the software had."""
+    started_by: str | None = None
+    retracted_by: list[str] | None = None
+    """Who retracted data up to `data_version`. Neither is in a draft, or in a report of corrval 0.1.0."""
 
 
 class Opening(Frozen):
@@ -101,7 +104,7 @@ class ReportDocument(Frozen):
     glossary: Table | None = None
     provenance: Provenance
     actions: ActionList = ActionList()
-    """Those that were open when it was issued, or had been closed since the previous version."""
+    """Those that were open when it was issued, had been closed since the previous version, or had recurred."""
 
 
 class SignatureEntry(Frozen):

@@ -14,6 +14,7 @@ from corrval.runs.job import Job
 from corrval.runs.webhook import post
 from corrval.store.connection import DatabaseError, Store
 from corrval.store.digest import canonical_json, text_digest
+from corrval.store.outcomes import note_export
 
 log = logging.getLogger("corrval")
 
@@ -35,6 +36,7 @@ def export_files(store: Store, job: Job, version: int) -> Exported:
             faults.append(fault)
         else:
             log.info("Exported %s.", path)
+    note_export(store, job.name, f"Version {version} was not exported. {faults[0]}" if faults else None)
     return Exported([*map(str, faults)], owed=any(isinstance(fault, WriteError) for fault in faults))
 
 

@@ -20,8 +20,8 @@ from corrval.store.assumptions import open_assumptions
 from corrval.store.identity import now
 from corrval.store.reports import StoredReport
 from corrval.store.results import result_columns, rows_digest
-from corrval.store.runs import Pins, ReportText
-from corrval.store.versions import LoadedPart
+from corrval.store.runs import Pins, ReportText, run_starter
+from corrval.store.versions import LoadedPart, retractors
 from corrval.wording import ASSUMED, counted, listed
 
 _ASSUMPTIONS_SHOWN = 5
@@ -76,6 +76,12 @@ def compose_report(
     draft: bool = False,
 ) -> ReportDocument:
     earlier = ReportDocument.model_validate_json(previous.document) if previous else None
+    if not draft:
+        people = {
+            "started_by": run_starter(connection, provenance.run_id),
+            "retracted_by": retractors(connection, provenance.dataset, provenance.data_version),
+        }
+        provenance = provenance.model_copy(update=people)
     report = ReportDocument(
         job=job.name,
         version=0 if draft else previous.version + 1 if previous else 1,
@@ -103,7 +109,7 @@ def compose_report(
         coverage=computed.coverage,
         limitations=computed.limitations + fit_limitations(job, parts),
         provenance=provenance,
-        actions=action_list(connection, job.name, computed.findings, previous.version if previous else 0),
+        actions=action_list(connection, job.name, computed.findings, provenance, previous.version if previous else 0),
     )
     return report.model_copy(update={"glossary": glossary(report.model_dump(exclude={"provenance", "actions"}))})
 

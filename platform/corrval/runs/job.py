@@ -45,7 +45,7 @@ class Job(Assumptions):
     stale_after_days: Annotated[int, Field(ge=1, strict=True)] | Literal["auto", "never"] | None = None
     """Left out, it is "auto" for a job that has a schedule or loads its own files, and otherwise "never"."""
     four_eyes: Annotated[StrictBool, Formerly(False)] = False
-    """Whoever started a run or loaded its data cannot approve its report."""
+    """Whoever started a run, or loaded or retracted its data, cannot approve its report."""
     schedule: Schedule | None = None
     timezone: Timezone = "UTC"
     start: Annotated[dt.date, Field(ge=dt.date(1900, 1, 1), le=dt.date(2999, 1, 1))] | None = None

@@ -10,7 +10,7 @@ import pandas as pd
 from corrval.errors import InputError
 from corrval.ingest.kinds.detection import KIND_WORDS, TestableKind
 from corrval.ingest.options import LoadOptions
-from corrval.ingest.reader import read_testable
+from corrval.ingest.reader import read, read_testable
 from corrval.kinds import KINDS
 from corrval.population.groupings import attributes_named
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
@@ -20,9 +20,10 @@ from corrval.runs.model_files import with_model_files
 from corrval.store.connection import Store
 from corrval.store.loads import Delivery, LoadResult, preview_loads, store_loads
 from corrval.store.migrate import open_store
+from corrval.store.standings import needs_four_eyes
 from corrval.store.versions import active_parts
 
-_AGGREGATED = ("counts", "losses")
+AGGREGATED = ("counts", "losses")
 _OWN = (OWN_SEGMENTS, OWN_SERIES)
 
 
@@ -38,12 +39,16 @@ class Validation:
     window: int
     synthetic: bool
     origin: str = "The command"
+    kind: TestableKind | None = None
+    """What the file holds. Left out, that is told from the file."""
 
 
 def prepare_validation(db: str | None, asked: Validation) -> tuple[Store, Job, LoadResult]:
     """A new database is made only once the file has been read."""
     job, delivery = read_validation(asked)
     store = open_store(db, create=True)
+    with store.read() as connection:
+        job = job.model_copy(update={"four_eyes": job.four_eyes or needs_four_eyes(connection, job.name)})
     return store, job, store_validation(store, job, delivery)
 
 
@@ -64,12 +69,15 @@ def read_validation(asked: Validation) -> tuple[Job, Delivery]:
     groupings += [name for model in trial.models.values() for name in model.multiplier if name not in _OWN]
 
     def options_for(kind: TestableKind) -> LoadOptions:
-        if kind in _AGGREGATED:
+        if kind in AGGREGATED:
             return _with_segments(given, asked.by)
         named = [name for grouping in groupings for name in attributes_named(grouping)]
         return given.model_copy(update={"attributes": list(dict.fromkeys([*given.attributes, *named]))})
 
-    kind, reading = read_testable(asked.file, given, options_for)
+    if asked.kind:
+        kind, reading = asked.kind, read(asked.kind, asked.file, options_for(asked.kind))
+    else:
+        kind, reading = read_testable(asked.file, given, options_for)
     job = _job(asked, settings, kind)
     reading = replace(reading, understood={"kind": KIND_WORDS[kind], **reading.understood})
     return job, delivery_of(reading, options_for(kind), replace=True, synthetic=asked.synthetic)
@@ -77,7 +85,7 @@ def read_validation(asked: Validation) -> tuple[Job, Delivery]:
 
 def _job(asked: Validation, settings: dict[str, Any], kind: TestableKind) -> Job:
     by, cohorts, month = {"by": list(asked.by)}, dict(settings.get("cohorts", {})), settings.get("year_end_month", 12)
-    if kind in _AGGREGATED:
+    if kind in AGGREGATED:
         if cohorts:
             raise InputError(f"--per-borrower and --cure-months do not apply to {KIND_WORDS[kind]}. Leave them out.")
         by = {}

@@ -25,6 +25,7 @@ from corrval.store.digest import text_digest
 from corrval.store.firings import Claim
 from corrval.store.identity import now
 from corrval.store.leases import DEFAULT_LEASE, abandon_dead_runs, lease_kept
+from corrval.store.outcomes import note_outcome
 from corrval.store.reports import StoredReport, newest_report
 from corrval.store.runs import Pins, commit_run, end_run, insert_run, pin_run, report_with_pins
 from corrval.store.versions import active_parts, pinned_version
@@ -44,6 +45,13 @@ def parse_as_of(given: dt.date | str | None) -> dt.date:
         raise InputError(f'"{given}" is not an as-of date. Write it year first, as in 2025-12-31.') from None
 
 
+def parse_past_as_of(given: str | None) -> dt.date:
+    """A slip in the year would give a report of a day to come, and later ones would count as backdated."""
+    if (as_of := parse_as_of(given)) > parse_as_of(None):
+        raise InputError(f"The as-of date, {as_of}, is in the future. Give today or an earlier day.")
+    return as_of
+
+
 def run_job(
     store: Store, job: Job, workers: Workers, *, as_of: dt.date, data_version: int | None = None, force: bool = False
 ) -> RunResult:
@@ -51,9 +59,12 @@ def run_job(
     try:
         result = _run_on_request(store, job, workers, as_of, data_version, force)
     except Exception as error:
+        if not isinstance(error, DatabaseError):
+            note_outcome(store, job.name, _explained(error))
         for fault in announce_failure(job, _explained(error), now()):
             log.error("%s", fault)
         raise
+    note_outcome(store, job.name, None)
     try:
         exported = export_files(store, job, result.report_version)
         faults = exported.faults + announce_report(store, job, result.report_version, exported, new=not result.reused)

@@ -1,23 +1,33 @@
 """How new each dataset is."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sqlalchemy import ColumnElement, Connection, and_, case, column, func, select, table, type_coerce
 
 from corrval.store.schema.dates import CalendarDate
 from corrval.store.schema.records import DataPart, DataVersion
 
-_HISTORIES = ("counts", "losses", "edfs", "observations", "snapshots", "ratings", "loans")
+_HISTORIES = ("counts", "losses", "edfs", "observations", "snapshots", "ratings", "defaults", "loans")
 
 
 @dataclass
 class Freshness:
     version: int
     loaded_at: dt.datetime
-    last_date: dt.date | None = None
-    """Of the histories of defaults, losses and ratings that are in force."""
+    last_dates: dict[str, dt.date] = field(default_factory=dict)
+    """Of each kind of history that is in force."""
     synthetic: bool = False
+
+    @property
+    def last_date(self) -> dt.date | None:
+        """The earliest, so that one fresh kind hides no stale one."""
+        return min(self.last_dates.values(), default=None)
+
+    @property
+    def lagging_kind(self) -> str | None:
+        dates = self.last_dates
+        return min(dates, key=dates.__getitem__) if len(set(dates.values())) > 1 else None
 
 
 def _last_day() -> ColumnElement[dt.date]:
@@ -35,11 +45,11 @@ _NEWEST = select(DataVersion.dataset, DataVersion.id, DataVersion.loaded_at).whe
 )
 _active = table("active_parts", column("data_version"), column("kind"))
 _IN_FORCE = (
-    select(DataVersion.dataset, func.max(_last_day()), func.count(case((DataVersion.synthetic, 1))))
+    select(DataVersion.dataset, DataPart.kind, func.max(_last_day()), func.count(case((DataVersion.synthetic, 1))))
     .join_from(DataVersion, DataPart)
     .join(_active, and_(_active.c.data_version == DataPart.data_version, _active.c.kind == DataPart.kind))
     .where(DataPart.kind.in_(_HISTORIES))
-    .group_by(DataVersion.dataset)
+    .group_by(DataVersion.dataset, DataPart.kind)
 )
 _LAST_LOAD = select(DataVersion.id, DataVersion.loaded_at).order_by(DataVersion.id.desc()).limit(1)
 
@@ -54,7 +64,8 @@ class FreshnessWatch:
         last_load, (known_load, datasets) = connection.execute(_LAST_LOAD).first(), self._known
         if last_load != known_load:
             datasets = {name: Freshness(version, at) for name, version, at in connection.execute(_NEWEST)}
-            for name, last_date, synthetic in connection.execute(_IN_FORCE):
-                datasets[name].last_date, datasets[name].synthetic = last_date, synthetic > 0
+            for name, kind, last_date, synthetic in connection.execute(_IN_FORCE):
+                datasets[name].last_dates |= {kind: last_date} if last_date else {}
+                datasets[name].synthetic |= synthetic > 0
             self._known = last_load, datasets
         return datasets

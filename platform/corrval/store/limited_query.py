@@ -1,23 +1,24 @@
 """Runs the SQL of someone who may read corrval's tables and nothing else on the server, for a limited time."""
 
+import pickle
 import re
-import sqlite3
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
+from sqlalchemy import inspect
+
 from corrval.errors import InputError
+from corrval.store import sqlite_child
 from corrval.store.connection import Store
-from corrval.store.query import query_failure, read_only_sqlite
 from corrval.store.typed_text import is_storable
 
-_MOST_CHARACTERS = 30_000_000
-_LONGEST_VALUE, _MOST_COLUMNS = 10_000_000, 100
 _ROWS_PER_FETCH = 100
 _QUERY_CANCELED = "57014"
-_READING = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE)
+_INNER_WORKINGS = {"alembic_version", "schedules", "firings", "job_outcomes", "active_parts"}
 
 # Those of the given words that name something able to reach past the tables: a function that may have an effect, run
 # text as a query or belong to an extension; the server's own catalogues; a table on another server.
@@ -45,48 +46,42 @@ class LimitedRows:
 def run_limited_query(store: Store, query: str, *, seconds: float, most_rows: int) -> LimitedRows:
     if not query.strip() or not is_storable(query):
         raise InputError("Write a query: one SELECT, in plain text.")
-    try:
-        return (_on_sqlite if store.path else _on_postgres)(store, query, seconds, most_rows)
-    except _QueryFaultError as fault:
-        error = fault.__cause__
-        if (
-            getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_INTERRUPT
-            or getattr(error, "sqlstate", None) == _QUERY_CANCELED
-        ):
-            raise InputError(
-                f"The query was stopped at the limit of {seconds:g} seconds. Narrow it, or use `corrval sql`."
-            ) from None
-        raise query_failure(str(error)) from None
+    return (_on_sqlite if store.path else _on_postgres)(store, query, seconds, most_rows)
 
 
-class _QueryFaultError(Exception):
-    """Sets a fault of the query apart from one of the connection."""
+def readable_names(store: Store) -> dict[str, list[str]]:
+    with store.read() as connection:
+        schema = inspect(connection)
+        found = {"Views": schema.get_view_names(), "Tables": schema.get_table_names()}
+    return {sort: sorted(set(names) - _INNER_WORKINGS) for sort, names in found.items()}
+
+
+def _out_of_time(seconds: float) -> InputError:
+    return InputError(f"The query was stopped at the limit of {seconds:g} seconds. Narrow it, or use `corrval sql`.")
+
+
+def _failure(explanation: str) -> InputError:
+    cause = explanation.strip().partition("\n")[0].rstrip(".")
+    return InputError(f"The query failed: {cause}. Write one SELECT, on the tables and views that are listed.")
 
 
 def _on_sqlite(store: Store, query: str, seconds: float, most_rows: int) -> LimitedRows:
     assert store.path
-    with store.explained(), closing(read_only_sqlite(store.path)) as driver:
-        # The clock starts once a writer has let go of the file.
-        driver.execute("BEGIN")
-        driver.execute("SELECT count(*) FROM sqlite_master").fetchall()
-        deadline = time.monotonic() + seconds
-        driver.set_progress_handler(lambda: time.monotonic() > deadline, 1000)
-        driver.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, _LONGEST_VALUE)
-        driver.setlimit(sqlite3.SQLITE_LIMIT_COLUMN, _MOST_COLUMNS)
-        driver.set_authorizer(_only_reading)
-        try:
-            with closing(driver.execute(query)) as cursor:
-                if cursor.description is None:
-                    raise query_failure("it returns no rows")
-                return _limited(cursor, lambda: cursor.fetchmany(1), most_rows)
-        except sqlite3.Error as error:
-            raise _QueryFaultError from error
-
-
-def _only_reading(operation: int, name: str | None, *_: str | None) -> int:
-    # SQLite asks this on its own behalf when a query first uses a table function such as json_each.
-    is_own = operation == sqlite3.SQLITE_UPDATE and name == "sqlite_master"
-    return sqlite3.SQLITE_OK if operation in _READING or is_own else sqlite3.SQLITE_DENY
+    asked = pickle.dumps((store.path.as_uri(), query, seconds, most_rows))
+    child = subprocess.run(
+        [sys.executable, "-I", "-S", sqlite_child.__file__], input=asked, capture_output=True, check=False
+    )
+    if child.returncode == sqlite_child.OUT_OF_TIME:
+        raise _out_of_time(seconds)
+    if child.returncode:
+        raise _failure("its process ended before it had an answer")
+    answer = pickle.loads(child.stdout)
+    if isinstance(answer, Exception):
+        with store.explained():
+            raise answer
+    if isinstance(answer, str):
+        raise _failure(answer)
+    return LimitedRows(*answer)
 
 
 def _on_postgres(store: Store, query: str, seconds: float, most_rows: int) -> LimitedRows:
@@ -107,9 +102,12 @@ def _on_postgres(store: Store, query: str, seconds: float, most_rows: int) -> Li
         with driver.cursor("limited") as cursor:
             try:
                 in_time(lambda: cursor.execute(query))
-                return _limited(cursor, lambda: in_time(lambda: cursor.fetchmany(_ROWS_PER_FETCH)), most_rows)
+                columns = [column[0] for column in cursor.description or ()]
+                rows = _each_row(lambda: in_time(lambda: cursor.fetchmany(_ROWS_PER_FETCH)))
+                return LimitedRows(columns, *sqlite_child.first_rows(rows, most_rows))
             except store.engine.dialect.loaded_dbapi.Error as error:
-                raise _QueryFaultError from error
+                is_late = getattr(error, "sqlstate", None) == _QUERY_CANCELED
+                raise (_out_of_time(seconds) if is_late else _failure(str(error))) from None
 
 
 def _refuse_out_of_bounds(driver: Any, query: str) -> None:
@@ -119,17 +117,6 @@ def _refuse_out_of_bounds(driver: Any, query: str) -> None:
     words = sorted(set(re.findall(r"[a-z_][a-z0-9_]*", query.lower())))
     if barred := driver.execute(_OUT_OF_BOUNDS, {"words": words}).fetchone():
         raise InputError(f'"{barred[0]}" reaches beyond corrval\'s tables, and cannot be used here. Leave it out.')
-
-
-def _limited(cursor: Any, fetch: Callable[[], list[tuple[Any, ...]]], most_rows: int) -> LimitedRows:
-    columns, size = [column[0] for column in cursor.description or ()], 0
-    rows: list[tuple[Any, ...]] = []
-    for row in _each_row(fetch):
-        size += sum(len(str(value)) for value in row)
-        if len(rows) == most_rows or size > _MOST_CHARACTERS:
-            return LimitedRows(columns, rows, cut=True)
-        rows.append(row)
-    return LimitedRows(columns, rows, cut=False)
 
 
 def _each_row(fetch: Callable[[], list[tuple[Any, ...]]]) -> Iterator[tuple[Any, ...]]:

@@ -17,6 +17,16 @@ def read_signatures(connection: Connection, job: str, version: int) -> list[dict
     return [dict(row) for row in connection.execute(query).mappings()]
 
 
+def signed_versions(connection: Connection, job: str) -> list[int]:
+    return list(
+        connection.scalars(select(Signature.version).where(Signature.job == job).distinct().order_by("version"))
+    )
+
+
+def signed_jobs(connection: Connection) -> list[str]:
+    return list(connection.scalars(select(Signature.job).distinct()))
+
+
 def _seal(signature: dict[str, Any], previous: str | None) -> str:
     """Each signature's hash covers the one before it."""
     return text_digest(canonical_json([previous, *(signature[name] for name in _SEALED)]))

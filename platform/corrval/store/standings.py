@@ -1,5 +1,8 @@
 """Where each job stands, from summary columns alone: no report's text is read."""
 
+import datetime as dt
+import json
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from operator import itemgetter
 from typing import Any
@@ -18,7 +21,8 @@ from sqlalchemy import (
 from corrval.store.freshness import Freshness
 from corrval.store.identity import now
 from corrval.store.report_list import gravest_opinion
-from corrval.store.schema.records import ActionEvent, Report, Run, Signature
+from corrval.store.schema.action_view import ACTIONS
+from corrval.store.schema.records import ActionEvent, JobOutcome, Report, Run, Signature
 from corrval.store.schema.results import RESULT_TABLES
 
 TREND_LENGTH = 8
@@ -31,14 +35,17 @@ Record = Row[*tuple[Any, ...]]
 class JobStanding:
     job: str
     last_run: Record | None = None
-    """Its `status`, `error`, `as_of`, `started_at`, `lease_until` and `dataset`."""
+    """Its `id`, `status`, `error`, `as_of`, `started_at`, `lease_until` and `dataset`."""
     newest: Record | None = None
     """The newest report's `version`, `as_of`, `data_version`, `worst_verdict`, `decision` and `stale`."""
     trend: list[str | None] = field(default_factory=list)
     """The opinions of the last versions, oldest first. A report of corrval 0.1.0 has none."""
     open_actions: int = 0
     overdue_actions: int = 0
+    recurred_actions: int = 0
     data: Freshness | None = None
+    outcome: Record | None = None
+    """Its row in `job_outcomes`, if that is newer than its last run."""
 
     @property
     def opinion(self) -> str | None:
@@ -46,11 +53,28 @@ class JobStanding:
 
     @property
     def failure(self) -> str | None:
+        if self.outcome:
+            error: str | None = self.outcome.error
+            return error
         if self.last_run is None or self.last_run.status == "succeeded":
             return None
         if self.last_run.status == "running":
             return "Its process has stopped answering." if self.last_run.lease_until < now() else None
         return self.last_run.error or "No cause was recorded."
+
+    @property
+    def failed_at(self) -> tuple[dt.datetime, bool]:
+        """When it failed, and whether that was only in exporting a report."""
+        if self.outcome:
+            return self.outcome.noted_at, self.outcome.of_export
+        assert self.last_run
+        return self.last_run.started_at, False
+
+    @property
+    def data_up_to(self) -> dt.date | None:
+        """Where the history that ends first does so, or the newest report's as-of date if that is earlier."""
+        last = self.data.last_date if self.data else None
+        return min(last, self.newest.as_of) if last and self.newest else last
 
     @property
     def is_running(self) -> bool:
@@ -66,9 +90,9 @@ _newest = select(Report.job, func.max(Report.version).label("version")).group_by
 _of_report = (Signature.job == Report.job, Signature.version == Report.version)
 _DECISION = select(Signature.decision).where(*_of_report).order_by(Signature.position.desc()).limit(1).scalar_subquery()
 _OPINION = gravest_opinion(Report.run_id).label("opinion")
-_LAST_RUNS = select(Run.job, Run.status, Run.error, Run.as_of, Run.started_at, Run.lease_until, Run.dataset).where(
-    Run.id.in_(select(func.max(Run.id)).group_by(Run.job))
-)
+_LAST_RUNS = select(
+    Run.id, Run.job, Run.status, Run.error, Run.as_of, Run.started_at, Run.lease_until, Run.dataset
+).where(Run.id.in_(select(func.max(Run.id)).group_by(Run.job)))
 _REPORTS = select(
     Report.job, Report.version, Run.as_of, Run.data_version, Report.worst_verdict, _DECISION.label("decision")
 ).join_from(Report, Run)
@@ -87,10 +111,16 @@ _OPEN_ACTIONS = (
 )
 
 
-def job_standings(connection: Connection, datasets: dict[str, Freshness]) -> dict[str, JobStanding]:
-    """Of every job that was ever run, in four queries however many there are."""
+def job_standings(
+    connection: Connection, datasets: dict[str, Freshness], others: Iterable[str]
+) -> dict[str, JobStanding]:
+    """Of every job that was ever run and of the `others`, in five queries however many there are."""
     runs = connection.execute(_LAST_RUNS).all()
     standings = {run.job: JobStanding(run.job, run, data=datasets.get(run.dataset)) for run in runs}
+    standings |= {job: JobStanding(job) for job in others if job not in standings}
+    for outcome in connection.execute(select(JobOutcome.__table__)).all():
+        if (own := standings.get(outcome.job)) and outcome.after_run == (own.last_run.id if own.last_run else 0):
+            own.outcome = outcome
     for report in connection.execute(_NEWEST_REPORTS).all():
         standings[report.job].newest = report
     for job, _, opinion in sorted(connection.execute(_TRENDS).all(), key=itemgetter(1)):
@@ -98,6 +128,22 @@ def job_standings(connection: Connection, datasets: dict[str, Freshness]) -> dic
     for job, count, overdue in connection.execute(_OPEN_ACTIONS, {"today": now().date()}).all():
         standings[job].open_actions, standings[job].overdue_actions = count, overdue
     return standings
+
+
+class RecurrenceWatch:
+    """Counts each job's closed actions whose finding is back. That reads every version, so only after a change."""
+
+    def __init__(self) -> None:
+        self._known: tuple[object, dict[str, int]] = None, {}
+
+    def counts(self, connection: Connection) -> dict[str, int]:
+        sizes = (select(func.count()).select_from(table).scalar_subquery() for table in (Report, ActionEvent))
+        state, (known_state, counts) = connection.execute(select(*sizes)).one(), self._known
+        if state != known_state:
+            recurred = select(ACTIONS.c.job, func.count()).where(ACTIONS.c.recurred).group_by(ACTIONS.c.job)
+            counts = dict(connection.execute(recurred).all())
+            self._known = state, counts
+        return counts
 
 
 def job_versions(connection: Connection, job: str) -> list[Record]:
@@ -115,7 +161,13 @@ def datasets_of_jobs(connection: Connection) -> set[tuple[str, str]]:
 
 
 def last_settings(connection: Connection, job: str, *, reported: bool) -> Record | None:
-    """The `settings` and `as_of` of the job's last run that got as far as to pin them, or of its newest report."""
-    query = select(Run.settings, Run.as_of).where(Run.job == job, Run.settings.is_not(None))
+    """The `settings`, `as_of` and `status` of the job's last run that pinned them, or of its newest report."""
+    query = select(Run.settings, Run.as_of, Run.status).where(Run.job == job, Run.settings.is_not(None))
     ordered = query.join(Report).order_by(Report.version.desc()) if reported else query.order_by(Run.id.desc())
     return connection.execute(ordered.limit(1)).first()
+
+
+def needs_four_eyes(connection: Connection, job: str) -> bool:
+    """Only a report without the rule lifts it, and never a run that gave none."""
+    runs = (last_settings(connection, job, reported=reported) for reported in (True, False))
+    return any(run and json.loads(run.settings).get("four_eyes") for run in runs)

@@ -99,6 +99,12 @@ def retracted_versions(connection: Connection, data_version: int | None = None) 
     return {version for version in connection.scalars(retractions) if version is not None}
 
 
+def retractors(connection: Connection, dataset: str, data_version: int) -> list[str]:
+    """Who retracted any of a dataset's loads, up to a version."""
+    own = (DataVersion.dataset == dataset, DataVersion.id <= data_version, DataVersion.retracts.is_not(None))
+    return sorted(set(connection.scalars(select(DataVersion.loaded_by).where(*own))))
+
+
 def active_parts(connection: Connection, dataset: str, data_version: int | None = None) -> list[LoadedPart]:
     """The parts that are neither retracted nor replaced at a version, oldest first."""
     retracted = retracted_versions(connection, data_version)

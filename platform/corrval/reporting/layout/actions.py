@@ -14,7 +14,7 @@ def action_blocks(report: ReportDocument, exhibits: Exhibits) -> list[Block]:
     if not report.actions.items:
         return []
     table = Table(
-        title="Actions that are open, or were closed since the previous version",
+        title="Actions that are open, were closed since the previous version, or whose finding is back",
         columns=[Column(label=label) for label in _LABELS],
         rows=[_row(action) for action in report.actions.items],
         note="As they stood when this report was issued. Only a green verdict clears a finding.",
@@ -23,7 +23,7 @@ def action_blocks(report: ReportDocument, exhibits: Exhibits) -> list[Block]:
 
 
 def _row(action: ListedAction) -> list[Cell]:
-    course = COURSE_WORDS[action.finding]
+    course = "Back since the action was closed" if action.recurred else COURSE_WORDS[action.finding]
     return [
         f"{action.id}. {action.title}",
         f"{action.segment}: {title_of_test(action.test)}" + (f", model {action.model}" if action.model else ""),

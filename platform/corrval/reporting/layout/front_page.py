@@ -1,6 +1,7 @@
 """The committee's page: the opinion, one chart, the cost, the assumptions, and what changed."""
 
 from corrval.answers import COST, Answer
+from corrval.exhibits import Table
 from corrval.reporting.document import IssuedReport, ReportDocument, SignatureEntry
 from corrval.reporting.formats import format_moment
 from corrval.reporting.layout.blocks import Block, Conclusion, Fact, Facts, Heading, Notes, Paragraph
@@ -41,6 +42,13 @@ def front_page(issued: IssuedReport, exhibits: Exhibits) -> list[Block]:
 
 def data_doubts(report: ReportDocument) -> list[str]:
     return [line for line in report.headlines if line.startswith(_DOUBT)]
+
+
+def recommendation_tables(report: ReportDocument) -> list[Table]:
+    """Those that the opinions refer to."""
+    tables = [table for section in report.sections for table in section.tables]
+    own = [table for table in tables if any(column.label == "Recommended" for column in table.columns)]
+    return [table for table in own if not table.appendix] or own
 
 
 def is_told_in_full(report: ReportDocument, answer: Answer) -> bool:

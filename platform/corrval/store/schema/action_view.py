@@ -19,6 +19,7 @@ ACTIONS = Table(
     Column("overdue", Boolean),
     Column("verdict", _TEXT),
     Column("finding", _TEXT),
+    Column("recurred", Boolean),
     Column("opened_version", Integer),
     Column("opened_by", _TEXT),
     Column("opened_at", _TIME),

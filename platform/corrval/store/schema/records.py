@@ -161,6 +161,18 @@ class ActionEvent(Base):
     sha256: Mapped[str]
 
 
+class JobOutcome(Base):
+    """How the last request for a job ended, where its runs do not tell. It lapses with the next run."""
+
+    __tablename__ = "job_outcomes"
+
+    job: Mapped[str] = mapped_column(primary_key=True)
+    after_run: Mapped[int]
+    noted_at: Mapped[dt.datetime]
+    error: Mapped[str | None]
+    of_export: Mapped[bool]
+
+
 class Schedule(Base):
     """Since when a job has had its present schedule: nothing earlier counts as missed."""
 
