@@ -3,6 +3,7 @@
 import csv
 import datetime as dt
 import decimal
+import io
 import math
 from collections.abc import Sequence
 from typing import Any, TextIO
@@ -19,8 +20,10 @@ def plain_value(value: Any) -> Any:
 
 
 def write_csv(stream: TextIO, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerows([_no_formula(plain_value(value)) for value in row] for row in [columns, *rows])
+    for row in [columns, *rows]:
+        # The writer quotes only the characters of its own line end, and a spreadsheet ends a row at either.
+        csv.writer(line := io.StringIO(), lineterminator="\r\n").writerow(_no_formula(plain_value(v)) for v in row)
+        stream.write(line.getvalue().removesuffix("\r\n") + "\n")
 
 
 def _no_formula(value: Any) -> Any:

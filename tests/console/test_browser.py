@@ -113,16 +113,14 @@ def test_from_a_spreadsheet_to_a_second_persons_signature(page, url):
     check(page, "Recalibrate")
     expect(page.locator(".strip")).to_contain_text(re.compile("Model owner.*2999-01-01.*Still flagged", re.DOTALL))
 
-    for user, said in (
-        ("both", "[role=alert]:has-text('second pair of eyes')"),
-        ("approver", "text=Approved by approver"),
-    ):
-        page.set_extra_http_headers({USER: user})
-        page.goto(report)
-        expect(page.get_by_text("Nobody has signed this version")).to_be_visible()
-        press(page, "Approve", "Space")
-        press(page, "Sign version 1")
-        expect(page.locator(said)).to_be_visible()
+    page.goto(report)
+    expect(page.locator("#sign-off")).to_contain_text("second pair of eyes")
+    expect(page.get_by_label("Approve")).to_have_count(0)
+    page.set_extra_http_headers({USER: "approver"})
+    page.goto(report)
+    press(page, "Approve", "Space")
+    press(page, "Sign version 1")
+    expect(page.get_by_text("Approved by approver")).to_be_visible()
     press(page, "Verify")
     expect(page.get_by_text("are unaltered")).to_be_visible()
     check(page, "Verification")

@@ -1,22 +1,34 @@
 """What the pages say, and what their forms do."""
 
 import io
+import re
 import threading
 import zipfile
 from contextlib import closing
+from pathlib import Path
 from urllib.parse import urlencode
 
+import pandas as pd
+import pytest
+
+from corrval import CorrvalError
 from corrval.console.questions import QUESTIONS
 from corrval.ingest.options import LoadOptions
 from corrval.runs.files import file_stem
+from corrval.runs.one_file import Validation, prepare_validation
 from tests import samples
-from tests.console.world import COUNTS, FINDING, JOB_PAGE, NAME, SEGMENT, USER, Console, words
+from tests.console.world import COUNTS, FINDING, JOB, JOB_PAGE, NAME, SEGMENT, USER, Console, words
 from tests.releases.test_releases import FOLDERS, restore
 from tests.tampering import behind_the_triggers
 
 
-def upload(console, frame, name):
-    return console.post("/validate", {"file": (io.BytesIO(frame.to_csv(index=False).encode()), name)})
+def upload(console, frame, name, query=""):
+    return console.post(f"/validate{query}", {"file": (io.BytesIO(frame.to_csv(index=False).encode()), name)})
+
+
+def run_as_seen(console, page, form):
+    seen = re.search(r'name="seen" value="(\w*)"', page.text)[1]
+    return console.post(page.request.path, form | {"run": "1", "seen": seen})
 
 
 def test_users_text_stays_text_on_every_page(console):
@@ -36,7 +48,7 @@ def test_the_overview_has_each_jobs_state_and_reads_no_report(console):
     assert 'There is no dataset named "d"' in words(console.post("/jobs/j/run").text)
     behind_the_triggers(console.db._store, "UPDATE reports SET document = ''")
     page = console.get("/").text
-    assert 'aria-label="Oldest first: understated, understated"' in page
+    assert 'aria-label="Newest first: understated, understated"' in page
     assert "Version 2, as of 1999-01-01 ■ Understated ■ ■ Unsigned 1 open 1 overdue 1997-12-31 Loaded" in words(page)
     assert "j No report yet – No opinion – – None – 2900-01-05 06:00 UTC" in words(page)
     assert "no longer matches its hash" in console.get(JOB_PAGE).text
@@ -66,31 +78,63 @@ def test_the_readers_questions_become_fields_and_nothing_is_stored_until_the_run
     page = console.post(path, {"name": "own", "columns": "defaults=defaults"}).text
     assert '<select id="column.obligors"' in page
     assert '<option value="Bestand">' in page
-    assert 'obligors = "Bestand"' in words(console.post(path, answers).text)
+    held_back = console.post(path, answers | {"run": "1"})
+    assert re.search('Nothing is stored yet.*obligors = "Bestand"', words(held_back.text))
     assert console.count("data_versions") == 1
 
     model = (io.BytesIO(COUNTS[["segment"]].head(1).assign(correlation=0.25).to_csv(index=False).encode()), "mine.csv")
-    issued = console.post(path, answers | {"model_file": model, "run": "1"}, user="both")
+    issued = run_as_seen(console, held_back, answers | {"model_file": model, "owner": "Modelling", "persistence": "0"})
     assert issued.request.path == "/jobs/own/reports/1"
     found = console.db.sql(
         "select distinct model, loaded_by from latest_findings, data_versions where id = 2 and job = 'own'"
     )
     assert (found.to_numpy().tolist(), list(console.scratch.iterdir())) == ([["mine", "both"]], [])
 
+    later = COUNTS.rename(columns={"obligors": "Bestand"}).head(7)
+    warned = words(console.post(upload(console, later, "own.csv").request.path, answers).text)
+    assert "Model: was “mine”, and would be “basel”" in warned
+    assert "Owner: was “Modelling”, and would be not set" in warned
+    assert "/validate?job=own" in console.get("/jobs/own").text
+    sequel = words(upload(console, later, "own 2027.csv", "?job=own").text)
+    assert ("keep the last version's model: mine" in sequel, "Replace the data and run" in sequel) == (True, True)
+    assert "would not be validated as" not in sequel
+
+
+def test_unknown_headers_are_shown_as_headers_with_a_field_for_each_role(console):
+    months = pd.date_range("2016-01-31", periods=26, freq="ME").strftime("%d/%m/%Y")
+    rows = [(month, f"C{n}", n % 2 + 1, "NY"[at == 5 + n], 10 + n) for at, month in enumerate(months) for n in range(4)]
+    review = upload(console, pd.DataFrame(rows, columns=["RPT_DT", "CUST_NO", "RISK_GRD", "DFLT_FLG", "GBP"]), "s.csv")
+    assert ("<th>RPT_DT</th>" in review.text, "Say what the file holds" in review.text) == (True, True)
+    answers = {"name": "s", "kind": "snapshots", "column.obligors": "GBP"}
+    page = console.post(review.request.path, answers).text
+    assert all(f'<select id="{name}"' in page for name in ("column.date", "column.default", "segment_column"))
+    answers |= {"column.date": "RPT_DT", "column.firm": "CUST_NO", "column.default": "DFLT_FLG"}
+    assert "Store the data" in console.post(review.request.path, answers | {"segment_column": "RISK_GRD"}).text
+
 
 def test_an_upload_takes_no_other_jobs_name_and_cannot_lift_four_eyes(console):
     (console.jobs / "j.toml").write_text(samples.JOB_FILE.format(""))
-    path, run = upload(console, COUNTS, "own.csv").request.path, {"run": "1", "model": "0.1"}
+    path, run = upload(console, COUNTS, "own.csv").request.path, {"run": "1", "model": "0.1", "persistence": "0"}
     for name in ("j", "d"):
         assert "names another job" in console.post(path, run | {"name": name}).text
     assert "holds other loads" in console.post(path, run | {"name": NAME}).text
-    console.post(path, run | {"name": "own", "four_eyes": "on"})
+    first = run_as_seen(console, console.post(path, {"name": "own"}), run | {"name": "own", "four_eyes": "on"})
+    assert "By a second person only" in first.text
+    assert ('value="reject"' in first.text, 'value="approve"' in first.text) == (True, False)
 
-    path = upload(console, COUNTS.head(7), "other.csv").request.path
-    assert "will replace its data" in console.post(path, run | {"name": "own"}).text
-    assert console.count("data_versions") == 2
-    assert "By a second person only" in console.post(path, run | {"name": "own", "follows": "own"}).text
+    path, form = upload(console, COUNTS.head(7), "other.csv").request.path, run | {"name": "own"}
+    warned = console.post(path, form)
+    assert ("will replace its data" in warned.text, console.count("data_versions")) == (True, 2)
+    assert "By a second person only" in run_as_seen(console, warned, form).text
     assert console.count("reports where job = 'own'") == 2
+    COUNTS.to_csv("own.csv", index=False)
+    command = Validation(Path("own.csv"), "own", {}, {}, [], 10, synthetic=False)
+    assert prepare_validation(console.db._store.name, command)[1].four_eyes
+
+    console.db.load("losses", samples.rates(), dataset="jobless", replace=True)
+    assert "will have no losses" in upload(console, COUNTS, "jobless.csv").text
+    (console.jobs / "j.toml").write_text("name = ")
+    assert "A job file is at fault" in upload(console, COUNTS, "j.csv").text
 
 
 def test_a_run_takes_the_jobs_files_as_they_now_are(console):
@@ -105,9 +149,30 @@ def test_a_run_takes_the_jobs_files_as_they_now_are(console):
     used = console.db.sql("select distinct model_rho from latest_findings where job = 'j' and segment = 'A'")
     assert used["model_rho"].tolist() == [0.23]
 
+    for addition, said in [
+        ('[[load]]\nkind = "counts"\nfiles = "none.csv"', "gave no report. The job loads none.csv"),
+        ("", "Unsigned"),
+        ('[export]\nfolder = "rho.csv"\nformats = ["json"]', "An export failed"),
+        ("", "Unsigned"),
+    ]:
+        (console.jobs / "j.toml").write_text(f"{job}\n{addition}")
+        pages = console.post("/jobs/j/run").text, console.get("/").text
+        assert (said in words(pages[1]), "note bad" in pages[1]) == (True, bool(addition))
+        assert str(console.jobs) not in "".join(pages)
+
+
+def test_a_run_on_request_keeps_the_newest_reports_settings(console):
+    with pytest.raises(CorrvalError):
+        console.db.run(JOB | {"model": "nosuch", "four_eyes": False})
+    assert "gave no report" in console.get("/").text
+    assert "is in the future" in console.post(f"{JOB_PAGE}/run", {"as_of": "2999-01-01"}).text
+    again = console.post(f"{JOB_PAGE}/run", {"as_of": "1999-01-01"})
+    assert (again.request.path, "gave no report" in console.get("/").text) == (f"{JOB_PAGE}/reports/2", False)
+
 
 def test_a_what_if_is_a_draft_and_stores_nothing(console):
     outcome = console.post(f"{JOB_PAGE}/what-if", {"model": "0.37"})
+    assert re.search("The draft.*is assumed.*Recommended.*Version 2, as it stands ■ Understated", words(outcome.text))
     draft = console.get(f"{outcome.request.path}/file?shown=1").text
     assert ("DRAFT" in draft, "37.0%" in draft) == (True, True)
     assert (console.count("runs"), console.count("reports")) == (2, 2)
@@ -115,6 +180,8 @@ def test_a_what_if_is_a_draft_and_stores_nothing(console):
 
 def test_a_superseded_version_is_signed_only_once_that_is_confirmed(console):
     form = {"decision": "approve", "name": "Head of Validation"}
+    typed = console.post(f"{JOB_PAGE}/reports/2/sign", form | {"name": "Validator"}, "approver")
+    assert "second pair of eyes" in typed.text
     assert "superseded by version 2" in words(console.get(f"{JOB_PAGE}/reports/1").text)
     assert "so it was not signed" in console.post(f"{JOB_PAGE}/reports/1/sign", form, "approver").text
     assert console.count("signatures") == 1

@@ -60,6 +60,9 @@ def test_a_query_reaches_only_the_tables_and_stops_at_its_limits(store):
     assert not ask("values (1), (2), ('3');").cut
     with pytest.raises(InputError, match=r"stopped at the limit of 0\.05 seconds"):
         ask(ENDLESS.format("max(i)"), seconds=0.05)
+    if store.path:  # One call of a function, within which SQLite looks at no clock.
+        with pytest.raises(InputError, match="stopped at the limit"):
+            ask("select instr(printf('%.*c', 1000000, 'a'), printf('%.*c', 500000, 'a') || 'b')", seconds=0.05)
     assert ask("""select count(*) from json_each('{"a": "5%"}')""").rows == [(1,)]
     assert list(cookbook().values()) == blocks("docs/sql-cookbook.md", "sql")
     for query in (*cookbook("it's").values(), "select * from actions"):
@@ -71,6 +74,7 @@ def test_the_box_shows_rows_and_downloads_them_whole_or_not_at_all(seed, tmp_pat
     with closing(Console(seed, tmp_path)) as console:
         assert "The first 500 rows" in words(console.post("/sql", {"query": ENDLESS.format("i")}, "viewer").text)
         assert console.post("/sql", {"query": ENDLESS.format("i"), "download": "1"}).status_code == 400
-        query = """select title as "@a", -1.5 as b, 'é' as c from actions"""
+        assert ">1234567.89<" in console.post("/sql", {"query": "select 1234567.89"}).text
+        query = """select title as "@a", -1.5 as b, 'é' || char(13) as c from actions"""
         download = console.post("/sql", {"query": query, "download": "1"})
-    assert download.data.decode("utf-8-sig") == '\'@a,b,c\n"\'=1+1 ""\'><x-mark>",-1.5,é\n'
+    assert download.data.decode("utf-8-sig") == '\'@a,b,c\n"\'=1+1 ""\'><x-mark>",-1.5,"é\r"\n'

@@ -32,7 +32,7 @@ def is_same_secret(given: str, secret: str) -> bool:
 class TokenAccess:
     """For one person on this machine, who may do everything."""
 
-    prefix = ""
+    prefix, scheme = "", "http"
 
     def __init__(self, host: str) -> None:
         self.hosts = _LOOPBACK_NAMES | {host.lower()}
@@ -63,6 +63,7 @@ class ProxyAccess:
         self._team, self._url = team, urlsplit(team.url.lower())
         self.hosts = frozenset({self._url.hostname or ""})
         self.address, self.prefix = f"{team.url}/", urlsplit(team.url).path
+        self.scheme = self._url.scheme
 
     def origin(self, request: Request) -> str:
         usual = ":443" if self._url.scheme == "https" else ":80"

@@ -16,6 +16,7 @@ from werkzeug.exceptions import NotFound, ServiceUnavailable
 from corrval.audit.verify import Verification
 from corrval.console.scratch import without_folders
 from corrval.errors import CorrvalError
+from corrval.reporting.document import ReportDocument
 from corrval.store.identity import acting_as, now
 
 log = logging.getLogger("corrval")
@@ -31,7 +32,14 @@ class Onward:
     values: Mapping[str, Any]
 
 
-Result = Onward | Path | Verification
+@dataclass(frozen=True)
+class WhatIf:
+    file: Path
+    draft: ReportDocument
+    current: ReportDocument
+
+
+Result = Onward | Path | Verification | WhatIf
 
 
 @dataclass

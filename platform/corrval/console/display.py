@@ -13,13 +13,14 @@ from markupsafe import Markup
 from corrval._version import __version__
 from corrval.action_terms import COURSE_WORDS
 from corrval.console.guards import form_token
+from corrval.console.site import site
 from corrval.plain_rows import plain_value
 from corrval.reporting.document import ReportDocument
 from corrval.reporting.finding_groups import title_of_test
 from corrval.reporting.first_release import first_release_opening
-from corrval.reporting.formats import MISSING, format_moment, printable
+from corrval.reporting.formats import MISSING, format_cell, format_moment, printable
 from corrval.reporting.layout.blocks import VERDICT_SHAPES
-from corrval.reporting.layout.front_page import data_doubts
+from corrval.reporting.layout.front_page import data_doubts, recommendation_tables
 from corrval.runs.files import file_stem
 from corrval.wording import ASSUMED, counted, percent
 
@@ -38,6 +39,8 @@ def equip(templates: Environment) -> None:
         decision=decision,
         first_release_opening=first_release_opening,
         warnings_of=_warnings_of,
+        format_cell=format_cell,
+        recommendation_tables=recommendation_tables,
         form_token=form_token,
         job_url=job_url,
         may=lambda *roles: bool(g.visitor.roles.intersection(roles)),
@@ -50,6 +53,7 @@ def equip(templates: Environment) -> None:
         cell=_cell,
         firing=lambda moment: f"{moment:%Y-%m-%d %H:%M %Z}" if moment else "On request",
         moment=format_moment,
+        pathless=lambda message: site().jobs.without_folder(message),
         p_value=lambda value: MISSING if value is None else "<0.0001" if value < 0.0001 else f"{value:.4f}",
         percent=lambda value: MISSING if value is None else percent(value),
         slug=file_stem,
@@ -71,13 +75,13 @@ def decision(value: str | None) -> Markup:
 
 
 def trend(opinions: Sequence[str | None]) -> Markup:
-    return _trend(tuple(opinions))
+    return _trend(tuple(reversed(opinions)))
 
 
 @lru_cache(1024)
 def _trend(opinions: tuple[str | None, ...]) -> Markup:
     words = ", ".join(opinion or "no opinion" for opinion in opinions)
-    html = Markup('<span class="trend" role="img" aria-label="Oldest first: {}">{}</span>')
+    html = Markup('<span class="trend" role="img" aria-label="Newest first: {}">{}</span>')
     return html.format(words, Markup("".join(map(_mark, opinions))))
 
 
@@ -102,7 +106,10 @@ def _warnings_of(report: ReportDocument) -> list[str]:
 
 def _cell(value: object) -> str:
     plain = plain_value(value)
-    return "" if plain is None else f"{plain:.6g}" if isinstance(plain, float) else str(plain)
+    if not isinstance(plain, float):
+        return "" if plain is None else str(plain)
+    # An amount keeps every digit that a float can vouch for.
+    return f"{plain:.0f}" if abs(plain) >= 1e15 else f"{plain:.15g}" if abs(plain) >= 1000 else f"{plain:.6g}"
 
 
 def _shown(value: object) -> object:

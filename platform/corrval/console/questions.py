@@ -5,7 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from corrval.ingest.kinds.detection import KIND_WORDS, TestableKind
+from corrval.ingest.options import SEPARATORS
 from corrval.ingest.outline import Outline
+from corrval.runs.file_layout import roles_of
 from corrval.typed_options import option_value
 
 COLUMN = "column."
@@ -91,25 +94,93 @@ QUESTIONS = (
 )
 
 
+KIND = FormQuestion(
+    "kind", "", "What does this file hold?", {kind: words[0].upper() + words[1:] for kind, words in KIND_WORDS.items()}
+)
+SEGMENT_COLUMN = "segment_column"
+_ROLE_WORDS = {
+    "firm": "firm, account or loan",
+    "default": "default flag",
+    "obligors": "number of obligors",
+    "defaults": "number of defaults",
+    "period": "year or period",
+    "dpd": "days past due",
+    "pd": "PD",
+    "edf": "EDF",
+    "ead": "exposure",
+    "lgd": "LGD",
+    "flow": "amount lost or defaulted",
+    "stock": "balance",
+    "term_months": "term in months",
+    "term_years": "term in years",
+}
+
+
+def kind_of(answers: Mapping[str, str]) -> TestableKind | None:
+    return next((kind for kind in KIND_WORDS if kind == answers.get(KIND.name)), None)
+
+
+def column_answers(answers: Mapping[str, str]) -> dict[str, str]:
+    """By role. Those that were given for another kind of file have lapsed."""
+    kind = kind_of(answers)
+    given = {name.removeprefix(COLUMN): own for name, own in answers.items() if name.startswith(COLUMN) and own}
+    return {role: header for role, header in given.items() if kind is None or role in roles_of(kind)}
+
+
 def questions_for(
-    messages: str, answers: Mapping[str, str], outline: Outline
+    messages: str, answers: Mapping[str, str], outline: Outline, *, is_read: bool
 ) -> tuple[list[FormQuestion], list[FormQuestion]]:
     """Those that the reader's `messages` raise or that have been answered; and all the others."""
-    roles = re.findall(r"--column (\w+)=", messages)
-    roles += [name.removeprefix(COLUMN) for name, answer in answers.items() if name.startswith(COLUMN) and answer]
-    headers = {header: header for header in outline.headers if header}
-    asked = [
-        FormQuestion(COLUMN + role, f"--column {role}", f"Column that holds “{role.replace('_', ' ')}”", headers)
-        for role in dict.fromkeys(roles)
+    kind, headers = kind_of(answers), {header: header for header in outline.headers if header}
+    roles = roles_of(kind) if kind else [*re.findall(r"--column (\w+)=", messages), *column_answers(answers)]
+    fields = {COLUMN + role: role for role in roles}
+    if kind and "segment" not in roles:
+        fields[SEGMENT_COLUMN] = "segment"
+    columns = [
+        FormQuestion(
+            name,
+            "--by" if name == SEGMENT_COLUMN else f"--column {role}",
+            f"Column of the {_ROLE_WORDS.get(role, role.replace('_', ' '))}",
+            # An answer that was given for an earlier file stays in sight, even if this one lacks the column.
+            headers | {own: own for own in [answers.get(name)] if own},
+        )
+        for name, role in fields.items()
     ]
+    is_in_doubt = kind or (headers and not is_read)
+    asked, others = ([KIND, *columns], []) if is_in_doubt else (columns, [KIND])
     flags = set(re.findall(r"--[a-z-]+", re.sub(r"--column \w+=", "", messages)))
-    others: list[FormQuestion] = []
     for question in QUESTIONS:
         if question.name == "sheet":
             question = FormQuestion("sheet", "--sheet", question.label, {name: name for name in outline.sheets})
         is_raised = answers.get(question.name) or flags.intersection(question.flags.split())
         (asked if is_raised else others).append(question)
     return asked, others
+
+
+def answers_for(options: Mapping[str, Any]) -> tuple[dict[str, str], dict[str, Any]]:
+    """The answers that give these recorded options; and the options that no field can hold."""
+    answers, rest = {}, {}
+    questions = {question.name: question for question in QUESTIONS}
+    for name, value in options.items():
+        if name == "columns":
+            answers |= {COLUMN + role: header for role, header in value.items()}
+        elif name in questions[_RATES_COVER].choices:
+            answers[_RATES_COVER] = name
+        elif name not in questions or questions[name].kind == "file":
+            rest[name] = value
+        elif isinstance(value, dict):
+            pairs = ((key, each) for key, own in value.items() for each in (own if isinstance(own, list) else [own]))
+            answers[name] = "\n".join(f"{key}={each}" for key, each in pairs)
+        elif isinstance(value, list):
+            answers[name] = "\n".join(value)
+        else:
+            spelt = {mark: word for word, mark in SEPARATORS.items()} if name == "separator" else {}
+            text = "true" if value is True else spelt.get(value, str(value))
+            if questions[name].choices and text not in questions[name].choices:
+                rest[name] = value
+            else:
+                answers[name] = text
+    return answers, rest
 
 
 def typed_options(answers: Mapping[str, str]) -> dict[str, Any]:
@@ -123,7 +194,6 @@ def typed_options(answers: Mapping[str, str]) -> dict[str, Any]:
             given |= {answer: True} if answer in question.choices else {}
         elif answer and question.kind == "line":
             given[question.name] = answer
-    for name, header in answers.items():
-        if name.startswith(COLUMN) and header:
-            given.setdefault("columns", []).append(f"{name.removeprefix(COLUMN)}={header}")
+    for role, header in column_answers(answers).items():
+        given.setdefault("columns", []).append(f"{role}={header}")
     return {name: option_value(name, value) for name, value in given.items()}

@@ -59,6 +59,7 @@ def serve(
             threads=_THREADS,
             ident="corrval",
             url_prefix=access.prefix,
+            url_scheme=access.scheme,
             connection_limit=500,
             asyncore_use_poll=True,
             # Above the console's own limit, whose page explains itself.

@@ -11,7 +11,9 @@ from pathlib import Path
 from werkzeug.datastructures import FileStorage
 from werkzeug.exceptions import NotFound
 
+from corrval.console.validation_form import Inherited
 from corrval.ingest.outline import Outline
+from corrval.runs.succession import Replacement
 from corrval.store.deliveries import LoadResult
 from corrval.store.identity import now
 
@@ -26,6 +28,11 @@ class FirstReading:
     outline: Outline
     preview: LoadResult | None = None
     problem: str = ""
+    replacement: Replacement = field(default_factory=Replacement)
+    seal: str = ""
+    """Of how the file was read and what it would replace. Nothing is stored unless the form sends it back."""
+    is_held_back: bool = False
+    """A run was asked for, on a page that showed something else."""
 
 
 @dataclass
@@ -36,6 +43,9 @@ class Upload:
     """By the field that each came in. The data are under "file"."""
     answers: dict[str, str] = field(default_factory=dict)
     reading: FirstReading = field(default_factory=lambda: FirstReading(Outline()))
+    inherited: Inherited = field(default_factory=Inherited)
+    is_sequel: bool = False
+    """Its form was filled in from a job's last version."""
     errand_id: str = ""
     received_at: dt.datetime = field(default_factory=now)
 

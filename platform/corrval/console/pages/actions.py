@@ -19,7 +19,7 @@ pages = Blueprint("actions", __name__)
 def index() -> str:
     actions = list_actions(site().store, closed=True).records()
     lists = {
-        "open": [action for action in actions if action["status"] != "closed"],
+        "open": [action for action in actions if action["status"] != "closed" or action["recurred"]],
         "overdue": [action for action in actions if action["overdue"]],
         "closed": [action for action in actions if action["status"] == "closed"],
     }

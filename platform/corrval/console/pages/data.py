@@ -19,7 +19,7 @@ def index() -> str:
         name: list(own) for name, own in groupby(list_datasets(site().store).records(), lambda row: row["dataset"])
     }
     datasets = {name: kinds.get(name, []) for name in sorted(dataset_names(site().store))}
-    return render_template("datasets.html", datasets=datasets)
+    return render_template("datasets.html", datasets=datasets, last_dates=site().jobs.freshness())
 
 
 @pages.get("/data/<dataset>")

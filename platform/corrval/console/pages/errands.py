@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import NotFound
 
 from corrval.audit.verify import Verification
-from corrval.console.background import Errand, Onward, Result
+from corrval.console.background import Errand, Onward, Result, WhatIf
 from corrval.console.guards import REPORT_POLICY, needs
 from corrval.console.site import site
 
@@ -59,13 +59,16 @@ def show(errand_id: str) -> ResponseReturnValue:
         return redirect(url_for(errand.result.endpoint, **errand.result.values), 303)
     if isinstance(errand.result, Verification):
         return render_template("verification.html", errand=errand, result=errand.result)
+    if isinstance(errand.result, WhatIf):
+        return render_template("what_if.html", errand=errand, draft=errand.result.draft, current=errand.result.current)
     return render_template("outcome.html", errand=errand)
 
 
 @pages.get("/activity/<errand_id>/file")
 @needs("viewer")
 def file(errand_id: str) -> ResponseReturnValue:
-    path = site().background.find(errand_id, g.visitor.name).result
+    result = site().background.find(errand_id, g.visitor.name).result
+    path = result.file if isinstance(result, WhatIf) else result
     if not isinstance(path, Path):
         raise NotFound("This work has given no file.")
     return deliver(path, shown="shown" in request.args and path.suffix == ".html")

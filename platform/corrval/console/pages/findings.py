@@ -4,14 +4,14 @@ from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import NotFound
 
-from corrval.action_terms import FindingKey
+from corrval.action_terms import FindingKey, followed_model
 from corrval.actions.reading import list_actions
 from corrval.actions.recording import open_action
 from corrval.console.guards import needs
 from corrval.console.plots import PlotPoint, interval_plot
 from corrval.console.site import job_named, site
 from corrval.errors import InputError
-from corrval.store.finding_history import history_of, rolling_estimates
+from corrval.store.finding_history import history_of, models_tested, rolling_estimates
 from corrval.store.identity import acting_as
 from corrval.store.reports import report_versions
 
@@ -29,10 +29,19 @@ def show(job: str, error: str = "") -> str:
         if not history:
             raise NotFound("No version of this job has that finding.")
         newest = report_versions(connection, name)[-1]
-        windows = rolling_estimates(connection, history[-1].run_id, key) if key.test == "correlation" else []
+        windows = rolling_estimates(connection, history[-1]) if key.test == "correlation" else []
+        models = models_tested(connection, name)
+        successor = key._replace(model=followed_model(key.model, models[history[-1].version], models[newest]))
+        is_succeeded = successor != key and newest in history_of(connection, name, successor)
     by_version = [PlotPoint(f"v{f.version}", f.rho, f.rho_low, f.rho_high, f.model_rho) for f in history]
     by_window = [PlotPoint(str(w.window_end.year), w.rho, w.rho_low, w.rho_high) for w in windows]
-    actions = list_actions(site().store, name, closed=True).records()
+    actions = [
+        each
+        for each in list_actions(site().store, name, closed=True).records()
+        if (each["segment_by"], each["segment"], each["test"]) == key[1:]
+        and key.model
+        in (each["model"], followed_model(each["model"], models[each["opened_version"]], models[history[-1].version]))
+    ]
     return render_template(
         "finding.html",
         job=name,
@@ -42,7 +51,8 @@ def show(job: str, error: str = "") -> str:
         by_version=interval_plot(by_version[-_MOST_POINTS:]) if key.test == "correlation" else None,
         by_window=interval_plot(by_window),
         windows=windows,
-        actions=[action for action in actions if tuple(action[field] for field in key._fields) == key],
+        actions=actions,
+        successor=successor if is_succeeded else None,
         error=error,
     )
 

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from corrval.action_terms import FindingKey
 from corrval.actions.reading import list_actions
-from corrval.console.background import Errand, Onward
+from corrval.console.background import Errand, Onward, WhatIf
 from corrval.console.guards import needs
 from corrval.console.pages.errands import begin, follow
 from corrval.console.site import job_named, site
@@ -19,7 +19,7 @@ from corrval.runs.exporting import issued_report, report_path, write_report
 from corrval.runs.files import file_stem
 from corrval.runs.model_files import self_contained_models
 from corrval.runs.result import RunResult
-from corrval.runs.runner import draft_job, parse_as_of, run_job
+from corrval.runs.runner import draft_job, parse_past_as_of, run_job
 from corrval.runs.workers import open_workers
 from corrval.store.finding_history import findings_between
 from corrval.store.standings import job_versions
@@ -31,7 +31,7 @@ _COLUMNS = 10
 
 @pages.get("/jobs/<job>")
 @needs("viewer")
-def show(job: str) -> str:
+def show(job: str, error: str = "") -> str:
     name, store = job_named(job), site().store
     folder = site().jobs.in_folder()
     with store.read() as connection:
@@ -44,9 +44,12 @@ def show(job: str) -> str:
     groups: dict[tuple[str, str], dict[FindingKey, object]] = {}
     for key in sorted((key for key in grid if key.test == test), key=lambda key: key.segment_by != WHOLE_BOOK):
         groups.setdefault((key.model, key.segment_by), {})[key] = grid[key]
+    actions = list_actions(store, name, closed=True).records() if versions else []
     return render_template(
         "job.html",
         job=name,
+        error=error,
+        takes_uploads=site().jobs.takes_uploads(name),
         standing=site().jobs.standings(folder)[name],
         folder=folder,
         report=issued_report(store, name, versions[-1].version).report if versions else None,
@@ -59,21 +62,25 @@ def show(job: str) -> str:
         ),
         tests=tests,
         test=test,
-        actions=list_actions(store, name).records() if versions else [],
+        actions=[each for each in actions if each["status"] != "closed" or each["recurred"]],
     )
 
 
 @pages.post("/jobs/<job>/run")
 @needs("validator")
 def run(job: str) -> ResponseReturnValue:
-    store, wanted = site().store, site().jobs.to_run(job_named(job))
-    as_of = parse_as_of(request.form.get("as_of") or None)
+    store, jobs, name = site().store, site().jobs, job_named(job)
+    try:
+        as_of = parse_past_as_of(request.form.get("as_of") or None)
+    except InputError as error:
+        return show(job, str(error)), 400
 
     def work(errand: Errand) -> Onward:
+        wanted = jobs.to_run(name)  # Only now: a run ahead in the queue may have changed the settings.
         with open_workers(None, errand.progress) as workers:
             return report_of(run_job(store, wanted, workers, as_of=as_of))
 
-    return follow(begin(f"Running “{wanted.name}”", url_for("jobs.show", job=job), work, computes=True))
+    return follow(begin(f"Running “{name}”", url_for("jobs.show", job=job), work, computes=True))
 
 
 def report_of(result: RunResult) -> Onward:
@@ -88,12 +95,16 @@ def report_of(result: RunResult) -> Onward:
 def what_if(job: str) -> ResponseReturnValue:
     store, uploads = site().store, site().uploads
     reported, as_of = site().jobs.as_reported(job_named(job))
+    current = issued_report(store, reported.name).report
     typed, sent = request.form.get("model", "").strip(), request.files.get("model_file")
     if bool(typed) == bool(sent):
-        raise InputError("A what-if needs another model. Give either a correlation or a file of them.")
-    model = uploads.new(g.visitor.name).keep("model_file", sent) if sent else typed_model(typed)
+        return show(job, "A what-if needs another model. Give either a correlation or a file of them."), 400
+    try:
+        model = uploads.new(g.visitor.name).keep("model_file", sent) if sent else typed_model(typed)
+    except InputError as error:
+        return show(job, str(error)), 400
 
-    def work(errand: Errand) -> Path:
+    def work(errand: Errand) -> WhatIf:
         named = self_contained_models(model) if isinstance(model, Path) else {}
         changed = reported.with_model_keys(
             {"model": list(named) if isinstance(model, Path) else model, "models": named}
@@ -101,7 +112,9 @@ def what_if(job: str) -> ResponseReturnValue:
         with open_workers(None, errand.progress) as workers:
             result = draft_job(store, changed, workers, as_of=as_of)
         errand.progress("Drawing the draft")
-        return write_report(store, result.issued, report_path(errand.folder, reported.name, 0, "html"))
+        file = write_report(store, result.issued, report_path(errand.folder, reported.name, 0, "html"))
+        return WhatIf(file, result.issued.report, current)
 
     title = f"What-if draft of “{reported.name}” with {model.name if isinstance(model, Path) else model}"
-    return follow(begin(title, url_for("jobs.show", job=job), work, computes=True))
+    errand = begin(title, url_for("jobs.show", job=job), work, computes=True)
+    return (show(job, errand.error), 400) if errand.error else follow(errand)

@@ -32,4 +32,8 @@ def show() -> str:
 
 
 def _urgency(standing: JobStanding) -> tuple[bool, ...]:
-    return standing.opinion != "understated", not standing.failure, not standing.overdue_actions
+    return (
+        standing.opinion != "understated",
+        not standing.failure,
+        not (standing.overdue_actions or standing.recurred_actions),
+    )

@@ -94,13 +94,13 @@ def sign(job: str, version: int) -> ResponseReturnValue:
     if form.get("decision") not in ("approve", "reject"):
         return show(job, version, "Choose whether to approve or to reject."), 400
     signer = form.get("name", "").strip()
-    if g.visitor.signed_on:  # A report shows only this name, so it must hold the one that the proxy vouches for.
-        signer = f"{signer} ({g.visitor.name})" if signer else g.visitor.name
+    how = {"only_newest": "superseded" not in form, "names_user": g.visitor.signed_on}
 
     def work(errand: Errand) -> Onward:
         errand.progress("Verifying the report")
-        approved, only_newest = form["decision"] == "approve", "superseded" not in form
-        signing.sign(store, name, version, signer, form.get("comment", ""), approved=approved, only_newest=only_newest)
+        signing.sign(
+            store, name, version, signer, form.get("comment", ""), approved=form["decision"] == "approve", **how
+        )
         return Onward("reports.show", {"job": job, "version": version, "_anchor": "sign-off"})
 
     errand = begin(f"Signing “{name}”, version {version}", _address(job, version), work)

@@ -11,7 +11,7 @@ from corrval.console.site import site
 from corrval.errors import InputError
 from corrval.plain_rows import write_csv
 from corrval.store.cookbook import cookbook
-from corrval.store.limited_query import LimitedRows, run_limited_query
+from corrval.store.limited_query import LimitedRows, readable_names, run_limited_query
 
 pages = Blueprint("sql", __name__)
 
@@ -26,10 +26,20 @@ def show(rows: LimitedRows | None = None, error: str = "") -> str:
     jobs = {name: name for name in sorted(site().jobs.names())}
     job = request.values["job"] if request.values.get("job") in jobs else next(iter(jobs), None)
     recipes = cookbook(job)
-    query = request.form.get("query", recipes.get(request.args.get("recipe", ""), ""))
+    names, table = readable_names(site().store), request.args.get("table")
+    first_rows = f"SELECT * FROM {table} LIMIT 20" if any(table in own for own in names.values()) else ""
+    query = request.form.get("query", recipes.get(request.args.get("recipe", ""), first_rows))
     limits = {"seconds": SECONDS, "shown": ROWS_SHOWN, "downloaded": ROWS_DOWNLOADED}
     return render_template(
-        "sql.html", jobs=jobs, job=job, recipes=recipes, query=query, result=rows, error=error, limits=limits
+        "sql.html",
+        jobs=jobs,
+        job=job,
+        recipes=recipes,
+        query=query,
+        result=rows,
+        error=error,
+        limits=limits,
+        names=names,
     )
 
 

@@ -1,6 +1,7 @@
 """From an uploaded file, through the reader's questions, to a report."""
 
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 
 from flask import Blueprint, g, render_template, request, url_for
@@ -11,25 +12,35 @@ from corrval.console.background import Errand, Onward
 from corrval.console.guards import needs
 from corrval.console.pages.errands import begin, follow
 from corrval.console.pages.jobs import report_of
-from corrval.console.questions import questions_for
+from corrval.console.questions import column_answers, questions_for
 from corrval.console.scratch import without_folders
-from corrval.console.site import site
+from corrval.console.site import job_named, site
 from corrval.console.uploads import FirstReading, Upload
-from corrval.console.validation_form import FILE_FIELDS, FURTHER_SETTINGS, validation_of
+from corrval.console.validation_form import FILE_FIELDS, FURTHER_SETTINGS, form_for, validation_of
 from corrval.errors import InputError
-from corrval.ingest.outline import outline_of
 from corrval.population.asset_classes import CLASSES
+from corrval.runs.file_layout import first_look
 from corrval.runs.one_file import preview_validation, read_validation, store_validation
-from corrval.runs.runner import parse_as_of, run_job
+from corrval.runs.runner import parse_past_as_of, run_job
+from corrval.runs.succession import precedent, replacement
 from corrval.runs.workers import open_workers
+from corrval.store.digest import canonical_json, text_digest
 
 pages = Blueprint("validate", __name__)
+
+_UNKNOWN_HEADERS = (
+    "Its headers are not ones that corrval knows. Say what the file holds, and then which column is which."
+)
 
 
 @pages.get("/validate")
 @needs("validator")
 def start(error: str = "") -> str:
-    return render_template("upload.html", error=error)
+    return render_template("upload.html", error=error, job=_job_asked_for())
+
+
+def _job_asked_for() -> str | None:
+    return job_named(request.args["job"]) if "job" in request.args else None
 
 
 @pages.post("/validate")
@@ -39,6 +50,9 @@ def receive() -> ResponseReturnValue:
         return start("Choose a file first."), 400
     upload = site().uploads.new(g.visitor.name)
     upload.answers["name"] = Path(upload.keep("file", sent).name.removesuffix(".gz")).stem
+    if (job := _job_asked_for()) and (earlier := precedent(site().store, job)):
+        upload.answers, upload.inherited = form_for(earlier)
+        upload.is_sequel = True
     return follow(_reading(upload, then_run=False))
 
 
@@ -50,7 +64,7 @@ def review(upload_id: str) -> ResponseReturnValue:
         return follow(errand)
     reading, name = upload.reading, upload.answers.get("name", "").strip()
     messages = " ".join([reading.problem, *(reading.preview.notices if reading.preview else ())])
-    asked, others = questions_for(messages, upload.answers, reading.outline)
+    asked, others = questions_for(messages, upload.answers, reading.outline, is_read=bool(reading.preview))
     return render_template(
         "review.html",
         upload=upload,
@@ -59,7 +73,7 @@ def review(upload_id: str) -> ResponseReturnValue:
         others=others,
         asset_classes={name: name for name in CLASSES},
         further=any(upload.answers.get(name) or name in upload.files for name in FURTHER_SETTINGS),
-        follows=name if name in site().jobs.names() else None,
+        name=name,
         four_eyes=site().jobs.needs_four_eyes(name),
     )
 
@@ -93,17 +107,29 @@ def _reading(upload: Upload, *, then_run: bool) -> Errand:
     def work(errand: Errand) -> Onward:
         errand.progress("Reading and checking the file")
         back = Onward("validate.review", {"upload_id": upload.id})
-        outline = upload.reading.outline if then_run else outline_of(files["file"], answers)
+        name = answers.get("name", "").strip()
         try:
-            as_of, name = parse_as_of(answers.get("as_of") or None), answers.get("name", "").strip()
+            as_of = parse_past_as_of(answers.get("as_of") or None)
             jobs.check_upload_name(name)
-            job, delivery = read_validation(validation_of(answers, files, four_eyes=jobs.needs_four_eyes(name)))
-            upload.reading = FirstReading(outline, preview_validation(store, job, delivery))
         except InputError as error:
-            upload.reading = FirstReading(outline, problem=without_folders(str(error), upload.folder.parent))
+            upload.reading = FirstReading(first_look(files["file"], answers)[0], problem=str(error))
             return back
-        # Another job's data are replaced only after the page has said so.
-        if not then_run or (name in jobs.names() and answers.get("follows") != name):
+        try:
+            asked = validation_of(answers, files, upload.inherited, four_eyes=jobs.needs_four_eyes(name))
+            job, delivery = read_validation(asked)
+            preview = preview_validation(store, job, delivery)
+        except InputError as error:
+            outline, is_header_missed = first_look(files["file"], answers)
+            is_unaided = is_header_missed and not column_answers(answers)
+            problem = _UNKNOWN_HEADERS if is_unaided else without_folders(str(error), upload.folder.parent)
+            upload.reading = FirstReading(outline, problem=problem, replacement=replacement(store, name, None))
+            return back
+        replaced = replacement(store, name, (job, delivery))
+        seal = text_digest(canonical_json([delivery.options, delivery.understood, delivery.notices, asdict(replaced)]))
+        is_held_back = then_run and answers.get("seen") != seal
+        if is_held_back or not then_run:
+            outline = first_look(files["file"], answers)[0]
+            upload.reading = FirstReading(outline, preview, "", replaced, seal, is_held_back)
             return back
         errand.progress("Storing the data")
         store_validation(store, job, delivery)
