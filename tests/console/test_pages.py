@@ -73,7 +73,7 @@ def test_the_readers_questions_become_fields_and_nothing_is_stored_until_the_run
         *("segment_columns", "years"),  # The first has "Segment by", and the second is of transition matrices.
     }
     review = upload(console, COUNTS.rename(columns={"obligors": "Bestand"}), "own.csv")
-    path, answers = review.request.path, {"name": "own", "column.obligors": "Bestand"}
+    path, answers = review.request.path, {"name": "own", "column.obligors": "Bestand", "column.defaults": "defaults"}
     assert "Store the data and run" not in review.text
     page = console.post(path, {"name": "own", "columns": "defaults=defaults"}).text
     assert '<select id="column.obligors"' in page

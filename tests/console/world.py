@@ -5,6 +5,8 @@ import re
 import socket
 import tomllib
 
+from jinja2 import BytecodeCache
+
 import corrval
 from corrval.console.access import ProxyAccess
 from corrval.console.app import create_app
@@ -41,6 +43,22 @@ def words(page):
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page)).split())
 
 
+class _CompiledTemplates(BytecodeCache):
+    """Compiling the pages takes longer than most tests do."""
+
+    def __init__(self):
+        self._code = {}
+
+    def load_bytecode(self, bucket):
+        bucket.code = self._code.get(bucket.key)
+
+    def dump_bytecode(self, bucket):
+        self._code[bucket.key] = bucket.code
+
+
+_COMPILED = _CompiledTemplates()
+
+
 class Console:
     def __init__(self, target, folder, access=None):
         self.db, self.jobs, self.scratch = corrval.connect(target), folder / "jobs", folder / "scratch"
@@ -49,13 +67,16 @@ class Console:
         access = access or ProxyAccess(Team(**tomllib.loads(TEAM.format(url="http://localhost"))))
         self.site = Site(self.db._store, access, self.jobs, self.scratch)
         self.app = create_app(self.site, 1)
-        self.client = self.app.test_client()
+        self.app.jinja_env.bytecode_cache = _COMPILED
+        self.client, self._tokens = self.app.test_client(), {}
 
     def get(self, path, user="both", **options):
         return self._settled(self.client.get(path, headers={USER: user}, follow_redirects=True, **options), user)
 
     def post(self, path, form=(), user="both", headers=(), **options):
-        data = {"form_token": form_token(self.get("/sql", user).text), **dict(form)}
+        if user not in self._tokens:
+            self._tokens[user] = form_token(self.get("/sql", user).text)
+        data = {"form_token": self._tokens[user], **dict(form)}
         headers = {USER: user, **dict(headers)}
         return self._settled(self.client.post(path, data=data, headers=headers, follow_redirects=True, **options), user)
 

@@ -159,7 +159,8 @@ def questions_for(
 
 def answers_for(options: Mapping[str, Any]) -> tuple[dict[str, str], dict[str, Any]]:
     """The answers that give these recorded options; and the options that no field can hold."""
-    answers, rest = {}, {}
+    answers: dict[str, str] = {}
+    rest: dict[str, Any] = {}
     questions = {question.name: question for question in QUESTIONS}
     for name, value in options.items():
         if name == "columns":

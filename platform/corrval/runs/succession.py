@@ -11,6 +11,7 @@ from corrval.reporting.settings import label_of, settings_in_words, value_in_wor
 from corrval.runs.job import Job, parse_job
 from corrval.store.connection import Store
 from corrval.store.deliveries import Delivery
+from corrval.store.digest import canonical_json
 from corrval.store.standings import last_settings
 from corrval.store.versions import LoadedPart, active_parts
 from corrval.wording import counted, listed
@@ -81,7 +82,8 @@ def _in_words(part: LoadedPart) -> str:
 
 
 def _described(job: Job, options: Mapping[str, Any], *, synthetic: bool) -> dict[str, str]:
-    settings = job.pinned_settings()
+    # In one order of keys, as the stored ones are.
+    settings, options = json.loads(canonical_json([job.pinned_settings(), options]))
     words = {"Model": "basel"} | dict(settings_in_words(settings))
     words |= {label_of(key).capitalize(): settings[key] for key in ("title", *About.model_fields) if settings[key]}
     for name, value in options.items():
