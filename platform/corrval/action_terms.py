@@ -58,7 +58,7 @@ class ActionList(Frozen):
     """The first page's line on them."""
 
 
-class Tested(NamedTuple):
+class VersionVerdicts(NamedTuple):
     """What one version says of one segment and test."""
 
     as_of: dt.date
@@ -74,13 +74,13 @@ def followed_model(model: str, opening: frozenset[str], later: frozenset[str]) -
     return min(later) if model and len(opening) == len(later) == 1 else model
 
 
-def followed_verdicts(model: str, versions: Sequence[Tested]) -> Iterator[Verdict | None]:
+def followed_verdicts(model: str, versions: Sequence[VersionVerdicts]) -> Iterator[Verdict | None]:
     """From the version in which an action was opened. The view `actions` has the same rule in SQL.
 
     None is a version that does not test the finding as it was raised: it is backdated, or it is green without the
     study or the data that doubted it.
     """
-    doubts: list[tuple[Tested, str]] = []
+    doubts: list[tuple[VersionVerdicts, str]] = []
     for version in versions:
         name = followed_model(model, versions[0].models, version.models)
         found = [(study, verdict) for own, study, verdict in version.verdicts if own == name]
@@ -91,7 +91,7 @@ def followed_verdicts(model: str, versions: Sequence[Tested]) -> Iterator[Verdic
         doubts += [(version, study) for study, verdict in found if verdict != "green"]
 
 
-def _is_backdated(version: Tested, earlier: Tested) -> bool:
+def _is_backdated(version: VersionVerdicts, earlier: VersionVerdicts) -> bool:
     return version.as_of < earlier.as_of or version.data_version < earlier.data_version
 
 

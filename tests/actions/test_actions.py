@@ -158,7 +158,8 @@ def test_the_history_is_only_added_to_and_verify_covers_it(db, store):
     assert db.verify() == ["j: event 3 of its actions (action 1) was altered, or one before it removed."]
 
 
-def test_the_next_report_lists_the_actions_and_pins_their_history(db, store):
+def test_the_next_report_lists_the_actions_and_pins_their_history(sqlite):
+    db, store = sqlite, sqlite._store
     reported(db, ("A", "B"))
     first, second = (db.open_action("j", name, **TASK | {"title": f"<b>Mend {name}</b>"}) for name in "AB")
     assert not db.run(JOB, as_of="2020-01-01").reused

@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 from corrval.action_terms import (
     ActionList,
     ListedAction,
-    Tested,
+    VersionVerdicts,
     courses,
     followed_model,
     followed_verdicts,
@@ -34,7 +34,7 @@ def action_list(
         first = opened.get(action, previous)
         own = [(f.model, f.study, f.verdict) for f in findings if (f.segment_by, f.segment, f.test) == last.key[1:]]
         tested = tested_between(connection, job, last.key, first, previous)
-        tested.append(Tested(pins.as_of, pins.data_version, models, own))
+        tested.append(VersionVerdicts(pins.as_of, pins.data_version, models, own))
         verdicts = list(followed_verdicts(last.model, tested))
         closed_in = closed.get(action, previous)
         recurred = last.status == "closed" and has_recurred(verdicts[closed_in - first :])

@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, select
 
-from corrval.action_terms import FindingKey, Tested
+from corrval.action_terms import FindingKey, VersionVerdicts
 from corrval.findings import WORST_FIRST
 from corrval.store.schema.records import Report, Run
 from corrval.store.schema.results import RESULT_TABLES
@@ -44,7 +44,7 @@ def models_tested(connection: Connection, job: str) -> dict[int, frozenset[str]]
     return models
 
 
-def tested_between(connection: Connection, job: str, key: FindingKey, first: int, last: int) -> list[Tested]:
+def tested_between(connection: Connection, job: str, key: FindingKey, first: int, last: int) -> list[VersionVerdicts]:
     """Each version's verdicts on the key's segment and test, under any model."""
     within = (Report.job == job, Report.version.between(first, last))
     same = (_FINDINGS.c[name] == getattr(key, name) for name in ("segment_by", "segment", "test"))
@@ -54,7 +54,7 @@ def tested_between(connection: Connection, job: str, key: FindingKey, first: int
     pins = select(Report.version, Run.as_of, Run.data_version).join_from(Report, Run).where(*within)
     models = models_tested(connection, job)
     return [
-        Tested(as_of, data_version or 0, models[version], verdicts[version])
+        VersionVerdicts(as_of, data_version or 0, models[version], verdicts[version])
         for version, as_of, data_version in connection.execute(pins.order_by(Report.version))
     ]
 
