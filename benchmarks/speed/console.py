@@ -1,6 +1,7 @@
 """The console's overview with 50 jobs of 40 versions each, against one report. Both are asked over HTTP."""
 
 import datetime as dt
+import logging
 import statistics
 import subprocess
 import sys
@@ -26,6 +27,7 @@ _JOB_FILE = samples.JOB_FILE.format('schedule = "0 6 5 1,4,7,10 *"')
 
 
 def overview(scratch: Path) -> None:
+    logging.getLogger("corrval").setLevel(logging.ERROR)  # The actions are overdue on purpose.
     _compare("SQLite", scratch, str(scratch / "one.db"), str(scratch / "many.db"))
     with postgres_server() as server:
         _compare("PostgreSQL", scratch, server.new_database(), server.new_database())
