@@ -22,13 +22,12 @@ from corrval.demo.timeline import (
 )
 
 _LOWEST_EDF, _HIGHEST_EDF = 0.0001, 0.35
-# Log EDF is the sum of a slow quality, the firm's passing fortunes and the cycle. The spreads give about the skew of
-# Zhang, Zhu and Lee (2008), Table 1.
+# Log EDF is the sum of a slow quality and the firm's passing fortunes, whose common part is the cycle. The spreads
+# give about the skew of Zhang, Zhu and Lee (2008), Table 1.
 _ENTRANTS_MEDIAN_EDF = 0.0058
 _QUALITY_SPREAD, _QUALITY_PERSISTENCE = 1.85, 0.991 ** (1 / 12)
 _FORTUNE_SPREAD, _FORTUNE_PERSISTENCE = 0.9, 0.5 ** (1 / 12)
 _SIZE_EFFECT = -0.6
-_CYCLE_EFFECT = 0.4
 # The first date's firms are survivors, so they are safer than entrants.
 _INCUMBENTS_EDGE = -0.25
 
@@ -86,7 +85,7 @@ def live_through(
         if month % months_between_edfs:
             continue
         quality = anchor + _QUALITY_SPREAD * drift
-        log_edf = quality + _FORTUNE_SPREAD * fortune + _CYCLE_EFFECT * firms.weighted(economy.cycle[month])
+        log_edf = quality + _FORTUNE_SPREAD * fortune
         edf = to_significant_digits(np.clip(np.exp(log_edf), _LOWEST_EDF, _HIGHEST_EDF))
         on_books = (firms.entry_date <= date) & ~(credit.end_date <= date)
         reports.append(EdfReport(date, np.flatnonzero(on_books), edf[on_books]))

@@ -67,6 +67,11 @@ _READERS = {
     "factor-returns": returns.FACTOR_READER,
     "equity": equity.READER,
 }
+TAKEN_FOR = "The file was taken for"
+_IF_OF_ACCOUNTS = (
+    " If its rows are of accounts, say which column is which, as in --column account=HEADER --column date=HEADER "
+    "--column default=HEADER."
+)
 READABLE_KINDS = tuple(_READERS)
 
 _ONLY_FOR = dict.fromkeys(("measure", "per_period", "frequency"), ("counts", "losses")) | {
@@ -144,7 +149,8 @@ def read_testable(
     try:
         return kind, _reading(kind, tables)
     except InputError as error:
-        raise InputError(f"{error}\nThe file was taken for {KIND_WORDS[kind]}.") from None
+        is_guess = kind == "losses" and kind_from_options(options) is None
+        raise InputError(f"{error}\n{TAKEN_FOR} {KIND_WORDS[kind]}.{_IF_OF_ACCOUNTS * is_guess}") from None
 
 
 def _guess(source: Source, options: LoadOptions) -> tuple[TestableKind, list[tuple[InputTable, str]]]:

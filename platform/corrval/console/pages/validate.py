@@ -12,14 +12,15 @@ from corrval.console.background import Errand, Onward
 from corrval.console.guards import needs
 from corrval.console.pages.errands import begin, follow
 from corrval.console.pages.jobs import report_of
-from corrval.console.questions import column_answers, questions_for
+from corrval.console.questions import questions_for
 from corrval.console.scratch import without_folders
 from corrval.console.site import job_named, site
 from corrval.console.uploads import FirstReading, Upload
 from corrval.console.validation_form import FILE_FIELDS, FURTHER_SETTINGS, form_for, validation_of
 from corrval.errors import InputError
+from corrval.ingest.outline import outline_of
+from corrval.ingest.reader import TAKEN_FOR
 from corrval.population.asset_classes import CLASSES
-from corrval.runs.file_layout import first_look
 from corrval.runs.one_file import preview_validation, read_validation, store_validation
 from corrval.runs.runner import parse_past_as_of, run_job
 from corrval.runs.succession import precedent, replacement
@@ -28,9 +29,7 @@ from corrval.store.digest import canonical_json, text_digest
 
 pages = Blueprint("validate", __name__)
 
-_UNKNOWN_HEADERS = (
-    "Its headers are not ones that corrval knows. Say what the file holds, and then which column is which."
-)
+_IF_MISTAKEN = " Say what the file holds if it is something else, and then which column is which."
 
 
 @pages.get("/validate")
@@ -112,23 +111,22 @@ def _reading(upload: Upload, *, then_run: bool) -> Errand:
             as_of = parse_past_as_of(answers.get("as_of") or None)
             jobs.check_upload_name(name)
         except InputError as error:
-            upload.reading = FirstReading(first_look(files["file"], answers)[0], problem=str(error))
+            upload.reading = FirstReading(outline_of(files["file"], answers), problem=str(error))
             return back
         try:
             asked = validation_of(answers, files, upload.inherited, four_eyes=jobs.needs_four_eyes(name))
             job, delivery = read_validation(asked)
             preview = preview_validation(store, job, delivery)
         except InputError as error:
-            outline, is_header_missed = first_look(files["file"], answers)
-            is_unaided = is_header_missed and not column_answers(answers)
-            problem = _UNKNOWN_HEADERS if is_unaided else without_folders(str(error), upload.folder.parent)
+            outline, problem = outline_of(files["file"], answers), without_folders(str(error), upload.folder.parent)
+            problem += _IF_MISTAKEN * (TAKEN_FOR in problem and not answers.get("kind"))
             upload.reading = FirstReading(outline, problem=problem, replacement=replacement(store, name, None))
             return back
         replaced = replacement(store, name, (job, delivery))
         seal = text_digest(canonical_json([delivery.options, delivery.understood, delivery.notices, asdict(replaced)]))
         is_held_back = then_run and answers.get("seen") != seal
         if is_held_back or not then_run:
-            outline = first_look(files["file"], answers)[0]
+            outline = outline_of(files["file"], answers)
             upload.reading = FirstReading(outline, preview, "", replaced, seal, is_held_back)
             return back
         errand.progress("Storing the data")

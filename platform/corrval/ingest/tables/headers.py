@@ -85,7 +85,7 @@ def find_header(head: list[list[str]], is_known: Callable[[str], bool]) -> int |
         known, words = sum(map(is_known, cells)), sum(map(is_word, cells))
         if sum(map(bool, cells)) < 2 and at + 1 < len(head) and len(head[at + 1]) > len(cells):
             return 0, 0, 0
-        if not known and count_values(cells):
+        if (not known and count_values(cells)) or (known == 1 and at == data and _is_record(head, at)):
             return 0, 0, 0
         return known, words, -at if data is None else at
 
@@ -95,6 +95,13 @@ def find_header(head: list[list[str]], is_known: Callable[[str], bool]) -> int |
         if is_narrower or not any(merit(best)[:2]):
             return data
     return best if best is not None and any(merit(best)[:2]) else None
+
+
+def _is_record(head: list[list[str]], at: int) -> bool:
+    """It lies under a full row of words, so that one known name in it, such as "N", is just a value."""
+    above, values = head[at - 1] if at else [], [cell for cell in head[at] if looks_like_value(cell)]
+    is_full = len(above) >= len(head[at]) and all(map(is_word, above)) and len(set(above)) == len(above)
+    return is_full and not all(map(looks_like_period, values))
 
 
 def joined_with_row_above(above: list[str], header: list[str]) -> list[str] | None:

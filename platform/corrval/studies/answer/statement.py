@@ -151,7 +151,7 @@ class Statement:
         elif lead and weighed.opinion != "understated":
             lead = max(weighed.grounds, key=lambda each: each.upper_multiple or math.inf)
             yield self._limit(lead)
-        lead = self._migration_alarm() or lead
+        lead = self._migration_alarm() or next((f for f in weighed.grounds if f.test != "migration"), lead)
         if lead and lead.caveats:
             is_whole = self._name(lead) == "the whole book"
             yield lead.caveats if is_whole else f"In {self._name(lead)}: {lead.caveats}"
@@ -300,9 +300,9 @@ class Statement:
         return [] if is_told else [f for f in own if f.segment_by == WHOLE_POPULATION and f.p_value is not None]
 
     def _migration_alarm(self) -> SegmentFinding | None:
-        """Where the opinion rests first on migrations: the whole book's alarm, or else the strongest."""
+        """Where only migrations show what to change: the whole book's alarm, or else the strongest."""
         grounds = self.weighed.grounds
-        if self.weighed.opinion != "understated" or grounds[0].test != "migration":
+        if self.weighed.opinion != "understated" or grounds[0].test != "migration" or self._has_changes():
             return None
         return next((f for f in grounds if (f.test, f.segment_by) == ("migration", WHOLE_POPULATION)), grounds[0])
 

@@ -84,10 +84,11 @@ def judge_migrations(test: MigrationTest) -> Tested:
 def _regrading(years: dict[np.int64, CycleIndexRow]) -> str:
     """A doubt, where most obligors moved one way in a year whose defaults show no such crisis or boom."""
     defaults = column(years.values(), "default_rate")
-    for name, verb, sign in (("downgrade_rate", "downgraded", 1), ("upgrade_rate", "upgraded", -1)):
+    for name, verb in (("downgrade_rate", "downgraded"), ("upgrade_rate", "upgraded")):
         rates = column(years.values(), name)
         year, row = list(years.items())[int(np.argmax(rates))]
-        is_borne_out = sign * row.default_rate > np.quantile(sign * np.array(defaults), 0.9)
+        worst, best = np.quantile(defaults, [0.9, 0.1])
+        is_borne_out = row.default_rate > worst if verb == "downgraded" else row.default_rate <= best
         if max(rates) > max(0.5, 3 * np.median(rates)) and not is_borne_out:
             return (
                 f"{percent(max(rates))} of the obligors were {verb} in {year}, though its default rate of "
