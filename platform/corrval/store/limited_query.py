@@ -11,6 +11,7 @@ from typing import Any
 
 from sqlalchemy import inspect
 
+from corrval.drivers import read_only_uri
 from corrval.errors import InputError
 from corrval.store import sqlite_child
 from corrval.store.connection import Store
@@ -67,7 +68,7 @@ def _failure(explanation: str) -> InputError:
 
 def _on_sqlite(store: Store, query: str, seconds: float, most_rows: int) -> LimitedRows:
     assert store.path
-    asked = pickle.dumps((store.path.as_uri(), query, seconds, most_rows))
+    asked = pickle.dumps((read_only_uri(store.path), query, seconds, most_rows))
     child = subprocess.run(
         [sys.executable, "-I", "-S", sqlite_child.__file__], input=asked, capture_output=True, check=False
     )

@@ -33,7 +33,7 @@ def first_rows(all_rows: Iterable[tuple[Any, ...]], most_rows: int) -> tuple[Row
 
 def _answer(uri: str, query: str, seconds: float, most_rows: int) -> tuple[list[str], Rows, bool] | str:
     """The rows, or what is wrong with the query. A fault of the database is raised."""
-    driver = sqlite3.connect(f"{uri}?mode=ro", uri=True, timeout=900, isolation_level=None)
+    driver = sqlite3.connect(uri, uri=True, timeout=900, isolation_level=None)
     driver.execute("PRAGMA query_only = ON")
     driver.execute(f"PRAGMA hard_heap_limit = {_MOST_MEMORY}")
     # The clock starts once a writer has let go of the file.
