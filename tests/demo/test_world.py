@@ -135,8 +135,11 @@ def test_edfs_are_skewed_and_follow_a_cycle_of_their_own():
     assert edfs.median() == pytest.approx(0.004, rel=0.15)
     assert edfs.max() == 0.35
     assert all(float(f"{edf:.4g}") == edf for edf in edfs.unique())
-    years = cohorts().groupby("date")[["edf", "failed"]].mean()
-    assert years.edf.autocorr() > 0.3
+    levels = np.log([cohorts(seed).groupby("date").edf.mean() for seed in SEEDS])
+    levels -= levels.mean(axis=0)
+    # Three standard errors for 240 years of an AR(1) at 0.5 (Bartlett's formula). One world's 30 years give ±0.16.
+    persistence = (levels[:, 1:] * levels[:, :-1]).mean() / levels.var()
+    assert persistence == pytest.approx(0.5, abs=3 * np.sqrt(0.75 / 240))
 
 
 def test_realized_defaults_agree_with_the_edfs():

@@ -46,7 +46,8 @@ def test_the_demo_finds_its_sector_and_answers_the_cookbook(cli):
 
     assert len(QUERIES) == 10
     assert [query for query in QUERIES if db.sql(query).empty] == []
-    assert set(db.sql(QUERIES[1])["segment"]) == {UNDERSTATED_SECTOR, f"{UNDERSTATED_SECTOR} book"}
+    red = db.sql("select segment from latest_findings where verdict = 'red'")["segment"]
+    assert UNDERSTATED_SECTOR in set(db.sql(QUERIES[1])["segment"]) == set(red)
     versions = db.sql("select id from data_versions")
     load_demo(open_store(None), "demo", "demo", None)
     assert db.sql("select id from data_versions").equals(versions)

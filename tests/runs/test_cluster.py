@@ -92,6 +92,7 @@ def test_every_study_gives_the_local_numbers_even_if_a_worker_is_killed(dask_clu
         {"kind": "loss-distribution"},
         {"kind": "average-correlation", "by": "edf-half", **few},
         {"kind": "capital-benchmark", **few},
+        {"kind": "migration-implied", "window": 99},
     ]
     job, as_of = parse_job(samples.job(model="vendor") | {"study": studies}), dt.date(2002, 12, 31)
     assert {study["kind"] for study in studies} == set(STUDIES)

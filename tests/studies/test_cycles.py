@@ -101,7 +101,9 @@ def test_a_day_belongs_to_the_year_that_ends_on_or_after_it(year_end, names):
 
 def test_a_study_may_have_the_name_of_a_test_that_follows_it():
     result = computed({"counts": counts_frame(book(years=5), 3000)}, IMPLIED | {"name": "latest-year"})
-    assert len({section.title for section in result.sections}) == 5
+    titles = [section.title for section in result.sections]
+    assert len(set(titles)) == len(titles)
+    assert {"Default-implied correlation", "The latest twelve months"} <= set(titles)
 
 
 def test_a_book_of_unlike_correlations_is_right_when_each_is():

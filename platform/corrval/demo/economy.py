@@ -61,7 +61,7 @@ class Economy:
     monthly_returns: Floats
     """(months, factors), independent over time."""
     cycle: Floats
-    """(month ends, factors): the part of the cycle that the EDFs foresee, with unit variance. High means bad times."""
+    """(month ends, factors): a fading sum of the news, with unit variance. High means bad times."""
     news: Floats
     """(months, factors): what moves the EDFs. It has the returns' covariances, and is independent of them."""
 
