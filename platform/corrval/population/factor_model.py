@@ -53,6 +53,7 @@ class Vintages:
         self._name = name
         self._loadings = Timeline(loadings, firms)
         self._covariances = covariances
+        self._matrices: dict[pd.Timestamp, tuple[pd.Index[Any], Floats]] = {}
         self._factors = loadings["factor"].cat.categories
         self._only_factor = loadings["factor"].unique()
         if covariances.empty and len(self._only_factor) > 1:
@@ -88,10 +89,15 @@ class Vintages:
     def _covariance(self, day: pd.Timestamp) -> tuple["pd.Index[Any]", Floats]:
         if self._covariances.empty:
             return pd.Index(list(self._only_factor)), np.ones((1, 1))
-        known = self._covariances[self._covariances["date"] <= day]
-        if known.empty:
+        known = int((self._covariances["date"] <= day).sum())
+        if not known:
             return pd.Index([]), np.zeros((0, 0))
-        vintage = known[known["date"] == known["date"].iloc[-1]]
+        date = self._covariances["date"].iloc[known - 1]
+        if date not in self._matrices:
+            self._matrices[date] = self._matrix(self._covariances[self._covariances["date"] == date])
+        return self._matrices[date]
+
+    def _matrix(self, vintage: pd.DataFrame) -> tuple["pd.Index[Any]", Floats]:
         names = pd.Index(sorted({*vintage["factor_a"], *vintage["factor_b"]}))
         first, second = (names.get_indexer(pd.Index(vintage[side].astype(object))) for side in ("factor_a", "factor_b"))
         matrix = np.full((len(names), len(names)), np.nan)

@@ -101,12 +101,16 @@ class Terms:
         return sum(share * class_correlation(name, pds, self.regime) for name, share in sorted(shares.items()))
 
     def class_shares(self, firms: pd.DataFrame) -> dict[str, float]:
-        return {str(name): share for name, share in pd.Series(self.classes_of(firms)[0]).value_counts(True).items()}
+        return shares_of(self.classes_of(firms)[0])
 
     def _variant(self, name: str, source: Source) -> str:
         if self.large_financial is True and (name == "bank" or (name == "corporate" and source == "default")):
             return LARGE_FINANCIAL
         return TRANSACTOR if self.transactor and name == "qrre" else name
+
+
+def shares_of(classes: Labels | pd.Categorical) -> dict[str, float]:
+    return {str(name): share for name, share in pd.Series(classes).value_counts(True).items() if share > 0}
 
 
 def _as_table(given: Value | Mapping[str, Value] | None) -> Mapping[str, Value]:

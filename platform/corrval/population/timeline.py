@@ -19,7 +19,10 @@ def in_seconds(day: pd.Timestamp) -> np.datetime64:
 
 def firm_codes(column: "pd.Series[Any]", firms: "pd.Index[Any]") -> NDArray[np.int32]:
     """Each row's place in `firms`, or -1."""
-    return np.asarray(firms.get_indexer(column.cat.categories).astype(np.int32)[column.cat.codes.to_numpy()])
+    names, codes = column.cat.categories, column.cat.codes.to_numpy()
+    if len(codes) < len(names):  # As for one date's loans: only their own names are looked up.
+        return firms.get_indexer(names[codes]).astype(np.int32)
+    return np.asarray(firms.get_indexer(names).astype(np.int32)[codes])
 
 
 class Timeline:

@@ -1,5 +1,6 @@
 """Tests the model's correlations between the segments' factors, on which its diversification rests."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -48,29 +49,29 @@ class _PairsTask:
 
 
 def run(study: str, context: StudyContext) -> StudyResult:
-    rows, findings, thresholds = [], [], context.assumptions.thresholds
-    for model in context.models:
-        for grouping in context.groupings_judged:
-            if len(segments := context.book(model, grouping)) < 2:
-                continue
+    books, tasks = [], {}
+    for model, grouping in itertools.product(context.models, context.groupings_judged):
+        if len(segments := context.book(model, grouping)) > 1:
             tests = {each.evidence.segment: each for each in context.tested(model, grouping)}
-            usable = _usable(segments, tests)
-            evidence = Evidence(
-                ALL_PAIRS,
-                f"no two segments have {FEWEST_COMMON_YEARS} years in common, {_FEWEST_DEFAULTS_A_YEAR} defaults a "
-                "year, and a cycle that can be seen",
-            )
-            if len(usable) > 1:
-                task = _task(context, model, grouping, usable, tests)
-                [(test, pairs)] = context.map(_test_pairs, [task], "Between segments")
-                if test:
-                    rows += pairs
-                    evidence = _evidence(test, task, segments, tests, context)
-                    context.factor_pulls[model.name, grouping] = _pulls(
-                        test, task.matrix, len(pairs) == math.comb(len(segments), 2)
-                    )
-            question = Question(study, model.name, grouping, "between-segments", _QUANTITY)
-            findings += judge(question, [evidence], thresholds)
+            books.append((model.name, grouping, segments, tests))
+            if len(usable := _usable(segments, tests)) > 1:
+                tasks[model.name, grouping] = _task(context, model, grouping, usable, tests)
+    outcomes = dict(zip(tasks, context.map(_test_pairs, list(tasks.values()), "Between segments"), strict=True))
+    rows, findings = [], []
+    for name, grouping, segments, tests in books:
+        test, pairs = outcomes.get((name, grouping), (None, []))
+        evidence = Evidence(
+            ALL_PAIRS,
+            f"no two segments have {FEWEST_COMMON_YEARS} years in common, {_FEWEST_DEFAULTS_A_YEAR} defaults a year, "
+            "and a cycle that can be seen",
+        )
+        if test:
+            rows += pairs
+            task = tasks[name, grouping]
+            evidence = _evidence(test, task, segments, tests, context)
+            context.factor_pulls[name, grouping] = _pulls(test, task.matrix, len(pairs) == math.comb(len(segments), 2))
+        question = Question(study, name, grouping, "between-segments", _QUANTITY)
+        findings += judge(question, [evidence], context.assumptions.thresholds)
     return StudyResult(rows, sections.section(rows, findings, context.assumptions.confidence), findings)
 
 

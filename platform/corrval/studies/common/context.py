@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol, TypeVar, runtime_checkable
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import union_categoricals
 
 from corrval.errors import InputError
 from corrval.findings import WHOLE_POPULATION, SegmentFinding
@@ -22,6 +23,7 @@ from corrval.population.modeled_years import ModeledYears, modeled_counts, model
 from corrval.population.models import Model
 from corrval.population.population import Population, Segment
 from corrval.population.series import OWN_SEGMENTS, RateHistory, count_histories
+from corrval.population.terms import shares_of
 from corrval.studies.common.counts_test import Tested, judge_counts, qualified, segment_task, with_doubts, with_jumps
 from corrval.studies.common.displays import titled
 from corrval.studies.common.influence import unrecorded_in_any
@@ -81,6 +83,7 @@ class StudyContext:
     factor_pulls: dict[tuple[str, str], FactorPulls] = field(default_factory=dict)
     """By model and grouping."""
     _newest: dict[str, np.datetime64] = field(default_factory=dict)
+    _classes: dict[int, pd.Categorical] = field(default_factory=dict)
     _modeled: dict[tuple[str, str], list[ModeledYears]] = field(default_factory=dict)
     _tested: dict[tuple[str, str], list[Tested]] = field(default_factory=dict)
 
@@ -110,7 +113,10 @@ class StudyContext:
         terms = self.assumptions.terms
         if not segment.members:
             return {terms.class_of(segment.history.segment)[0]: 1.0}
-        return terms.class_shares(pd.concat(self.population("An estimate").members(segment)))
+        cohorts = self.population("An estimate").cohorts.years
+        for index in segment.members.keys() - self._classes.keys():
+            self._classes[index] = pd.Categorical(terms.classes_of(cohorts[index].firms)[0])
+        return shares_of(union_categoricals([self._classes[index][rows] for index, rows in segment.members.items()]))
 
     def unusable_models(self) -> list[str]:
         """Of those that a verdict was asked for."""

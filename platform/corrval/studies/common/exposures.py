@@ -18,4 +18,5 @@ def segment_exposure(context: StudyContext, grouping: str, name: str) -> Segment
         newest = context.newest_amounts[name]
         return SegmentExposure(newest["ead"], used.lgd_of(name, DEFAULT_LGD, newest["lgd"]))
     segment = next(each for each in context.segments_used[grouping] if each.history.segment == name)
-    return used.exposure_of(context.population("Capital").members(segment)[-1], DEFAULT_LGD)
+    index, rows = next(reversed(segment.members.items()))
+    return used.exposure_of(context.population("Capital").cohorts.years[index].firms.take(rows), DEFAULT_LGD)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from corrval.findings import WHOLE_POPULATION
 from corrval.population.holdings import portfolio_names
@@ -238,9 +239,7 @@ def _backtest_window(task: _WindowTask) -> WindowOutcome:
 
 def _spearman(volatilities: Floats, ul: Floats) -> Floats:
     """For each row. NaN where either side has no order."""
-    from scipy.stats import rankdata  # Slow to import, and needed by no other study.
-
-    a, b = (rankdata(values, axis=-1) - (len(ul) + 1) / 2 for values in (volatilities, ul))
+    a, b = (pd.DataFrame(values).rank(axis=1).to_numpy() - (len(ul) + 1) / 2 for values in (volatilities, ul[None]))
     scale = np.sqrt((a * a).sum(axis=1) * (b * b).sum())
     return np.asarray((a * b).sum(axis=1) / np.where(scale > 0, scale, np.nan))
 
