@@ -1,11 +1,9 @@
 """Whole commands, as a user waits for them, against the time that the libraries take to import."""
 
 import itertools
-import os
 import statistics
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -19,16 +17,18 @@ IMPORTS = (
     "jinja2"
 )
 _numbers = itertools.count()
+# A child's peak memory starts at its parent's, so a small process starts and times each command.
+TIMER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run([sys.executable, *sys.argv[1:]], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
 
 
 def once(folder, arguments):
-    start = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, *arguments], cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, arguments
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    seconds, peak = subprocess.check_output([sys.executable, "-c", TIMER, *arguments], cwd=folder).split()
+    return float(seconds), float(peak)
 
 
 def timed(folder, repeats, *commands):

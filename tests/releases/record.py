@@ -24,6 +24,10 @@ LOADS = [
     *((kind, kind, "bank", {}) for kind in (*FIRM_KINDS, "transitions")),
     *((kind, kind, "bank", {"unit": "fraction"}) for kind in ("curves", "returns", "factor-returns")),
     ("panel", "panel", "panel", {}),
+    ("attributes", "attributes", "bank", {}),
+    ("snapshots", "snapshots", "book", {"default_when": ["dpd>=90"]}),
+    ("loans", "loans", "tape", {}),
+    ("equity", "equity", "listed", {}),
 ]
 JOBS = [
     {
@@ -49,6 +53,20 @@ JOBS = [
         "study": [{"kind": "default-implied"}, {"kind": "correlation-backtest", "scenarios": 400}],
     },
     {"name": "panel", "dataset": "panel", "study": [{"kind": "loss-distribution"}]},
+    {
+        "name": "book",
+        "dataset": "book",
+        "owner": "Retail risk",
+        "models": {"own": {"by": "product", "rho": {"Mortgage": 0.01, "Card": "basel"}, "factor_correlation": 0.3}},
+        "lgd": {"Mortgage": 0.15, "*": 0.6},
+        "exclude": [{"years": [2010], "reason": "A change of systems"}],
+        "breaks": [{"date": "2014-01-01", "segments": ["Card"], "reason": "A new definition of default"}],
+        "study": [
+            {"kind": "default-implied", "by": "product", "window": 9},
+            {"kind": "migration-implied", "grades": ["1", "2", "3", "4"], "window": 9},
+        ],
+    },
+    {"name": "tape", "dataset": "tape", "persistence": 0.5, "study": [{"kind": "default-implied", "window": 99}]},
 ]
 
 
@@ -61,6 +79,11 @@ def fill(db, inputs):
     for job in JOBS:
         db.run(job, as_of=AS_OF)
         db.sign(job["name"], "Synthetic signature", approved=True, comment="Part of a test fixture.")
+    db.fit_model("merton", dataset="listed", source="equity")
+    action = db.open_action("book", "Mortgage", title="Recalibrate", owner="Retail risk", due="2099-12-31")
+    db.update_action(action, status="in-progress", comment="Part of a test fixture.")
+    db.run(JOBS[3], as_of=AS_OF)  # A second version, which lists the action.
+    db.sign("book", "Synthetic signature", approved=False, comment="Part of a test fixture.")
 
 
 def write_packed(path, lines):
@@ -83,6 +106,7 @@ def main():
             fill(corrval.connect(target), folder / "inputs")
         db = corrval.connect(file)
         db.export("bank", folder / "bundle.zip")
+        db.export("book", folder / "bundle-book.zip")
         pages = {job["name"]: db.export(job["name"], Path(scratch, "r.html")).read_text() for job in JOBS}
         write_packed(folder / "pages.json.gz", [json.dumps(pages)])
         with closing(sqlite3.connect(file)) as connection:

@@ -10,13 +10,15 @@ from sqlalchemy.orm import configure_mappers
 import corrval
 from corrval import models, quant
 from corrval.cli import app
+from corrval.console.app import create_app
 from corrval.ingest import READABLE_KINDS
 from corrval.population.adjustments import Break, Exclusion
 from corrval.population.rules import CohortRules, SizeCutoff
 from corrval.runs.job import Job
 from corrval.runs.job_folder import ready_made
 from corrval.runs.job_parts import Export, Load, Notify
-from corrval.studies.common.settings import Thresholds
+from corrval.runs.result import RunResult
+from corrval.studies.common.settings import NamedModel, Thresholds
 from corrval.studies.registry import STUDIES
 
 PRIVATE_TABLES = ("alembic_version", "schedules", "firings", "job_outcomes", "active_parts")
@@ -39,13 +41,17 @@ def public_surface(store):
     tables: dict[str, type[BaseModel]] = {kind: study.settings for kind, study in STUDIES.items()}
     tables |= {
         model.__name__: model
-        for model in (Job, Load, Export, Notify, Thresholds, CohortRules, SizeCutoff, Exclusion, Break)
+        for model in (Job, Load, Export, Notify, Thresholds, CohortRules, SizeCutoff, Exclusion, Break, NamedModel)
     }
     names |= {f"job key {table}.{key}" for table, model in tables.items() for key in model.model_fields}
     with store.read() as connection:
         schema = inspect_database(connection)
         for table in {*schema.get_table_names(), *schema.get_view_names()} - set(PRIVATE_TABLES):
             names |= {f"sql {table}.{c['name']}" for c in schema.get_columns(table) if c["name"] not in PRIVATE_COLUMNS}
+    members = {*dir(RunResult), *RunResult.__annotations__} - {"of", "issued"}
+    names |= {f"result {name}" for name in members if name[0] != "_"}
+    for rule in create_app(None, 1).url_map.iter_rules():
+        names |= {f"route {method} {rule.rule}" for method in rule.methods & {"GET", "POST"}}
     return names | set(_flags(typer.main.get_command(app), "corrval"))
 
 

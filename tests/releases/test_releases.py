@@ -15,13 +15,15 @@ import pytest
 
 import corrval
 from corrval.formerly import Formerly
+from corrval.population.adjustments import Break, Exclusion
 from corrval.population.rules import CohortRules, SizeCutoff
 from corrval.store.migrate import open_store
-from corrval.studies.common.settings import Assumptions, Thresholds
+from corrval.studies.common.settings import Assumptions, NamedModel, Thresholds
 from corrval.studies.registry import STUDIES
 from tests.releases.surface import public_surface
 
 FOLDERS = sorted(Path(__file__).parent.glob("[0-9]*"))
+REPORTS = {"0.1.0": 4, "0.2.0": 7}
 RELEASES = pytest.mark.parametrize("release", FOLDERS, ids=lambda path: path.name)
 
 
@@ -56,8 +58,8 @@ def test_every_table_of_the_release_has_rows(release, target, cli):
 @RELEASES
 def test_its_reports_verify_recompute_and_export(release, target, cli):
     db = restore(release, target, cli)
-    done = cli("report", "verify", "--recompute", "--db", target)
-    assert (done.status, "4 reports verified; 4 recomputed" in done.out) == (0, True), done.out
+    done, count = cli("report", "verify", "--recompute", "--db", target), REPORTS[release.name]
+    assert (done.status, f"{count} reports verified; {count} recomputed" in done.out) == (0, True), done.out
     for job, page in json.loads(gzip.decompress((release / "pages.json.gz").read_bytes())).items():
         assert first_page(db.export(job, "old.html").read_text()) == first_page(page)
         assert "Synthetic signature" in Path("old.html").read_text()
@@ -67,9 +69,10 @@ def test_its_reports_verify_recompute_and_export(release, target, cli):
 
 
 @RELEASES
-def test_its_bundle_verifies(release, cli):
-    done = cli("report", "verify", "--bundle", release / "bundle.zip")
-    assert (done.status, "1 recomputed" in done.out) == (0, True), done.out
+def test_its_bundles_verify(release, cli):
+    for bundle in {release / "bundle.zip", *release.glob("*.zip")}:
+        done = cli("report", "verify", "--bundle", bundle)
+        assert (done.status, "1 recomputed" in done.out) == (0, True), done.out
 
 
 @RELEASES
@@ -106,6 +109,7 @@ def test_each_job_key_added_since_says_how_the_release_behaved(release):
     released = set((release / "surface.txt").read_text().splitlines())
     pinned = {"Job": Assumptions, "Thresholds": Thresholds, "CohortRules": CohortRules, "SizeCutoff": SizeCutoff}
     pinned |= {kind: study.settings for kind, study in STUDIES.items() if f"job key {kind}.kind" in released}
+    pinned |= {m.__name__: m for m in (NamedModel, Exclusion, Break) if any(f" {m.__name__}." in n for n in released)}
     unmarked = [
         f"{table}.{key}"
         for table, model in pinned.items()

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from tests import samples
+from tests.merton_worlds import equity_world
 
 GRADES = ["AAA", "AA", "A", "BBB", "BB", "B", "CCC"]
 GRADE_PDS = np.array([0.0002, 0.0005, 0.002, 0.01, 0.04, 0.1, 0.25])
@@ -15,7 +16,12 @@ FIRMS = 60
 def write_files(folder):
     folder.mkdir()
     random = np.random.default_rng(1)
-    for name, frame in (_aggregates(random) | _firm_histories(random) | _markets(random)).items():
+    frames = _aggregates(random) | _firm_histories(random) | _markets(random) | _retail_books(random)
+    frames["attributes"] = frames["firms"][["firm"]].assign(
+        desk=lambda firms: np.resize(["North", "South"], len(firms))
+    )
+    frames["equity"] = equity_world(1, firms=9, years=3).rows[["firm", "date", "equity", "debt", "rate"]]
+    for name, frame in frames.items():
         frame.to_csv(folder / f"{name}.csv", index=False, float_format="%.6g")
 
 
@@ -80,6 +86,26 @@ def _firm_histories(random):
                 rows["ratings"].append({"firm": firm, "date": f"{year + 1}-05-01", "rating": "NR"})
                 del book[firm]
     return {kind: pd.DataFrame(own) for kind, own in rows.items()}
+
+
+def _retail_books(random, accounts=300):
+    """The same accounts as yearly snapshots and as a tape. Each that defaults is replaced by a new one."""
+    number, grade, pds = np.arange(accounts), random.integers(4, size=accounts), np.array([0.02, 0.05, 0.1, 0.2])
+    product, failed, years = np.resize(["Mortgage", "Card"], accounts), np.zeros(accounts, dtype=bool), []
+    for year in range(2008, 2019):
+        common = {"date": f"{year}-12-31", "product": product, "balance": 100 * random.integers(1, 9, accounts)}
+        years.append(
+            pd.DataFrame(common | {"account": number, "grade": grade + 1, "pd": pds[grade], "dpd": 90 * failed})
+        )
+        number = np.where(failed, number.max() + np.cumsum(failed), number)
+        years.append(years[-1][failed].assign(account=number[failed], dpd=0))
+        assets = 0.1**0.5 * random.standard_normal() + 0.9**0.5 * random.standard_normal(accounts)
+        failed = assets < ndtri(pds[grade])
+        grade = np.clip(grade + (assets < -0.8) - (assets > 0.8), 0, 3)
+    snapshots = pd.concat(years)
+    loans = snapshots.groupby("account").agg(start_date=("date", "min"), product=("product", "first"))
+    defaults = snapshots[snapshots["dpd"] > 0].set_index("account")["date"]
+    return {"snapshots": snapshots, "loans": loans.assign(term_months=240, default_date=defaults).reset_index()}
 
 
 def _markets(random):
