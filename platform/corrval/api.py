@@ -27,7 +27,8 @@ from corrval.runs.model_files import with_model_files
 from corrval.runs.result import RunResult
 from corrval.runs.runner import draft_job, parse_as_of, run_job
 from corrval.runs.workers import open_workers
-from corrval.store.loads import LoadResult, preview_loads, retract, store_loads
+from corrval.store.deliveries import LoadResult
+from corrval.store.loads import preview_loads, retract, store_loads
 from corrval.store.migrate import open_store
 from corrval.store.query import run_query
 from corrval.store.report_list import list_reports

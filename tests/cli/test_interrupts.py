@@ -7,7 +7,7 @@ import pytest
 
 import corrval
 from corrval.runs import runner
-from corrval.store import loads
+from corrval.store import version_writer
 from tests import samples
 
 
@@ -32,7 +32,7 @@ def drop_an_interrupt_in(monkeypatch, module, name):
 
 def test_a_load_is_not_committed_and_the_next_is(cli, monkeypatch):
     with monkeypatch.context() as patch:
-        drop_an_interrupt_in(patch, loads, "write_rows")
+        drop_an_interrupt_in(patch, version_writer, "write_rows")
         assert cli("load", "counts", "counts.csv", "--dataset", "d").status == 130
     assert corrval.connect().sql("select * from counts").empty
     assert cli("load", "counts", "counts.csv", "--dataset", "d").status == 0

@@ -7,7 +7,7 @@ from scipy.stats import norm
 
 from corrval.errors import InputError
 from corrval.models import Firm
-from corrval.store import loads
+from corrval.store import fits
 from tests.merton_worlds import RATE, equity_world
 from tests.published.merton import DTD
 from tests.shared_files import shared_file
@@ -136,7 +136,7 @@ def test_no_edfs_are_stored_on_request_beside_a_books_own_pds_or_by_half(sqlite,
     assert fitted(sqlite, rows, derive_edfs=False).edf_version is None
     before = sqlite.sql("select * from data_versions")
     with monkeypatch.context() as patch:
-        patch.setattr(loads, "derived_loads", lambda *_: 1 / 0)
+        patch.setattr(fits, "derived_loads", lambda *_: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             sqlite.fit_model("other", dataset="d", source="equity")
     assert sqlite.sql("select * from data_versions").equals(before)

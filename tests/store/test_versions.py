@@ -8,7 +8,8 @@ import pytest
 
 from corrval import CorrvalError, InputError
 from corrval.kinds import KINDS
-from corrval.store import loads
+from corrval.store import loads, version_writer
+from corrval.store.deliveries import Delivery, RowCounts
 from corrval.store.digest import frame_digest
 from corrval.store.versions import active_parts, read_part, standing_rows
 from tests import samples
@@ -33,7 +34,7 @@ def in_view(db):
 def test_a_correction_supersedes_and_the_old_row_stays(db, store):
     db.load("counts", years(y2000=1, y2001=2), dataset="d")
     result = db.load("counts", years(y2000=1, y2001=5, y2002=3), dataset="d")
-    assert result.rows["counts"] == loads.RowCounts(total=3, new=1, corrected=1)
+    assert result.rows["counts"] == RowCounts(total=3, new=1, corrected=1)
     assert standing(store) == in_view(db) == [1, 5, 3]
     assert standing(store, 1) == [1, 2]
 
@@ -78,8 +79,8 @@ def test_a_dry_run_writes_nothing(db):
 
 
 def test_a_load_that_fails_midway_leaves_nothing(db, monkeypatch):
-    write_rows = loads.write_rows
-    monkeypatch.setattr(loads, "write_rows", lambda *arguments: [write_rows(*arguments) for _ in range(2)])
+    write_rows = version_writer.write_rows
+    monkeypatch.setattr(version_writer, "write_rows", lambda *arguments: [write_rows(*arguments) for _ in range(2)])
     with pytest.raises(CorrvalError, match=r"(?i)unique"):
         db.load("counts", years(y2000=1), dataset="d")
     assert db.sql("select * from data_versions").empty
@@ -108,7 +109,7 @@ def test_values_come_back_exactly(store):
             }
         )
     )
-    loads.store_loads(store, "d", [loads.Delivery("f", "0", {"counts": frame})])
+    loads.store_loads(store, "d", [Delivery("f", "0", {"counts": frame})])
     with store.read() as connection:
         [part] = active_parts(connection, "d")
         pd.testing.assert_frame_equal(

@@ -25,9 +25,11 @@ from corrval.population.inputs import Inputs
 from corrval.quant.estimators.factor_fit import MIN_OBSERVATIONS, Flags, well_observed
 from corrval.store.assumptions import open_assumptions, superseded_parts
 from corrval.store.connection import Store
+from corrval.store.deliveries import Delivery
 from corrval.store.derived import has_loaded_pds, is_derived
 from corrval.store.digest import canonical_json, text_digest
-from corrval.store.loads import FIT_SOURCE, Delivery, StoredFit, fitted_model, store_fit
+from corrval.store.fits import StoredFit, store_fit
+from corrval.store.loads import FIT_SOURCE, fitted_model
 from corrval.store.versions import LoadedPart, active_parts, pinned_version, read_part, standing_rows
 from corrval.wording import ASSUMED, counted
 

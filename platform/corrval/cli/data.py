@@ -11,7 +11,7 @@ from corrval.errors import InputError
 from corrval.wording import ASSUMED
 
 if TYPE_CHECKING:
-    from corrval.store.loads import LoadResult
+    from corrval.store.deliveries import LoadResult
 
 app = typer.Typer(help="List datasets and their versions, or retract a load.", no_args_is_help=True)
 

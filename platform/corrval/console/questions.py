@@ -8,7 +8,7 @@ from typing import Any, Literal
 from corrval.ingest.kinds.detection import KIND_WORDS, TestableKind
 from corrval.ingest.options import SEPARATORS
 from corrval.ingest.outline import Outline
-from corrval.runs.file_layout import roles_of
+from corrval.runs.column_roles import roles_of
 from corrval.typed_options import option_value
 
 COLUMN = "column."

@@ -16,7 +16,8 @@ from corrval.runs.job import Job, read_job
 from corrval.runs.loading import read_sources
 from corrval.runs.workers import Progress, no_progress
 from corrval.store.connection import Store
-from corrval.store.loads import Delivery, fitted_model, store_loads
+from corrval.store.deliveries import Delivery
+from corrval.store.loads import fitted_model, store_loads
 from corrval.store.versions import active_parts
 
 _EXAMPLES_ONLY = ("counts", "transitions")

@@ -13,8 +13,9 @@ from corrval.runs.job_parts import Load
 from corrval.runs.loading import read_sources, recorded_options
 from corrval.store.assumptions import same_selection
 from corrval.store.connection import Store
+from corrval.store.deliveries import Delivery
 from corrval.store.feeds import LoadedFile, loaded_files, superseding
-from corrval.store.loads import Delivery, note_doubt, store_loads
+from corrval.store.loads import note_doubt, store_loads
 
 log = logging.getLogger("corrval")
 

@@ -12,7 +12,7 @@ from corrval.ingest import Query, Reading, read
 from corrval.ingest.given_options import GivenOptions
 from corrval.ingest.options import LoadOptions
 from corrval.runs.job import describe
-from corrval.store.loads import Delivery
+from corrval.store.deliveries import Delivery
 from corrval.studies.common.settings import Name
 
 Source = str | Path | pd.DataFrame | Query

@@ -18,7 +18,8 @@ from corrval.runs.job import Job, parse_job
 from corrval.runs.loading import delivery_of, load_options
 from corrval.runs.model_files import with_model_files
 from corrval.store.connection import Store
-from corrval.store.loads import Delivery, LoadResult, preview_loads, store_loads
+from corrval.store.deliveries import Delivery, LoadResult
+from corrval.store.loads import preview_loads, store_loads
 from corrval.store.migrate import open_store
 from corrval.store.standings import needs_four_eyes
 from corrval.store.versions import active_parts
