@@ -61,6 +61,8 @@ CASES = (
     ("Factor model", partial(firms, share=1), 1, (0.0, 0.7), 0.5),
     ("Factor model, half the truth", partial(firms, share=0.5), 2, (0.5,), 0.5),
 )
+# The opinion's tests are nearly independent here, so their false alarms add up, and the rate is nearest its limit.
+MORE_WORLDS = {("8 sectors", 0.0): 4}
 
 
 def one_run(world, multiplier, persistence, seed):
@@ -106,7 +108,8 @@ def main():
     with ProcessPoolExecutor(arguments.workers) as pool:
         for number, (name, world, multiplier, persistences, share) in enumerate(CASES):
             for persistence in persistences if arguments.only is None or number in arguments.only else ():
-                seeds = [(number, round(100 * persistence), run) for run in range(round(share * arguments.worlds))]
+                count = round(share * MORE_WORLDS.get((name, persistence), 1) * arguments.worlds)
+                seeds = [(number, round(100 * persistence), run) for run in range(count)]
                 seen = defaultdict(list)
                 for run in pool.map(partial(one_run, world, multiplier, persistence), seeds, chunksize=10):
                     for column, outcome in run:

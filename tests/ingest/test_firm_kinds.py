@@ -246,3 +246,11 @@ def test_real_files():
     ratings = read("ratings", sovereigns, LoadOptions(columns=columns, where={"Currency": "Foreign"})).tables["ratings"]
     assert set(ratings["agency"]) == {"S&P", "Moody's", "Fitch"}
     assert set(ratings["symbol"][ratings["rating"] == "D"]) == {"D", "DDD", "RD", "SD"}
+
+
+def test_a_line_break_in_one_cell_does_not_cost_a_book_its_grouping():
+    book = pd.DataFrame({"account": ["a", "b"], "date": "2020-12-31", "default": 0, "product": ["Car\nloan", "Card"]})
+    assert list(read("snapshots", book).tables["snapshots"]["attributes"]) == [
+        '{"product":"Car loan"}',
+        '{"product":"Card"}',
+    ]

@@ -1,5 +1,7 @@
+from corrval.exhibits import Column, Table
 from corrval.reporting.document import About
 from corrval.reporting.layout.blocks import ChartBlock, Conclusion, Judgements, Paragraph, Pointer, TableBlock, Tally
+from corrval.reporting.layout.exhibits import Exhibits
 from corrval.reporting.layout.pages import lay_out
 from tests.reporting import sample
 from tests.reporting.sample import finding, issue
@@ -163,3 +165,13 @@ def test_of_thousands_of_segments_the_pages_show_the_gravest_and_the_workbook_al
         assert (len(listed.rows), sum(row[1] == "red" for row in listed.rows)) == (shown, 50)
         assert ("Of 1,000 rows" in listed.note) == (not every_row)
     assert [len(each.items) for each in blocks(verdicts(issued), Judgements)] == [40]
+
+
+def test_a_shortened_table_keeps_its_own_alarms_whatever_they_are_called_or_are_elsewhere():
+    names = [f"s{number}" for number in range(400)]
+    rows = [*([name, "green"] for name in names), ["s400 (branch)", "red"], ["s401", "amber"]]
+    table = Table(title="", columns=[Column(label="Segment"), Column(label="", format="verdict")], rows=rows)
+    exhibits = Exhibits([*names, "s400", "s401"])
+    exhibits.place([table])
+    shown = exhibits.appendix[0].table.rows
+    assert (len(shown), [row[1] for row in shown[-2:]]) == (300, ["red", "amber"])

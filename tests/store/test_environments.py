@@ -163,3 +163,18 @@ def test_a_file_on_a_network_share_is_opened(tmp_path, monkeypatch):
         assert connection.execute("select year from t").fetchall() == [(2001,)]
     monkeypatch.setattr(queries, "Path", lambda _: SimpleNamespace(name=share.name, resolve=lambda: share))
     assert len(read("losses", Query("sqlite:///share.db", "select * from t")).tables["losses"]) == 1
+
+
+@pytest.mark.parametrize("usual", ["2000-12-31 23:00:00+00:00", "2001-01-01 04:59:59+00:00"])
+def test_a_few_other_times_do_not_outvote_many_rows_at_the_turn_of_another_zones_year(postgres, usual):
+    others = "union all select 'x', '2019-03-04 09:13:11+00' union all select 'y', '2019-05-04 09:13:12+00'"
+    sql = f"select 'f' || n as firm, timestamptz '{usual}' as date from generate_series(1, 50) n {others}"
+    with pytest.raises(InputError, match="the day that is meant is unclear"):
+        read("defaults", Query(new_database(postgres, timezone="UTC"), sql))
+
+
+def test_a_sessions_query_without_parameters_is_read_only_and_unrounded(postgres):
+    with corrval.connect(new_database(postgres, **ODD)).session() as session:
+        connection = session.connection(execution_options={"no_parameters": True})
+        query = "select 0.123456789012::float8, current_setting('transaction_read_only')"
+        assert tuple(connection.exec_driver_sql(query).one()) == (0.123456789012, "on")

@@ -1,4 +1,5 @@
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -6,6 +7,7 @@ import pytest
 from scipy import stats
 
 from corrval import InputError
+from corrval.ingest import LoadOptions, read
 from corrval.quant import default_correlation, plan_backtest
 from tests import samples
 from tests.worlds import computed, firm_world, followed_to, joined
@@ -89,6 +91,18 @@ def test_firms_that_the_model_cannot_place_are_named_and_counted():
     assert "lacks the factor “steel”: 1 firm (w-7)" in text
     lost = world["edfs"]["firm"].isin(["w-3", "w-7"]).sum()
     assert sum(row["obligors"] for row in result.tables["default_rate_backtests"]) == 150 - lost
+
+
+def test_a_study_that_sees_fewer_firms_first_hides_none_that_the_model_lacks():
+    inputs = Path(__file__).parents[1] / "releases/0.2.0/inputs"
+    world = {}
+    for kind in ("firms", "edfs", "ratings", "defaults", "loadings", "factor-covariances", "transitions", "curves"):
+        world |= read(kind, inputs / f"{kind}.csv", LoadOptions(unit="fraction" if kind == "curves" else None)).tables
+    world["ratings"] = world["ratings"].query("firm != 'F024'")  # Like every 25th firm, it has no loading.
+    world["loadings"] = world["loadings"].query("firm != 'F001'")
+    studies = {"kind": "default-implied", "window": 99}, {"kind": "capital-benchmark", "scenarios": 400}
+    [text] = [text for text in computed(world, *studies, model="vendor").limitations if "No loading" in text]
+    assert "F001, F024" in text
 
 
 def test_ul_and_volatility_against_the_papers_recipe():

@@ -47,7 +47,8 @@ def load_demo(store: Store, dataset: str, size: str, keep_in: Path | None, progr
         files = {kind: file for kind, file in files.items() if kind not in _EXAMPLES_ONLY}
         for done, (kind, file) in enumerate(files.items()):
             progress(f"Loading {file.name}", done, len(files))
-            deliveries = read_sources(kind, [file], LoadOptions(), replace=True, synthetic=True)
+            options = LoadOptions(annualised=kind == "losses")
+            deliveries = read_sources(kind, [file], options, replace=True, synthetic=True)
             if not _stands_beside_fits(store, dataset, deliveries[0]):
                 store_loads(store, dataset, deliveries)
     for done, (name, chosen) in enumerate(_FITS.items() if size in _SIZES_WITH_FITS else ()):

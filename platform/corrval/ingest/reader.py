@@ -146,10 +146,11 @@ def read_testable(
         tables[0] = replace(tables[0][0], options=options), tables[0][1]
     else:
         tables = [_table(source, [_READERS[kind]], options)]
+    width = len(tables[0][0].columns)
     try:
         return kind, _reading(kind, tables)
     except InputError as error:
-        is_guess = kind == "losses" and kind_from_options(options) is None
+        is_guess = kind == "losses" and kind_from_options(options) is None and width > 2
         raise InputError(f"{error}\n{TAKEN_FOR} {KIND_WORDS[kind]}.{_IF_OF_ACCOUNTS * is_guess}") from None
 
 

@@ -173,7 +173,9 @@ class Population:
         pds = _pds(firms)
         for reason, rows in {"No EDF under a year old": np.flatnonzero(np.isnan(pds)), **loadings.gaps}.items():
             if len(rows) and (counted or is_cohort):
-                self.gaps[model.name, reason].setdefault(roster.day, firms["firm"].to_numpy()[rows])
+                # Studies see different firms on one day, and their order must not matter.
+                days, lacking = self.gaps[model.name, reason], firms["firm"].to_numpy()[rows]
+                days[roster.day] = np.union1d(days.get(roster.day, lacking), lacking)
         covered = np.flatnonzero(~np.isnan(pds + loadings.r_squared))
         self.models_applied.update([model.name] if len(covered) else [])
         place = np.full(len(firms), -1)

@@ -155,13 +155,9 @@ def _computed(
     with store.read() as connection:
         parts = [part for part in active_parts(connection, job.dataset, pins.data_version) if part.kind in kinds]
         superseded = superseded_parts(connection, parts)
-    computed = compute(
-        job,
-        pins.as_of,
-        inputs_needed(store, job, pins.as_of, parts, workers),
-        workers,
-        [source_of(part) for part in parts],
-    )
+    sources = [source_of(part) for part in parts]
+    with workers.for_one_run() as own:
+        computed = compute(job, pins.as_of, inputs_needed(store, job, pins.as_of, parts, own), own, sources)
     if computed.unusable_models:
         raise InputError(" ".join(computed.unusable_models))
     provenance = provenance_of(run_id, job, pins, parts, computed)

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from corrval.errors import InputError
 from corrval.quant.cores import usable_cores
@@ -24,6 +25,17 @@ class Workers:
     feeder: Executor
     """A single thread, which hands the executor the tasks that nobody waits for yet."""
     progress: Progress = no_progress
+    _started: list[Future[Any]] = field(default_factory=list)
+
+    @contextmanager
+    def for_one_run(self) -> Iterator["Workers"]:
+        """A scheduler's workers outlive a run that fails, and must not go on with its tasks."""
+        own = replace(self, _started=[])
+        try:
+            yield own
+        finally:
+            for future in own._started:
+                future.cancel()
 
     def __call__(self, function: Callable[[Task], Outcome], tasks: Sequence[Task], label: str) -> list[Outcome]:
         return self._gathered([self.executor.submit(function, task) for task in tasks], label)
@@ -33,6 +45,7 @@ class Workers:
     ) -> Callable[[], list[Outcome]]:
         """One task at a time fills the gaps that other work leaves. Once they are waited for, the rest run together."""
         fed = [self.feeder.submit(lambda own: self.executor.submit(function, own).result(), task) for task in tasks]
+        self._started.extend(fed)
 
         def outcomes() -> list[Outcome]:
             pairs = zip(fed, tasks, strict=True)

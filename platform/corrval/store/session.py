@@ -75,6 +75,10 @@ def _postgres(store: Store) -> Engine:
             cursor.connection.rollback()
         return True
 
+    @event.listens_for(engine, "do_execute_no_params")
+    def without_parameters(cursor: Any, statement: str, context: Any) -> bool:
+        return bool(in_its_own_transaction(cursor, statement, None, context))
+
     return engine
 
 

@@ -43,7 +43,7 @@ def _is_label(column: GridColumn) -> bool:
     if column.cells.dtype != object or len(column.cells) > _MOST_VALUES:
         return False
     values = [text for text in column.cells if text.lower() not in MISSING_MARKS]
-    if any(len(text) > 100 or not text.isprintable() for text in values):
+    if any(len(text) > 100 or not " ".join(text.split()).isprintable() for text in values):
         return False
     if not all(map(looks_like_value, values)):
         return True

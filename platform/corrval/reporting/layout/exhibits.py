@@ -47,10 +47,17 @@ class Exhibits:
         labels = [column.label for column in table.columns]
         if len(table.rows) <= MOST_ROWS or not self._ranks or "Segment" not in labels:
             return table
-        ranks = [self._ranks.get(str(row[labels.index("Segment")]), -1) for row in table.rows]
+        verdicts = [place for place, column in enumerate(table.columns) if column.format == "verdict"]
+
+        def rank(row: Sequence[Cell]) -> tuple[bool, bool, int]:
+            """By the row's own verdicts first: a segment may be red on one test, and green in this table."""
+            own = [row[place] for place in verdicts]
+            return "red" not in own, "amber" not in own, self._ranks.get(str(row[labels.index("Segment")]), -1)
+
+        ranks = list(map(rank, table.rows))
         kept = sorted(sorted(range(len(ranks)), key=ranks.__getitem__)[:MOST_ROWS])
         note = (
-            f"Of {len(ranks):,} rows, these are the {MOST_ROWS} whose segments most need attention. The Excel export "
+            f"Of {len(ranks):,} rows, these are the {MOST_ROWS} that most need attention. The Excel export "
             "has all of them."
         )
         return _with_note(table.model_copy(update={"rows": [table.rows[place] for place in kept]}), note)

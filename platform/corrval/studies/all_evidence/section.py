@@ -14,6 +14,7 @@ from corrval.wording import level, listed
 
 TITLE = "All the evidence side by side"
 _ROWS_PER_CHART = 14
+_MOST_DRAWN = 4 * _ROWS_PER_CHART
 _SOURCES = {DEFAULTS: "Defaults", LOSS_RATES: "Loss rates", MIGRATIONS: "Migrations"}
 _FITTED_TO = {"returns": "returns", "equity": "Merton asset returns", "edfs": "EDF changes"}
 
@@ -32,19 +33,23 @@ def section(
     if not labels:
         return None
     names = displays.distinct(map(_name, shown))
+    if len(names) > _MOST_DRAWN:
+        alarms = {shown_name(r.segment_by, r.segment) for a in answers for r in a.recommendations if r.direction}
+        names = sorted(names, key=lambda name: name not in alarms)
     charts = [
         _chart(
             [row for row in shown if _name(row) in names[first : first + _ROWS_PER_CHART]], labels, confidence, first
         )
-        for first in range(0, min(len(names), 4 * _ROWS_PER_CHART), _ROWS_PER_CHART)
+        for first in range(0, min(len(names), _MOST_DRAWN), _ROWS_PER_CHART)
     ]
     sources = listed(
         [label if label.startswith(("EDF", "Merton")) else label[0].lower() + label[1:] for label in labels.values()]
     )
-    more = " The table source_estimates holds the other segments." * (len(names) > 4 * _ROWS_PER_CHART)
+    more = displays.not_drawn(_MOST_DRAWN, len(names), by_verdict=True)
+    charts = [chart.model_copy(update={"note": f"{chart.note} {more}".strip()}) for chart in charts]
     return Section(
         title=TITLE,
-        summary=f"The model is set beside {sources}, Basel's formula, and the ranges in published studies.{more}",
+        summary=f"The model is set beside {sources}, Basel's formula, and the ranges in published studies.",
         charts=charts,
         method=[
             "Every value is the mean asset correlation between two of a segment's obligors, over the years that its "

@@ -40,9 +40,9 @@ def section(
         summary=displays.tally(findings),
         charts=[
             *displays.estimates_chart(findings, confidence),
-            *displays.rolling_charts(panels, OWN_SERIES, years),
-            *_rate_charts(histories),
-            *_effect_charts(where(changes, **PLAIN)),
+            *displays.rolling_charts(panels, OWN_SERIES, years, findings),
+            *_rate_charts(histories, findings),
+            *_effect_charts(where(changes, **PLAIN), findings),
         ],
         tables=[displays.verdict_table(findings, confidence), *_full_sample_tables(where(rows, scope="full"))],
         method=[
@@ -72,7 +72,7 @@ def with_further_tests(
     )
 
 
-def _rate_charts(histories: Sequence[RateHistory]) -> list[Chart]:
+def _rate_charts(histories: Sequence[RateHistory], findings: Sequence[SegmentFinding]) -> list[Chart]:
     panels = [
         Panel(
             title=h.segment,
@@ -82,10 +82,10 @@ def _rate_charts(histories: Sequence[RateHistory]) -> list[Chart]:
     ]
     x, y = Axis(label="End of period", scale="date"), Axis(label="Annualised default rate", scale="percent")
     note = "Loss rates are divided by the LGD." if any(h.measure == "loss-rate" for h in histories) else ""
-    return displays.paged("The default rates behind the estimates", x, y, panels, note, share_y=False)
+    return displays.paged("The default rates behind the estimates", x, y, panels, note, findings, share_y=False)
 
 
-def _effect_charts(changes: Sequence[CorrelationChangeRow]) -> list[Chart]:
+def _effect_charts(changes: Sequence[CorrelationChangeRow], findings: Sequence[SegmentFinding]) -> list[Chart]:
     panels = []
     for segment in displays.distinct(column(changes, "segment")):
         own = [row for row in where(changes, segment=segment) if not math.isnan(row.pd_effect)]
@@ -105,6 +105,7 @@ def _effect_charts(changes: Sequence[CorrelationChangeRow]) -> list[Chart]:
         Axis(label="Cumulative change in correlation", scale="percent"),
         panels,
         "A higher PD alone lowers the estimate, and a more volatile PD raises it. The two add up to the total.",
+        findings,
         share_y=False,
     )
 

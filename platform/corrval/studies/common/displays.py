@@ -80,10 +80,29 @@ def table_of(
     return Table(title=title, columns=list(columns.values()), rows=cells, note=note, appendix=appendix)
 
 
-def paged(title: str, x: Axis, y: Axis, panels: Sequence[Panel], note: str = "", **options: bool) -> list[Chart]:
+def alarms_first(names: Sequence[str], findings: Iterable[SegmentFinding]) -> list[int]:
+    """The places of these segments, with the red and amber ones first, for a chart that cannot draw them all."""
+    alarms = sorted(
+        (f for f in findings if f.direction), key=lambda f: (f.direction != "understated", f.p_adjusted or 0)
+    )
+    ranks = {name: rank for rank, name in enumerate(distinct(f.segment for f in alarms))}
+    return sorted(range(len(names)), key=lambda place: ranks.get(names[place], len(ranks)))
+
+
+def paged(
+    title: str,
+    x: Axis,
+    y: Axis,
+    panels: Sequence[Panel],
+    note: str = "",
+    findings: Sequence[SegmentFinding] = (),
+    **options: bool,
+) -> list[Chart]:
     """Small panels stay legible only up to a dozen a chart; the rest go to the appendix."""
     most = _MOST_CHARTS * _PANELS_PER_CHART
-    note = f"{note} {_not_drawn(most, len(panels))}".strip()
+    note = f"{note} {not_drawn(most, len(panels), bool(findings))}".strip()
+    if len(panels) > most:
+        panels = [panels[place] for place in alarms_first([panel.title for panel in panels], findings)]
     return [
         Chart(
             title=f"{title} (continued)" if first else title,
@@ -102,10 +121,16 @@ def model_label(model: str, several: bool) -> str:
 
 
 def by_segment(
-    title: str, y: Axis, rows: Sequence[OfSegment], series: Callable[[Sequence[OfSegment]], list[Series]]
+    title: str,
+    y: Axis,
+    rows: Sequence[OfSegment],
+    series: Callable[[Sequence[OfSegment]], list[Series]],
+    findings: Sequence[SegmentFinding] = (),
 ) -> list[Chart]:
     """A sideways chart with a line for each segment, continued in the appendix where they are many."""
     segments, most = distinct(column(rows, "segment")), _MOST_CHARTS * _ROWS_PER_CHART
+    if len(segments) > most:
+        segments = [segments[place] for place in alarms_first(segments, findings)]
     charts = []
     for first in range(0, min(len(segments), most), _ROWS_PER_CHART):
         drawn = set(segments[first : first + _ROWS_PER_CHART])
@@ -115,15 +140,16 @@ def by_segment(
                 x=Axis(label="Segment", scale="category"),
                 y=y,
                 panels=[Panel(series=series([row for row in rows if row.segment in drawn]))],
-                note=_not_drawn(most, len(segments)),
+                note=not_drawn(most, len(segments), bool(findings)),
                 appendix=first > 0,
             )
         )
     return charts
 
 
-def _not_drawn(most: int, count: int) -> str:
-    return f"Only the first {most} of {count:,} are drawn; the Excel export has the figures of all." * (count > most)
+def not_drawn(most: int, count: int, by_verdict: bool) -> str:
+    which = "those that are red or amber first" if by_verdict else "in order"
+    return f"Only {most} of {count:,} are drawn, {which}. The tables in SQL have the figures of all." * (count > most)
 
 
 def banded(label: str, mark: Any, role: Any, rows: Sequence[object], x: str, y: str, ends: str = "band") -> Series:
@@ -157,7 +183,7 @@ def estimates_chart(findings: Sequence[SegmentFinding], confidence: float) -> li
 
     title = titled("Full-sample estimate against the model", findings[0].segment_by)
     return by_segment(
-        title, _correlation_axis(findings[0].segment_by), [f for f in findings if f.rho is not None], series
+        title, _correlation_axis(findings[0].segment_by), [f for f in findings if f.rho is not None], series, findings
     )
 
 
@@ -178,13 +204,16 @@ def rolling_panel(
     return Panel(title=rows[0].segment, series=[_estimates(rows, "window_end", "line", confidence), *lines])
 
 
-def rolling_charts(panels: Sequence[Panel], segment_by: str, years: int) -> list[Chart]:
+def rolling_charts(
+    panels: Sequence[Panel], segment_by: str, years: int, findings: Sequence[SegmentFinding]
+) -> list[Chart]:
     return paged(
         titled(f"Rolling {years}-year estimates", segment_by),
         Axis(label="End of window", scale="date"),
         _correlation_axis(segment_by),
         [panel for panel in panels if any(value is not None for value in panel.series[0].y)],
         note="Windows overlap, so they show drift and carry no verdict. A gap is a window with no estimate.",
+        findings=findings,
         appendix=False,
     )
 

@@ -23,9 +23,9 @@ def section(
         rows = where(full, model=model, segment_by=grouping)
         own = [finding for finding in findings if (finding.model, finding.segment_by) == (model, grouping)]
         suffix = displays.titled("", grouping) + (f", model {model}" if several else "")
-        charts += _correlation_charts(rows, suffix, confidence)
+        charts += _correlation_charts(rows, own, suffix, confidence)
         charts += _rate_charts(
-            where(years, model=model, segment_by=grouping), suffix, confidence, appendix=len(charts) > 1
+            where(years, model=model, segment_by=grouping), own, suffix, confidence, appendix=len(charts) > 1
         )
         tables += [_verdict_table(own, suffix, confidence)] if own else []
         tables.append(_paper_table(rows, suffix))
@@ -51,7 +51,9 @@ def section(
     )
 
 
-def _correlation_charts(rows: Sequence[CorrelationBacktestRow], suffix: str, confidence: float) -> list[Chart]:
+def _correlation_charts(
+    rows: Sequence[CorrelationBacktestRow], findings: Sequence[SegmentFinding], suffix: str, confidence: float
+) -> list[Chart]:
     def series(shown: Sequence[CorrelationBacktestRow]) -> list[Series]:
         names = column(shown, "segment")
         label = f"Simulated under the model, with {level(confidence)} band"
@@ -66,10 +68,17 @@ def _correlation_charts(rows: Sequence[CorrelationBacktestRow], suffix: str, con
         y,
         [r for r in rows if not math.isnan(r.realized)],
         series,
+        findings,
     )
 
 
-def _rate_charts(rows: Sequence[DefaultRateBacktestRow], suffix: str, confidence: float, appendix: bool) -> list[Chart]:
+def _rate_charts(
+    rows: Sequence[DefaultRateBacktestRow],
+    findings: Sequence[SegmentFinding],
+    suffix: str,
+    confidence: float,
+    appendix: bool,
+) -> list[Chart]:
     panels = []
     for segment, own in displays.split_by(rows, "segment").items():
         expected = displays.banded(
@@ -85,6 +94,7 @@ def _rate_charts(rows: Sequence[DefaultRateBacktestRow], suffix: str, confidence
         panels,
         f"{outside} of {counted(len(rows), 'point')} outside the band. A right model leaves up to "
         f"{level(1 - confidence)} outside on average, often in the same years.",
+        findings,
         share_y=False,
         appendix=appendix,
     )

@@ -53,8 +53,8 @@ def section(
         summary="",
         charts=[
             *displays.estimates_chart(findings, confidence),
-            *displays.rolling_charts(rolling, segment_by, years),
-            *(_default_rate_charts(histories) if segment_by == OWN_SEGMENTS else []),
+            *displays.rolling_charts(rolling, segment_by, years, findings),
+            *(_default_rate_charts(histories, findings) if segment_by == OWN_SEGMENTS else []),
         ],
         tables=[
             displays.verdict_table(findings, confidence),
@@ -81,7 +81,7 @@ def combined(groupings: Sequence[StudyResult]) -> StudyResult:
     return StudyResult(rows, whole, findings, limitations=[text for result in groupings for text in result.limitations])
 
 
-def _default_rate_charts(histories: Sequence[CountHistory]) -> list[Chart]:
+def _default_rate_charts(histories: Sequence[CountHistory], findings: Sequence[SegmentFinding]) -> list[Chart]:
     panels = [
         Panel(
             title=h.segment,
@@ -91,7 +91,7 @@ def _default_rate_charts(histories: Sequence[CountHistory]) -> list[Chart]:
     ]
     title = titled("Yearly default rates", histories[0].segment_by)
     x, y = Axis(label="End of year", scale="date"), Axis(label="Default rate", scale="percent")
-    return displays.paged(title, x, y, panels, share_y=False, appendix=True)
+    return displays.paged(title, x, y, panels, findings=findings, share_y=False, appendix=True)
 
 
 def _cycle_table(full: Sequence[ImpliedCorrelationRow], segment_by: str) -> Table:

@@ -29,7 +29,7 @@ def section(
     charts, tables = [], []
     for place, grouping in enumerate(displays.distinct(history.segment_by for history in histories)):
         own = where(findings, segment_by=grouping)
-        charts += _index_charts(where(indices, segment_by=grouping), appendix=place > 0)
+        charts += _index_charts(where(indices, segment_by=grouping), own, appendix=place > 0)
         charts += _rolling_charts(where(rows, segment_by=grouping, scope="rolling"), own, years, confidence, place > 0)
         tables.append(_verdict_table(own, confidence))
     first = histories[0]
@@ -61,7 +61,7 @@ def _name(row: CycleIndexRow | ImpliedCorrelationRow | SegmentFinding | Migratio
     return shown_name(row.segment_by, row.segment)
 
 
-def _index_charts(rows: Sequence[CycleIndexRow], *, appendix: bool) -> list[Chart]:
+def _index_charts(rows: Sequence[CycleIndexRow], findings: Sequence[SegmentFinding], *, appendix: bool) -> list[Chart]:
     panels = []
     for segment in displays.distinct(row.segment for row in rows if not np.isnan(row.cycle_index)):
         own = where(rows, segment=segment)
@@ -79,6 +79,7 @@ def _index_charts(rows: Sequence[CycleIndexRow], *, appendix: bool) -> list[Char
         panels,
         "The default rate is on the probit scale, with the index's mean and spread. Where one factor drives both, the "
         "lines move together.",
+        findings,
         appendix=appendix,
     )
 
@@ -101,7 +102,7 @@ def _rolling_charts(
     title = titled(f"Rolling {years}-year estimates from migrations", findings[0].segment_by)
     note = "Windows overlap, so they show drift and carry no verdict. The model's line is its mean over all years."
     x = Axis(label="End of window", scale="date")
-    return displays.paged(title, x, displays.ASSET_CORRELATION, panels, note, appendix=appendix)
+    return displays.paged(title, x, displays.ASSET_CORRELATION, panels, note, findings, appendix=appendix)
 
 
 def _verdict_table(findings: Sequence[SegmentFinding], confidence: float) -> Table:
