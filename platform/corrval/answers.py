@@ -47,6 +47,7 @@ class RecommendedModel(Frozen):
     """As it stands under [models.NAME] in a job."""
     of_study: bool = False
     """It takes the place of a model that a study names for itself."""
+    is_changed: bool = False
 
 
 class Answer(Frozen):

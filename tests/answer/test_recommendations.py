@@ -224,7 +224,7 @@ def test_the_export_changes_no_segment_that_merely_has_a_changed_one_as_a_part()
         result = computed(tables, IMPLIED, model="m", models={"m": model}, persistence=0)
         after = again(result, tables, IMPLIED, persistence=0)
         assert (rows(after)["Retail"].model_rho < 0.05, rows(after)["Retail / Cards"].model_rho) == (True, 0.12)
-    assert "was calibrated on data up to 2100-01-01" in " ".join(after.headlines)
+    assert f"was calibrated on data up to {tables['counts']['period_end'].max():%Y-%m-%d}" in " ".join(after.headlines)
 
 
 def yearly_rates(rho, name):
@@ -294,6 +294,22 @@ def test_a_book_whose_capital_is_where_the_defaults_are_not_is_not_cleared():
     assert (even.opinion, uneven.opinion) == ("conservative", "undecided")
     assert not any(row.changes for row in uneven.recommendations)
     assert "cannot tell in “Corporate”" in uneven.points["How sure that is"]
+
+
+def test_a_segment_that_is_grey_for_looking_too_safe_does_not_keep_the_book_from_being_cleared():
+    frame = pd.concat([counts([0.12] * 3, obligors=50_000), counts([0.065], obligors=20_000).replace("s0", "Large")])
+    result = computed(
+        {"counts": frame.assign(ead=np.where(frame["segment"] == "Large", 9e9, 1e8))}, IMPLIED, persistence=0
+    )
+    [large] = [f for f in result.findings if (f.segment, f.test) == ("Large", "correlation")]
+    assert (large.verdict, large.upper_multiple < 1, result.answers[0].opinion) == ("grey", True, "supported")
+
+
+def test_pds_that_are_too_high_are_on_the_first_page_of_a_supported_model():
+    backtest = {"kind": "correlation-backtest", "scenarios": 400, "window": 99}
+    [answer] = computed({"counts": counts([0.12]).assign(pd=0.06)}, backtest, persistence=0).answers
+    assert answer.opinion == "supported"
+    assert "(PDs) are too high in “s0”" in answer.points["What the data show"]
 
 
 def test_too_little_capital_in_one_segment_is_not_said_of_a_book_that_has_too_much():

@@ -66,7 +66,10 @@ def update(
     owner: Annotated[str | None, typer.Option()] = None,
     due: Annotated[str | None, typer.Option(metavar="DATE")] = None,
     severity: Annotated[Literal["high", "medium", "low"] | None, typer.Option()] = None,
-    status: Annotated[Literal["open", "in-progress"] | None, typer.Option(help="Also reopens a closed one.")] = None,
+    status: Annotated[
+        Literal["open", "in-progress"] | None,
+        typer.Option(help="Also reopens a closed one. To close: corrval actions close."),
+    ] = None,
     comment: Comment = "",
     db: Db = None,
 ) -> None:

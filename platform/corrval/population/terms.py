@@ -52,6 +52,8 @@ class Terms:
     lgd: float | Mapping[str, float] | None = None
     large_financial: bool | Literal["auto"] = "auto"
     transactor: bool = False
+    grouped_by: tuple[str, ...] = ()
+    """The attributes that make the job's segments. Their values may name a class, whatever the attribute is called."""
 
     def class_of(self, segment: str) -> tuple[str, Source]:
         table = _as_table(self.asset_class)
@@ -67,8 +69,8 @@ class Terms:
 
     def classes_of(self, firms: pd.DataFrame) -> tuple[Labels, Labels]:
         """With the source of each. A job's table outranks a firm's own type, which its one class can only refine."""
-        table, products = _as_table(self.asset_class), [column_of(name) for name in _NAMING_A_CLASS]
-        named = [("name", _mapped(firms[column], class_named)) for column in products if column in firms]
+        table, products = _as_table(self.asset_class), map(column_of, (*_NAMING_A_CLASS, *self.grouped_by))
+        named = [("name", _mapped(firms[column], class_named)) for column in dict.fromkeys(products) if column in firms]
         classes, sources = _first_given([("job", table.get(REST)), *named, ("default", "corporate")], len(firms))
         for name, rows in firms.groupby("obligor_type", observed=True).indices.items():
             if possible := classes_of_type(str(name)):

@@ -15,8 +15,7 @@ def render_model_file(report: ReportDocument) -> str:
             "recommendations. Run a job with the study default-implied or beta-implied."
         )
     of_job = [each.name for each in models if not each.of_study]
-    is_changed = any(each.table.get("calibrated_on") == str(report.provenance.as_of) for each in models)
-    advice = "this" if is_changed else "no change"
+    advice = "this" if any(each.is_changed for each in models) else "no change"
     origin = "A DRAFT of" if report.draft else f"Version {report.version} of"
     comments = [
         f'{origin} job "{report.job}", as of {report.provenance.as_of}, recommends {advice}.',

@@ -5,6 +5,7 @@ import difflib
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
@@ -13,6 +14,8 @@ from pydantic import AfterValidator, Field, PrivateAttr, SerializeAsAny, StrictB
 
 from corrval.errors import InputError
 from corrval.formerly import Formerly
+from corrval.population.groupings import attributes_named
+from corrval.population.terms import Terms
 from corrval.reporting.document import About
 from corrval.runs.cron import Cron
 from corrval.runs.job_parts import Export, Load, Notify, Schedule, Timezone
@@ -74,6 +77,12 @@ class Job(Assumptions):
     def path_to(self, text: str) -> Path:
         """A job's paths start at its file's folder, wherever the program was started."""
         return self._folder / os.path.expanduser(text)  # noqa: PTH111  # Unlike Path's, it lets "~nobody" be.
+
+    @property
+    def terms(self) -> Terms:
+        groupings = [by for study in self.study for by in getattr(study, "by", ())]
+        groupings += [model.by for model in self.models.values() if model.by]
+        return replace(super().terms, grouped_by=tuple(name for by in groupings for name in attributes_named(by)))
 
     def pinned_settings(self) -> dict[str, Any]:
         """Every setting that decides the report, with the defaults filled in. It is itself a valid job."""

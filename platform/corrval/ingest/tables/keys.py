@@ -37,6 +37,7 @@ def without_duplicates(
         remedy = "Keep one of the two"
         if name not in values:
             remedy += ", pick rows with --where, or give that column a role with --column"
+            remedy += " (if it names the segments: --column segment=HEADER)" * ("segment" in key)
         return (
             f"it has the same key ({shared}) as row {rows[earlier[at]]}, but {name} is {here}, not {there}. {remedy}."
         )

@@ -14,6 +14,7 @@ from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.quant.distributions.asrf import stressed_default_rate
 from corrval.quant.estimate import Floats
 from corrval.studies.answer.holdings import holdings, latest_cohort
+from corrval.studies.answer.recommendation import is_qualified
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.displays import distinct
 from corrval.studies.common.exposures import segment_exposure
@@ -23,7 +24,7 @@ _GAP = 0.5
 
 
 class Undecided(NamedTuple):
-    """A grouping's grey segments, and their shares of the book."""
+    """A grouping's grey segments that may have twice the model's correlation, and their shares of the book."""
 
     grouping: str
     names: list[str]
@@ -35,9 +36,10 @@ class Undecided(NamedTuple):
         return self.capital - self.defaults > _GAP
 
     def __str__(self) -> str:
+        expected = "" if self.grouping == OWN_SEGMENTS else "expected "
         return (
             f"The book's test rests on where the defaults are. The data cannot tell in {quoted(self.names)}, with "
-            f"{self.capital:.0%} of the capital but {self.defaults:.0%} of the defaults."
+            f"{self.capital:.0%} of the capital but {self.defaults:.0%} of the {expected}defaults."
         )
 
 
@@ -46,11 +48,19 @@ def undecided_shares(context: StudyContext, model: Model, findings: Sequence[Seg
     found = []
     for grouping in distinct(each.segment_by for each in own):
         shares = _of_counts(context, model) if grouping == OWN_SEGMENTS else _of_firms(context, model, grouping)
-        grey = [f.segment for f in own if (f.segment_by, f.verdict) == (grouping, "grey") and f.segment in shares]
+        grey = [f.segment for f in own if f.segment_by == grouping and f.segment in shares and _is_open(context, f)]
         if grey and (totals := np.sum(list(shares.values()), axis=0)).all():
             capital, defaults = np.sum([shares[name] for name in grey], axis=0) / totals
             found.append(Undecided(grouping, grey, capital, defaults))
     return found
+
+
+def _is_open(context: StudyContext, finding: SegmentFinding) -> bool:
+    """A segment may also be grey because the model looks too high there, though not surely enough for an alarm."""
+    is_bounded = (
+        finding.upper_multiple is not None and finding.upper_multiple < context.assumptions.thresholds.tolerance
+    )
+    return finding.verdict == "grey" and (not is_bounded or is_qualified(context, finding))
 
 
 def _capital(pd: Floats, rho: Floats) -> Floats:

@@ -15,7 +15,8 @@ from corrval.wording import level
 _NAMES_DRAWN = 20
 _NOTE = (
     "Asset correlation, or a factor model's R², is how closely borrowers' fortunes move together. The higher it is, "
-    "the worse the bad years, and the more capital they need."
+    "the worse the bad years, and the more capital they need. Green goes by a one-sided 90% limit, which may lie "
+    "far inside the interval."
 )
 _ADVICE = (
     "The estimate is the multiplier on the model's own correlations at which the model would swing as much as "

@@ -92,14 +92,20 @@ class Statement:
             for grey in self.undecided:
                 if is_cleared and grey.grouping == advice.grouping and grey.capital > 0.5:
                     yield (
-                        f"The undecided hold {grey.capital:.0%} of the capital, and are judged only as part of "
-                        "the book."
+                        f"Undecided segments with {grey.capital:.0%} of the capital are judged "
+                        "only as part of the book."
                     )
         yield from map(self._finding, self._migrations()[:1])
         if weighed.other_alarms and weighed.opinion == "understated":
             yield f"There are also signs of {self._alarms(weighed.other_alarms)}."
         elif alarms := weighed.other_alarms:
             yield self._finding(min(alarms, key=lambda each: (each.test != "pd-level", each.p_adjusted or 0)))
+        own = [f for f in self.context.findings if (f.model, f.test) == (self.model.name, "pd-level")]
+        if names := list(dict.fromkeys(self._name(each) for each in own if each.direction == "overstated")):
+            yield (
+                "If the correlation is right, the probabilities of default (PDs) are too high in "
+                f"{listed(names, _NAMED)}."
+            )
 
     def _finding(self, finding: SegmentFinding) -> str:
         name = self._name(finding)

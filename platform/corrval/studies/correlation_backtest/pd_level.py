@@ -40,7 +40,7 @@ def pd_evidence(
         return Evidence(years.history.segment, f"no whole year has passed since the break on {since}")
     history, thresholds, seen = years.history.take(kept), assumptions.thresholds, correlation.evidence
     opening = "The" if len(kept) == len(years.pools) else f"Since the break on {since}, the"
-    rho, proviso = float(np.nan_to_num(years.rho)), ""
+    rho, proviso = float(np.nan_to_num(years.rho)), ", at the model's correlation"
     if seen.showing.understated and seen.showing.p_value < thresholds.amber:
         rho, proviso = max(seen.figures["rho"], rho), ", at the correlation seen"
     places = history.years - history.years[0]
