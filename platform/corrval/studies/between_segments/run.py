@@ -18,7 +18,7 @@ from corrval.quant.backtests.between_segments import (
     sample_swing,
 )
 from corrval.quant.estimate import Floats
-from corrval.quant.estimators.cycle import CycleCounts
+from corrval.quant.estimators.cycle import CycleCounts, persistence_range
 from corrval.quant.portfolios.granular import factor_directions
 from corrval.studies.between_segments import section as sections
 from corrval.studies.between_segments.rows import FactorCorrelationRow
@@ -96,7 +96,10 @@ def _task(
     counts = [cycle_counts(years.tested, context.breaks(grouping, years.whole.segment), calendar) for years in segments]
     fits = [(tests[name].evidence.figures["rho"], tests[name].fitted_persistence) for name in names]
     swings = np.array([sample_swing(*fit, len(years.tested.start)) for fit, years in zip(fits, segments, strict=True)])
-    persistence, assumptions = float(np.mean([phi for _, phi in fits])), context.assumptions
+    assumptions, length = context.assumptions, np.mean([len(years.tested.start) for years in segments])
+    # With its level integrated out, a fitted persistence is still low by about this, which would narrow the test.
+    fitted = np.mean([phi for _, phi in fits])
+    persistence = float(np.clip(fitted + (1 + fitted) / length, *persistence_range(assumptions.persistence)))
     matrix = _of_counts(model, names) if grouping == OWN_SEGMENTS else _of_firms(context, model, grouping, names)
     seed = derived_seed(assumptions.seed, "between-segments", grouping)
     return _PairsTask(model.name, grouping, names, counts, swings, persistence, matrix, assumptions.confidence, seed)

@@ -78,7 +78,10 @@ def quantile_evidence(
     """The test is one-sided: a few decades without a bad year are no evidence that the tail is too wide."""
     if len(years) < _FEWEST_YEARS:
         return Evidence(name, f"fewer than {_FEWEST_YEARS} years have loans that the model covers")
-    forecast, thresholds = np.column_stack([year.modeled for year in years]), assumptions.thresholds
+    rows, thresholds = [year.row for year in years], assumptions.thresholds
+    realized = np.array([[row.loss for row in rows]])
+    # Each simulated loss counts itself among those at least as large, so the realized one must too.
+    forecast = np.vstack([np.column_stack([year.modeled for year in years]), realized])
     numbers, chance = np.array([year.number for year in years]), np.array([year.chance for year in years])
 
     def depths(world: str) -> Floats:
@@ -86,8 +89,7 @@ def quantile_evidence(
         order = persistent_order(losses, chance, numbers, round(persistence, 2), derived_seed(assumptions.seed, name))
         return tail_depth(np.take_along_axis(losses, order, axis=0), forecast)
 
-    rows = [year.row for year in years]
-    depth = float(tail_depth(np.array([[row.loss for row in rows]]), forecast)[0])
+    depth = float(tail_depth(realized, forecast)[0])
     test = tail_test(depth, depths("modeled"), thresholds.amber)
     rules_out = bool((depths("tolerated") <= depth).mean() < 1 - EQUIVALENCE_CONFIDENCE)
     q95, q99, q999 = (years_over(rows, quantile) for quantile in ("q95", "q99", "q999"))
