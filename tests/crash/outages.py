@@ -150,7 +150,11 @@ def _outlast_full_disk(disk):
     scheduler.stop()
 
 
-def full_export_folder(formats=tuple(SUFFIXES)):
+# A recommended model is smaller than the limit, and never takes the place of another sort of file.
+REPORT_FORMATS = tuple(name for name in SUFFIXES if name != "model")
+
+
+def full_export_folder(formats=REPORT_FORMATS):
     """The file that was there stays as it was, and no scrap is left beside it."""
     with new_site(None) as site:
         site.with_job()
