@@ -51,12 +51,12 @@ class Kind:
             for name in reversed(self.key)
         ]
         order = None if _is_sorted(keys) else np.lexsort(keys)
-        missing, columns = pd.Series(np.full(len(frame), np.nan), copy=False), {}
+        columns = {}
         for name, type_ in self.columns.items():
             values = typed.pop(name).array if name in typed else None
             if values is not None and order is not None:
                 values = values.take(order)
-            columns[name] = as_type(missing, type_) if values is None else pd.Series(values, copy=False)
+            columns[name] = _missing(len(frame), type_) if values is None else pd.Series(values, copy=False)
         return pd.DataFrame(columns, copy=False)
 
     def filled_beyond(self, frame: pd.DataFrame, columns: Sequence[str]) -> list[str]:
@@ -65,6 +65,10 @@ class Kind:
 
     def empty(self) -> pd.DataFrame:
         return self.canonical(pd.DataFrame())
+
+
+def _missing(rows: int, type_: ColumnType) -> "pd.Series[Any]":
+    return pd.Series(as_type(pd.Series([np.nan][:rows], dtype=float), type_).array.repeat(rows), copy=False)
 
 
 def _is_sorted(keys: list[Any]) -> bool:

@@ -1,3 +1,4 @@
+import csv
 import gzip
 import io
 import sqlite3
@@ -13,7 +14,9 @@ import pytest
 
 from corrval.errors import InputError
 from corrval.ingest import LoadOptions, Query, limits, read
+from corrval.ingest.log import Log
 from corrval.ingest.sources import delimited
+from corrval.ingest.sources.files import file_grids
 
 TEXT = "year,segment,loss_rate\n2001,Prêts,0.0141\n2002,Prêts,0.007\n"
 ROWS = [["year", "Loss rate (%)"], [2001, 1.41], [2002, 0.7]]
@@ -103,6 +106,24 @@ def test_chunks_join_up_and_hide_no_extra_cell(load, refusal, monkeypatch):
     assert rates(load("losses", "\n".join(lines))) == [at / 10_000 for at in range(2500)]
     lines[1001] = "1000,2001,0,1"
     assert "row 1002" in refusal("losses", "\n".join(lines))
+
+
+@pytest.mark.parametrize("late", ["Zürich 9", "x" * 31, "x" * 32, "ü" * 16, "x" * 31 + "ü", "two\nlines", " padded "])
+def test_every_cell_is_that_of_pythons_own_reader(monkeypatch, late):
+    """Names of all lengths, and numbers that repeat or do not, with an odd cell after the first rows of each."""
+    monkeypatch.setattr(delimited, "_CHUNK_CELLS", 1)
+    random = np.random.default_rng(5)
+    rows = [
+        [f"A{random.integers(3000):07}" + "x" * (at % 9), "same", f"0.0{at % 7}", f"{random.random():.6f}", "a" * 30]
+        for at in range(5000)
+    ]
+    for column in range(5):
+        changed = [row.copy() for row in rows]
+        changed[3500][column] = late
+        csv.writer(text := io.StringIO(), lineterminator="\n").writerows([list("abcde"), *changed])
+        _, columns = file_grids(text.getvalue().encode(), LoadOptions(), Log("test"))[0].below(0)
+        read_back = [[own.text_at(at) for own in columns[:5]] for at in range(len(rows))]
+        assert read_back == [[cell.strip() for cell in row] for row in changed]
 
 
 def test_a_frame_is_hashed_by_content():

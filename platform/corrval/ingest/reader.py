@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -235,7 +236,9 @@ def open_source(source: Source, options: LoadOptions) -> tuple[list[Grid], str, 
         log = Log(Path(source).name or str(source))
         try:
             data = file_bytes(Path(source), log)
-            return file_grids(data, options, log), hashlib.sha256(data).hexdigest(), log
+            with ThreadPoolExecutor(1) as beside:
+                digest = beside.submit(hashlib.sha256, data)
+                return file_grids(data, options, log), digest.result().hexdigest(), log
         except MemoryError:
             log.refuse("unpacked, it does not fit in this machine's memory. Split it and load the parts.")
     return [grid], content_sha256(grid), log

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from pandas.api.types import union_categoricals
 from sqlalchemy import Connection
 
 from corrval.kinds import ColumnType, Kind
@@ -82,12 +81,23 @@ def _concatenate(frames: list[pd.DataFrame]) -> pd.DataFrame:
     if len(frames) == 1:
         return frames[0]
     columns = {
-        name: union_categoricals([frame[name] for frame in frames])
+        name: _united([frame[name] for frame in frames])
         if isinstance(dtype, pd.CategoricalDtype)
         else pd.concat([frame[name] for frame in frames], ignore_index=True)
         for name, dtype in frames[0].dtypes.to_dict().items()
     }
     return pd.DataFrame(columns, copy=False)
+
+
+def _united(parts: list["pd.Series[Any]"]) -> pd.Categorical:
+    """As `union_categoricals`, which passes over the categories several times more."""
+    names = [part.cat.categories.to_numpy(dtype=object) for part in parts]
+    places, distinct = pd.factorize(np.concatenate(names))
+    own_places = np.split(places.astype(np.int32), np.cumsum([len(own) for own in names])[:-1])
+    codes = [
+        np.append(own, np.int32(-1))[part.cat.codes.to_numpy()] for own, part in zip(own_places, parts, strict=True)
+    ]
+    return pd.Categorical.from_codes(np.concatenate(codes), pd.Index(distinct, dtype=object))
 
 
 def _fetched(connection: Connection, query: str, columns: dict[str, ColumnType]) -> Iterator[pd.DataFrame]:
@@ -115,17 +125,21 @@ def _listed(columns: Iterable[str]) -> str:
 def _cell_chunks(frame: pd.DataFrame) -> Iterator[NDArray[Any]]:
     for start in range(0, len(frame), _CHUNK_ROWS):
         chunk = frame.iloc[start : start + _CHUNK_ROWS]
-        yield np.column_stack([_cells(chunk[name]) for name in chunk])
+        cells = np.empty(chunk.shape, dtype=object)
+        for place, (_, values) in enumerate(chunk.items()):
+            cells[:, place] = _cells(values)
+            cells[values.isna().to_numpy(), place] = None
+        yield cells
 
 
 def _cells(values: "pd.Series[Any]") -> NDArray[Any]:
+    """Any value stands where one is missing."""
     if values.dtype.kind == "M":
         codes, days = pd.factorize(values)
         return np.append(days.to_numpy().astype("datetime64[D]").astype(str).astype(object), [None])[codes]
     if isinstance(values.dtype, pd.CategoricalDtype) and len(values.cat.categories):
-        places = values.cat.codes.to_numpy()
-        return np.where(places < 0, np.array(None), values.cat.categories.to_numpy(dtype=object)[places])
-    return np.where(values.isna(), np.array(None), values.to_numpy(dtype=object))
+        return values.cat.categories.to_numpy(dtype=object)[values.cat.codes.to_numpy()]
+    return values.to_numpy(dtype=object)
 
 
 def _typed(cells: NDArray[Any], type_: ColumnType) -> Any:

@@ -24,19 +24,23 @@ def text_digest(text: str) -> str:
 
 
 def frame_digest(frame: pd.DataFrame, columns: Sequence[str]) -> str:
-    """The hash of a frame in `Kind.canonical` form."""
+    """The hash of a frame in `Kind.canonical` form, or of some of its rows, as if they were all."""
     digest = hashlib.sha256(canonical_json([len(frame), list(columns)]).encode())
     for name in columns:
         values = frame[name]
         if isinstance(values.dtype, pd.CategoricalDtype):
-            digest.update(canonical_json(list(values.cat.categories)).encode())
-            numbers = values.cat.codes.to_numpy().astype("<i8")
+            codes, names = values.cat.codes.to_numpy(), values.cat.categories.to_numpy(dtype=object)
+            is_used = np.zeros(len(names) + 1, dtype=bool)
+            is_used[codes] = True
+            digest.update(canonical_json(names[is_used[:-1]].tolist()).encode())
+            numbers = np.append(np.cumsum(is_used[:-1]) - 1, -1).astype("<i8")[codes]
         elif values.dtype.kind == "f":
             # One NaN and one zero: SQLite keeps the sign of neither.
-            numbers = np.where(values.isna(), np.nan, values.to_numpy() + 0.0).astype("<f8")
+            numbers = np.add(values.to_numpy(), 0.0, dtype="<f8")
+            numbers[np.isnan(numbers)] = np.nan
         elif values.dtype.kind == "M":
-            numbers = values.to_numpy().astype("datetime64[D]").astype("<i8")
+            numbers = values.to_numpy().astype("datetime64[D]").view(np.int64).astype("<i8", copy=False)
         else:
             numbers = values.to_numpy(dtype="<i8", na_value=_MISSING_INTEGER)
-        digest.update(numbers.data)
+        digest.update(np.ascontiguousarray(numbers).data)
     return digest.hexdigest()

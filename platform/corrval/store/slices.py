@@ -32,9 +32,7 @@ def slice_digests(kind: str, frame: pd.DataFrame) -> str | None:
     months = zip(firsts, [*firsts[1:], len(frame)], strict=True)
     slices = {str(frame["date"].iloc[first].date()): frame.iloc[first:stop] for first, stop in months}
     slices[_OUTLINE] = frame[in_outline]
-    return canonical_json(
-        {name: frame_digest(SLICED.canonical(rows), list(SLICED.columns)) for name, rows in slices.items()}
-    )
+    return canonical_json({name: frame_digest(rows, list(SLICED.columns)) for name, rows in slices.items()})
 
 
 def months_of(parts: Sequence[LoadedPart]) -> list[dt.date]:

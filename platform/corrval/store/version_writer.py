@@ -4,6 +4,7 @@ import datetime as dt
 import itertools
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 from sqlalchemy import Connection, func, insert, select
@@ -25,6 +26,9 @@ def write_load(
     for name, frame in delivery.tables.items():
         kind, counts = KINDS[name], rows[name]
         first_date, last_date = date_span(kind, frame) or (None, None)
+        with ThreadPoolExecutor(1) as beside:
+            slices = beside.submit(slice_digests, name, frame)
+            write_rows(connection, kind, version, frame)
         connection.execute(
             insert(DataPart).values(
                 data_version=version,
@@ -36,10 +40,9 @@ def write_load(
                 last_date=last_date,
                 digest_columns=json.dumps(list(kind.columns)),
                 digest=digests[name],
-                slice_digests=slice_digests(name, frame),
+                slice_digests=slices.result(),
             )
         )
-        write_rows(connection, kind, version, frame)
     return version
 
 

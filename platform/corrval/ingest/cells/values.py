@@ -10,13 +10,12 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from corrval.ingest.cells.missing_codes import coded_as_missing
 from corrval.ingest.log import Mask, quoted
 from corrval.ingest.options import Unit
-from corrval.ingest.sources.grid import GridColumn
+from corrval.ingest.sources.grid import GridColumn, byte_codes
 from corrval.ingest.tables.table import InputTable
 from corrval.ingest.text import MISSING_MARKS, narrow, tidy
 
@@ -98,7 +97,7 @@ class _Shapes:
             zero_first, zero_second = block[:, 0] == ord("0"), signed & (block[:, 1] == ord("0"))
             block[:] = table[block]
             block[zero_first, 0] = block[zero_second, 1] = ord("0")
-        self.codes = _row_codes(characters.view(np.uint64))
+        self.codes = byte_codes(masked)
         examples = np.zeros(self.codes.max() + 1, dtype=np.int64)
         examples[self.codes] = np.arange(len(self.codes))
         self.raw = [shape.decode() for shape in masked[examples]]
@@ -126,16 +125,6 @@ class _Shapes:
         for character in sorted(present - set(f"0123456789eE+-{mark}")):
             literals = np.strings.replace(literals, character.encode(), b"-" if character in _MINUS_SIGNS else b"")
         return np.strings.replace(literals, b",", b".") if mark == "," else literals
-
-
-def _row_codes(words: NDArray[np.uint64]) -> NDArray[np.int32]:
-    codes = pd.factorize(words[:, 0])[0]
-    for at in range(1, words.shape[1]):
-        more, distinct = pd.factorize(words[:, at])
-        codes *= len(distinct)
-        codes += more
-        codes = pd.factorize(codes)[0]
-    return codes.astype(np.int32)
 
 
 def _other(mark: str) -> str:

@@ -3,26 +3,28 @@
 import csv
 import io
 import re
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from corrval.ingest import limits
 from corrval.ingest.log import Log, Rows
 from corrval.ingest.options import SEPARATORS, LoadOptions
 from corrval.ingest.sources.encodings import as_utf8
+from corrval.ingest.sources.gathering import CellCutError, Decimals, ShortTexts, Texts
 from corrval.ingest.sources.grid import Grid, GridColumn
 from corrval.ingest.text import count_values, tidy
 
 _HEAD_BYTES = 2**20
 _CHUNK_CELLS = 2_000_000
-_NUMBER_BYTES = 32
+_CELL_BYTES = 32
 _DECIMAL_NUMBER = re.compile(r"-?\d*[.,]\d+(e[-+]?\d+)?%?", re.IGNORECASE)
 
 
@@ -78,8 +80,9 @@ class _Body:
         # One spare column, since the parser silently cuts a chunk's first row to the expected width.
         width = max(map(len, head)) + 1
         decimals = {
-            at for row in head[1:20] for at, cell in enumerate(row) if _DECIMAL_NUMBER.fullmatch(cell[:_NUMBER_BYTES])
+            at for row in head[1:20] for at, cell in enumerate(row) if _DECIMAL_NUMBER.fullmatch(cell[:_CELL_BYTES])
         }
+        as_bytes = decimals | _short_columns(head, width)
         lines = self.data.count(b"\n", self.start) + 1
         while True:
             if width - 1 > limits.COLUMNS or lines * (width - 1) > limits.CELLS:
@@ -88,14 +91,14 @@ class _Body:
                     f"or {limits.CELLS:,} cells. Check --separator, or split the file."
                 )
             try:
-                columns = self._columns(width, decimals, lines)
+                columns = self._columns(width, as_bytes, decimals, lines)
             except pd.errors.ParserError as error:
                 width = max(self._width_needed(error), min(2 * width, limits.COLUMNS))
-                continue
-            cut = {at for at in decimals if _may_be_cut(columns[at].cells)}
-            if not cut:
+            except CellCutError as error:
+                # Where one column of words has outgrown its first cells, others may: twice is enough to read the file.
+                as_bytes = (as_bytes & decimals) - {error.column}
+            else:
                 return self._row_numbers(columns), columns
-            decimals -= cut
 
     def _width_needed(self, error: Exception) -> int:
         if opened := re.search(r"EOF inside string starting at row (\d+)", str(error)):
@@ -106,24 +109,30 @@ class _Body:
             self.log.refuse("its rows cannot be split into columns. Check --separator, or save it again as CSV.")
         return int(seen[1]) + 1
 
-    def _columns(self, width: int, decimals: set[int], lines: int) -> list[GridColumn]:
+    def _columns(self, width: int, as_bytes: set[int], decimals: set[int], lines: int) -> list[GridColumn]:
         stream = io.BytesIO(self.data)
         stream.seek(self.start)
+        parts = [
+            (Decimals if at in decimals else ShortTexts)(lines, at, _CELL_BYTES) if at in as_bytes else Texts(lines)
+            for at in range(width)
+        ]
         # Not "category", with which pandas would turn 007 into 7.
-        types: Any = {at: f"S{_NUMBER_BYTES}" if at in decimals else object for at in range(width)}
-        parts: list[_Decimals | _Texts] = [_Decimals() if at in decimals else _Texts(lines) for at in range(width)]
-        with pd.read_csv(
-            stream,
-            sep=self.separator,
-            header=None,
-            names=range(width),
-            dtype=types,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            low_memory=False,
-            chunksize=max(1000, _CHUNK_CELLS // width),
-        ) as chunks:
+        types: Any = {at: part.dtype for at, part in enumerate(parts)}
+        with (
+            pd.read_csv(
+                stream,
+                sep=self.separator,
+                header=None,
+                names=range(width),
+                dtype=types,
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                low_memory=False,
+                chunksize=max(1000, _CHUNK_CELLS // width),
+            ) as reader,
+            closing(_one_ahead(reader)) as chunks,
+        ):
             for chunk in chunks:
                 for at in range(width if len(chunk) else 0):
                     parts[at].add(chunk[at].to_numpy())
@@ -153,40 +162,16 @@ class _Body:
         )
 
 
-class _Decimals:
-    """A column of numbers, gathered chunk by chunk as raw bytes."""
-
-    def __init__(self) -> None:
-        self._pieces: list[NDArray[np.bytes_]] = []
-
-    def add(self, cells: NDArray[Any]) -> None:
-        cells = np.asarray(cells, dtype=np.bytes_)
-        self._pieces.append(cells.astype(f"S{max(1, np.strings.str_len(cells).max())}"))
-
-    def column(self) -> GridColumn:
-        return GridColumn.of_array(np.concatenate(self._pieces)) if self._pieces else GridColumn.of_texts([])
+def _short_columns(head: list[list[str]], width: int) -> set[int]:
+    """By their first cells. A later one that proves too long has the file read again."""
+    long = {at for row in head[1:] for at, cell in enumerate(row) if len(cell.encode()) > _CELL_BYTES * 2 // 3}
+    return set(range(width)) - long
 
 
-class _Texts:
-    """Any other column. A text is kept once, however many chunks it comes in."""
-
-    def __init__(self, most_rows: int) -> None:
-        self._places: defaultdict[str, int] = defaultdict(count().__next__)
-        self._codes, self._rows = np.zeros(most_rows, dtype=np.int32), 0
-
-    def add(self, cells: NDArray[Any]) -> None:
-        codes, distinct = pd.factorize(cells)
-        places = np.fromiter(map(self._places.__getitem__, distinct), np.int32, len(distinct))
-        if places.any():  # Memory that is never written is never taken.
-            self._codes[self._rows : self._rows + len(codes)] = places[codes]
-        self._rows += len(codes)
-
-    def column(self) -> GridColumn:
-        tidied = GridColumn.of_texts(map(tidy, self._places))
-        codes = self._codes[: self._rows]
-        return GridColumn(tidied.cells, codes if len(tidied.cells) == len(self._places) else tidied.codes[codes])
-
-
-def _may_be_cut(cells: NDArray[Any]) -> bool:
-    """Whether a column that began with numbers holds a cell that only text can keep whole."""
-    return cells.dtype.kind == "S" and (cells.itemsize >= _NUMBER_BYTES or b"\n" in cells.tobytes())
+def _one_ahead(chunks: Iterator[pd.DataFrame]) -> Generator[pd.DataFrame, None, None]:
+    """The parser lets go of the GIL, so it can work on the next chunk meanwhile."""
+    with ThreadPoolExecutor(1) as parser:
+        coming = parser.submit(next, chunks, None)
+        while (chunk := coming.result()) is not None:
+            coming = parser.submit(next, chunks, None)
+            yield chunk

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from corrval.ingest.log import Mask, Rows
 from corrval.ingest.text import cell_text, tidy
 
+_ODD = np.uint64(0x9E3779B97F4A7C15)
 _PANDAS_STOPS_AT_NUL = len(pd.factorize(np.array(["a", "a\0b"], dtype=object))[1]) == 1
 
 
@@ -22,6 +23,25 @@ def factorized(cells: "NDArray[Any] | pd.Series[Any]") -> tuple[NDArray[Any], An
         codes, distinct = pd.factorize(np.append(np.asarray(cells, dtype=object), [None]))
         return codes[:-1], distinct
     return pd.factorize(cells)
+
+
+def byte_codes(cells: NDArray[np.bytes_]) -> NDArray[np.int32]:
+    """Numbers the distinct cells from 0, in the order in which they first come."""
+    words = cells.astype(f"S{-(-cells.itemsize // 8) * 8}", copy=False).view(np.uint64).reshape(len(cells), -1)
+    codes = _numbered(words[:, 0])
+    for at in range(1, words.shape[1]):
+        more = _numbered(words[:, at])
+        codes = _numbered(codes * (more.max() + 1) + more) if more.any() else codes
+    return codes.astype(np.int32)
+
+
+def _numbered(values: NDArray[Any]) -> NDArray[Any]:
+    if (values == values[0]).all():
+        return np.zeros(len(values), dtype=np.int64)
+    # Stirred, one to one: the bytes of serial numbers differ in few bits, and would crowd pandas' hash table.
+    stirred = values.view(np.uint64) * _ODD
+    stirred ^= stirred >> np.uint64(29)
+    return pd.factorize(stirred)[0]
 
 
 @dataclass(frozen=True, eq=False)
