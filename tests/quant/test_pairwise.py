@@ -25,6 +25,16 @@ def test_several_blocks_with_a_few_exposures_near_certainty(layout, r_squared):
     assert unexpected_loss(Portfolio(**given)) == pytest.approx(plain_unexpected_loss(given), rel=1e-10)
 
 
+@pytest.mark.parametrize("layout", ["one factor", "sectors"])
+@pytest.mark.parametrize("grades", [2, 5, 200])
+def test_accounts_that_share_a_grade_but_not_an_amount(layout, grades):
+    given, random = arguments(layout, 600), np.random.default_rng(2)
+    grade = random.integers(grades, size=600)
+    given["pd"], given["r_squared"] = given["pd"][grade // 2], given["r_squared"][grade % 2]
+    given["exposure"][grade == 0] = 0
+    assert unexpected_loss(Portfolio(**given)) == pytest.approx(plain_unexpected_loss(given), rel=1e-10)
+
+
 @pytest.mark.parametrize("rho", [0.2, 0.95, 1 - 1e-12])
 @pytest.mark.parametrize("pd", [1e-12, 0.01, 0.5])
 def test_a_large_uniform_pool(pd, rho):

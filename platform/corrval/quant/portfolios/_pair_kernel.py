@@ -8,11 +8,13 @@ import math
 
 import numpy as np
 
-from corrval.quant._jit import kernel
+from corrval.quant._jit import inlined, kernel
 from corrval.quant.estimate import Floats
 from corrval.quant.portfolios._factor_arrays import FactorModel, Indices, SparseRows
 
 _TILE = 256
+_PRIME = 1_000_003
+_EXPOSURES_TO_A_KIND, _MOST_KINDS = 16, 4096
 _VANISHED = 1e-200  # Arithmetic on the subnormal numbers further down is very slow.
 
 
@@ -59,8 +61,54 @@ def renumbered(composite: Indices, count: int) -> tuple[Indices, Indices]:
 
 
 @kernel
+def few_kinds(pd: Floats, r_squared: Floats, composite: Indices, weight: Floats) -> tuple[Indices, Floats, Floats]:
+    """Of each set of exposures with one PD, R² and composite: its first, and the sums of its weights and of their
+    squares. Empty where the sets are too many to be worth it."""
+    most = min(len(pd) // _EXPOSURES_TO_A_KIND, _MOST_KINDS)
+    first, sums, squares = np.empty(most, np.int64), np.zeros(most), np.zeros(most)
+    table, found = np.full(2 * most + 1, -1), 0  # Open addressing: Numba takes seconds to compile a dictionary.
+    for i in range(len(pd)):
+        slot = int(1e15 * (pd[i] + math.pi * r_squared[i]) + 7919 * composite[i]) % _PRIME % len(table)
+        while table[slot] >= 0:
+            known = first[table[slot]]
+            if pd[known] == pd[i] and r_squared[known] == r_squared[i] and composite[known] == composite[i]:
+                break
+            slot = (slot + 1) % len(table)
+        if table[slot] < 0:
+            if found == most:
+                found = 0
+                break
+            table[slot] = found
+            first[found] = i
+            found += 1
+        kind = table[slot]
+        sums[kind] += weight[i]
+        squares[kind] += weight[i] * weight[i]
+    return first[:found], sums[:found], squares[:found]
+
+
+@inlined
+def _total(values: Floats) -> float:
+    """In four strands, so that no addition waits for the one before."""
+    a = b = c = d = 0.0
+    whole = len(values) - len(values) % 4
+    for i in range(0, whole, 4):
+        a, b, c, d = a + values[i], b + values[i + 1], c + values[i + 2], d + values[i + 3]
+    for i in range(whole, len(values)):
+        a += values[i]
+    return a + b + c + d
+
+
+@kernel
 def add_terms(
-    sums: Floats, done: int, place: Indices, threshold: Floats, loading: Floats, current: Floats, previous: Floats
+    sums: Floats,
+    done: int,
+    place: Indices,
+    threshold: Floats,
+    loading: Floats,
+    own_shares: Floats,
+    current: Floats,
+    previous: Floats,
 ) -> float:
     """Add the terms after the first `done` to `sums` (terms x composites), moving `current` and `previous` along.
 
@@ -70,19 +118,22 @@ def add_terms(
     for start in range(0, len(place), _TILE):
         part = slice(start, start + _TILE)
         now, before, where, a, r = current[part], previous[part], place[part], threshold[part], loading[part]
-        squares = np.zeros(len(now))
+        squares, is_one = np.zeros(len(now)), (where == where[0]).all()
         for term in range(len(sums)):
             k = done + term + 1.0
             rise, fall = 1 / math.sqrt(k + 1), (k - 1) / math.sqrt(k * (k + 1))
-            for i in range(len(now)):
-                sums[term, np.uint64(where[i])] += now[i]
+            if is_one:
+                sums[term, where[0]] += _total(now)
+            else:
+                for i in range(len(now)):
+                    sums[term, np.uint64(where[i])] += now[i]
             for i in range(len(now)):
                 value = now[i]
                 squares[i] += value * value
                 following = r[i] * (rise * a[i] * value - fall * r[i] * before[i])
                 now[i] = following if abs(following) > _VANISHED else 0.0
                 before[i] = value
-        own += squares.sum()
+        own += (squares * own_shares[part]).sum()
     return own
 
 

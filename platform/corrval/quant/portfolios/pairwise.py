@@ -134,17 +134,30 @@ def _composites(portfolio: Portfolio) -> tuple[Indices, Indices]:
 def _series_sum(portfolio: Portfolio, weight: Floats, terms: int) -> float:
     from corrval.quant.portfolios._pair_kernel import add_terms
 
+    first, weights, own_shares = _merged(portfolio, weight)
     used, place = _composites(portfolio)
+    place = place[first]
     # The density is exactly zero at ±40, which silences a PD of 0 or 1.
-    threshold, loading = np.clip(ndtri(portfolio.pd), -40, 40), np.sqrt(portfolio.r_squared)
-    current = weight * loading * np.exp(-threshold * threshold / 2) / math.sqrt(2 * math.pi)
+    threshold, loading = np.clip(ndtri(portfolio.pd[first]), -40, 40), np.sqrt(portfolio.r_squared[first])
+    current = weights * loading * np.exp(-threshold * threshold / 2) / math.sqrt(2 * math.pi)
     previous = np.zeros_like(current)
     total = 0.0
     for done in range(0, terms, _TERMS_AT_ONCE):
         sums = np.zeros((min(_TERMS_AT_ONCE, terms - done), len(used)))
-        own = add_terms(sums, done, place, threshold, loading, current, previous)
+        own = add_terms(sums, done, place, threshold, loading, own_shares, current, previous)
         total += _composite_sum(portfolio, used, sums, done) - own
     return total
+
+
+def _merged(portfolio: Portfolio, weight: Floats) -> tuple[Indices, Floats, Floats]:
+    """An exposure of each set of interchangeable ones, such as the accounts of one grade; the set's weight; and the
+    share of that weight's square that pairs an exposure with itself."""
+    from corrval.quant.portfolios._pair_kernel import few_kinds
+
+    first, sums, squares = few_kinds(portfolio.pd, portfolio.r_squared, portfolio._composite, weight)
+    if not len(first) or (weight < 0).any():
+        return np.arange(len(weight)), weight, np.ones(len(weight))
+    return first, sums, squares / np.where(sums > 0, sums * sums, 1)
 
 
 def _composite_sum(portfolio: Portfolio, used: Indices, sums: Floats, done: int) -> float:
