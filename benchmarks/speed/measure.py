@@ -5,12 +5,16 @@ import os
 import re
 import statistics
 import tempfile
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import psutil
 
 Side = Callable[[], Callable[[], Any]]
 """Sets up one repeat, untimed, and returns the work to time."""
@@ -41,14 +45,33 @@ def compile_seconds(side: Side, warm: Measured) -> float:
 
 def _repeat(side: Side, repeats: int, warm_up: bool) -> Measured:
     times = []
-    for _ in range(repeats + warm_up):
-        work = side()
-        start = time.perf_counter()
-        answer = work()
-        times.append(time.perf_counter() - start)
+    with _memory_with_children() as totals:
+        for _ in range(repeats + warm_up):
+            work = side()
+            start = time.perf_counter()
+            answer = work()
+            times.append(time.perf_counter() - start)
     # Unlike getrusage, this does not inherit the parent's peak.
-    peak = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+    own = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+    peak = max([own, *totals])
     return Measured(statistics.median(times[warm_up:]), peak, answer, times[0])
+
+
+@contextmanager
+def _memory_with_children() -> Iterator[list[float]]:
+    """In MB, sampled each second, since a large run starts worker processes."""
+    totals, done, process = [], threading.Event(), psutil.Process()
+
+    def sample() -> None:
+        while not done.wait(1):
+            with suppress(psutil.NoSuchProcess):
+                totals.append(sum(each.memory_info().rss for each in (process, *process.children())) / 2**20)
+
+    threading.Thread(target=sample, daemon=True).start()
+    try:
+        yield totals
+    finally:
+        done.set()
 
 
 def report(work: str, ours: Measured, theirs: Measured, target: str, met: bool, compiling: float | None = None) -> None:

@@ -18,6 +18,7 @@ from corrval.runs.job import parse_job
 from corrval.runs.workers import open_workers
 from corrval.studies.registry import STUDIES
 from tests import samples
+from tests.runs.test_workers import process_id, ready_process
 
 
 @pytest.fixture(scope="module")
@@ -77,8 +78,9 @@ def test_a_worker_with_other_software_is_refused(dask_cluster, monkeypatch):
             workers(abs, [1], "")
 
 
-def test_every_study_gives_the_local_numbers_even_if_a_worker_is_killed(dask_cluster):
-    address, workers, client = dask_cluster
+@pytest.fixture(scope="module")
+def every_study():
+    """What to compute, and what local threads make of it."""
     frames = {}
     for kind, table in world_tables(generate_world("small")).items():
         if kind not in ("counts", "transitions", "returns", "factor-returns", "equity"):
@@ -96,12 +98,25 @@ def test_every_study_gives_the_local_numbers_even_if_a_worker_is_killed(dask_clu
     ]
     job, as_of = parse_job(samples.job(model="vendor") | {"study": studies}), dt.date(2002, 12, 31)
     assert {study["kind"] for study in studies} == set(STUDIES)
+    with open_workers(2) as local:
+        return (job, as_of, frames), compute(job, as_of, frames, local)
+
+
+def test_every_study_gives_the_local_numbers_in_a_large_runs_process(every_study):
+    with open_workers(2) as workers, workers.for_one_run() as own:
+        child = ready_process(own)
+        assert compute(*every_study[0], own) == every_study[1]
+        assert own(process_id, [0], "") == [child], "A task could not be done there."
+
+
+def test_every_study_gives_the_local_numbers_even_if_a_worker_is_killed(dask_cluster, every_study):
+    address, workers, client = dask_cluster
 
     def kill_one(label, done, total):
         if label == "Correlation backtests" and done == 1:
             workers[0].kill()
 
-    with open_workers(cluster=address, progress=kill_one) as remote, open_workers(2) as local:
-        assert compute(job, as_of, frames, remote) == compute(job, as_of, frames, local)
+    with open_workers(cluster=address, progress=kill_one) as remote:
+        assert compute(*every_study[0], remote) == every_study[1]
     assert workers[0].wait(10) < 0
     assert len(client.nthreads()) == 1

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from corrval.errors import CorrvalError, missing_extra
+from corrval.runs.blas import one_blas_thread
 from corrval.runs.software import software_versions
 
 _WAIT_SECONDS = 30
@@ -27,7 +28,8 @@ def _call_if_pinned(pinned: dict[str, str], function: Callable[..., Any], *argum
         f"{name} {own.get(name)}, not {version}" for name, version in pinned.items() if own.get(name) != version
     ]:
         raise CorrvalError(f"A cluster worker has {'; '.join(differing)}. Install the same versions on every worker.")
-    return function(*arguments, **options)
+    with one_blas_thread():
+        return function(*arguments, **options)
 
 
 @contextmanager

@@ -157,6 +157,7 @@ def _computed(
         superseded = superseded_parts(connection, parts)
     sources = [source_of(part) for part in parts]
     with workers.for_one_run() as own:
+        own.expect(sum(part.row_count for part in parts))
         computed = compute(job, pins.as_of, inputs_needed(store, job, pins.as_of, parts, own), own, sources)
     if computed.unusable_models:
         raise InputError(" ".join(computed.unusable_models))
