@@ -6,6 +6,7 @@ The worlds use none of the product's code: each obligor draws a normal, which fi
 import argparse
 
 import numpy as np
+from scipy.stats import chi2
 
 from benchmarks.cycle_worlds import migration_counts
 from corrval.population.series import CountHistory
@@ -32,12 +33,21 @@ def one_world(random, obligors, years, rho, persistence):
     return fit.estimate.rho, fit.estimate.low, fit.estimate.high
 
 
+def best_power(years, rho):
+    """Of the one-sided chi-square test of a variance at 5%, which is the most powerful, on shifts known exactly."""
+    true, modeled = (each / (1 - each) for each in (rho, rho / 2))
+    return chi2.sf(chi2.isf(0.05, years - 1) * modeled / true, years - 1)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--worlds", type=int, default=1000)
     worlds = parser.parse_args().worlds
-    print("| Obligors | Years | ρ | φ | Median estimate | Covers | Too low | Too high | Caught against half of ρ |")
-    print("| --- " * 9 + "|")
+    print(
+        "| Obligors | Years | ρ | φ | Median estimate | Covers | Too low | Too high | Caught "
+        "against half of ρ | At best |"
+    )
+    print("| --- " * 10 + "|")
     for number, (obligors, years, rho, persistences) in enumerate(CASES):
         for persistence in persistences:
             random = np.random.default_rng([number, round(100 * persistence)])
@@ -46,7 +56,9 @@ def main():
             ).T
             shares = ((low <= rho) & (rho <= high), high < rho, low > rho, low > rho / 2)
             cells = [f"{obligors:,}", years, rho, persistence, f"{np.median(estimate):.3f}"]
-            print("|", " | ".join(map(str, [*cells, *(f"{share.mean():.1%}" for share in shares)])), "|", flush=True)
+            cells += [f"{share.mean():.1%}" for share in shares]
+            cells.append("" if persistence else f"{best_power(years, rho):.1%}")
+            print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
 if __name__ == "__main__":
