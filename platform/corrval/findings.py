@@ -55,6 +55,12 @@ def worst_verdict(verdicts: Iterable[Verdict]) -> Verdict | None:
     return min(verdicts, key=WORST_FIRST.index, default=None)
 
 
+def gravity(finding: SegmentFinding) -> tuple[int, bool, float]:
+    """A model that understates risk is the graver fault."""
+    p_value = 1.0 if finding.p_adjusted is None else finding.p_adjusted
+    return WORST_FIRST.index(finding.verdict), finding.direction != "understated", p_value
+
+
 def shown_name(segment_by: str, segment: str) -> str:
     """Counts that name no segment are stored under the name "all"."""
     if segment_by in (WHOLE_BOOK, WHOLE_POPULATION):

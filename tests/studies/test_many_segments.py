@@ -1,6 +1,7 @@
 import numpy as np
 
 from benchmarks.cycle_worlds import conditional_pd, counts_frame
+from corrval.findings import SegmentFinding
 from corrval.studies.all_evidence import section as all_evidence
 from corrval.studies.common import displays
 from tests.worlds import computed
@@ -26,3 +27,12 @@ def test_charts_that_cannot_draw_every_segment_draw_the_red_one(monkeypatch):
     for chart in capped:
         assert "red or amber first" in chart.note
         assert last in (chart.panels[0].title, chart.panels[0].series[0].x[0]), chart.title
+
+
+def test_a_segment_that_is_flagged_on_its_migrations_alone_comes_first():
+    def finding(segment, verdict, direction=None):
+        place = {"study": "migration-implied", "model": "m", "segment_by": "sector", "segment": segment}
+        return SegmentFinding(**place, test="migration", verdict=verdict, direction=direction, message="")
+
+    findings = [finding("a", "green"), finding("b", "amber", "understated"), finding("c", "red", "understated")]
+    assert displays.alarms_first(["a", "b", "c"], findings) == [2, 1, 0]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from corrval.population.book import Roster
 from corrval.population.population import Modeled, Population
-from corrval.population.timeline import firm_codes
+from corrval.population.timeline import firm_codes, in_seconds
 from corrval.quant.estimate import Floats
 
 
@@ -15,12 +15,14 @@ def portfolio_names(population: Population) -> list[str]:
 
 def loans_on(population: Population, portfolio: str, day: pd.Timestamp) -> pd.DataFrame:
     """The portfolio's latest list of loans, less those that have matured."""
-    exposures = population.inputs["exposures"]
-    known = exposures[(exposures["portfolio"] == portfolio) & (exposures["date"] <= day)]
-    loans: pd.DataFrame = known[
-        (known["date"] == known["date"].max()) & ~(known["maturity_date"] <= day) & (known["ead"] > 0)
-    ]
-    return loans
+    if (key := (portfolio, day)) not in population.loans:
+        exposures = population.inputs["exposures"]
+        dates = exposures["date"].to_numpy()
+        known = np.flatnonzero((exposures["portfolio"] == portfolio).to_numpy() & (dates <= in_seconds(day)))
+        # In the order of their dates.
+        listed = exposures.take(known[dates[known] == dates[known[-1:]]])
+        population.loans[key] = listed[~(listed["maturity_date"] <= day) & (listed["ead"] > 0)]
+    return population.loans[key]
 
 
 def loans_held(population: Population, portfolio: str, roster: Roster, usable: Modeled, lgds: Floats) -> pd.DataFrame:

@@ -79,6 +79,8 @@ class Population:
         """By model and reason: the firms that were left out on each date."""
         self.ungrouped: dict[str, int] = {}
         """By grouping: the firm-years that are in none of its segments."""
+        self.loans: dict[tuple[str, pd.Timestamp], pd.DataFrame] = {}
+        """By portfolio and date: the lists of loans that were asked for."""
         self.loans_left_out: dict[tuple[str, pd.Timestamp], tuple[float, list[str]]] = {}
         """By portfolio and date: the share of exposure that could not be used, and each such loan's borrower."""
         self.models_applied: set[str] = set()
@@ -173,15 +175,18 @@ class Population:
         pds = _pds(firms)
         for reason, rows in {"No EDF under a year old": np.flatnonzero(np.isnan(pds)), **loadings.gaps}.items():
             if len(rows) and (counted or is_cohort):
-                # Studies see different firms on one day, and their order must not matter.
-                days, lacking = self.gaps[model.name, reason], firms["firm"].to_numpy()[rows]
-                days[roster.day] = np.union1d(days.get(roster.day, lacking), lacking)
+                self.note_gap(model, reason, roster.day, firms["firm"].to_numpy()[rows])
         covered = np.flatnonzero(~np.isnan(pds + loadings.r_squared))
         self.models_applied.update([model.name] if len(covered) else [])
         place = np.full(len(firms), -1)
         place[covered] = np.arange(len(covered))
         modeled = Modeled(_portfolio(model, roster, loadings, covered), place)
         return self._modeled.setdefault(key, modeled) if is_cohort else modeled
+
+    def note_gap(self, model: Model, reason: str, day: pd.Timestamp, firms: Integers) -> None:
+        """Studies see different firms on one day, and their order must not matter."""
+        days = self.gaps[model.name, reason]
+        days[day] = np.union1d(days.get(day, firms), firms)
 
     def loadings(self, model: Model, roster: Roster) -> Loadings:
         firms = roster.firms

@@ -23,7 +23,7 @@ def rated_firms(
     grades = states_of(roster.firms["rating"])
     usable = np.isin(grades, transitions.known)
     if len(lacking := roster.firms["firm"].to_numpy()[(grades >= 0) & ~usable]):
-        population.gaps[model.name, "The transition matrix has no usable row for its grade"][roster.day] = lacking
+        population.note_gap(model, "The transition matrix has no usable row for its grade", roster.day, lacking)
     firms = roster.firms.assign(state=grades, pd=transitions.matrix[grades, -1])[usable].reset_index(drop=True)
     return firms, population.modeled(model, replace(roster, firms=firms))
 

@@ -72,9 +72,13 @@ class Terms:
         table, products = _as_table(self.asset_class), map(column_of, (*_NAMING_A_CLASS, *self.grouped_by))
         named = [("name", _mapped(firms[column], class_named)) for column in dict.fromkeys(products) if column in firms]
         classes, sources = _first_given([("job", table.get(REST)), *named, ("default", "corporate")], len(firms))
-        for name, rows in firms.groupby("obligor_type", observed=True).indices.items():
+        types = firms["obligor_type"].cat
+        for code, name in enumerate(types.categories):
             if possible := classes_of_type(str(name)):
-                overruled = rows[~np.isin(classes[rows], possible) | (sources[rows] == "default")]
+                rows = np.flatnonzero(types.codes.to_numpy() == code)
+                overruled = rows[
+                    ~pd.Series(classes[rows], dtype=object).isin(possible).to_numpy() | (sources[rows] == "default")
+                ]
                 classes[overruled], sources[overruled] = possible[0], "data"
         given = _looked_up(table, firms)
         classes[pd.notna(given)], sources[pd.notna(given)] = given[pd.notna(given)], "job"

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
 
-from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, WORST_FIRST, SegmentFinding
+from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, SegmentFinding
 
 FRESHNESS = "freshness"
 QUANTITIES = {
@@ -65,12 +65,6 @@ def title_of_test(test: str) -> str:
 
 def is_flagged(finding: SegmentFinding) -> bool:
     return finding.verdict in ("red", "amber")
-
-
-def gravity(finding: SegmentFinding) -> tuple[int, bool, float]:
-    """A model that understates risk is the graver fault."""
-    p_value = 1.0 if finding.p_adjusted is None else finding.p_adjusted
-    return WORST_FIRST.index(finding.verdict), finding.direction != "understated", p_value
 
 
 def segment_of(finding: SegmentFinding) -> tuple[str, str]:

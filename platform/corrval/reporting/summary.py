@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from corrval.answers import Answer, SegmentRecommendation
-from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, WORST_FIRST, SegmentFinding, Verdict, shown_name
+from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, WORST_FIRST, SegmentFinding, Verdict, gravity, shown_name
 from corrval.reporting.document import ReportDocument
-from corrval.reporting.finding_groups import gravity, grouped, is_flagged, said_once, segment_of, title_of_test
+from corrval.reporting.finding_groups import grouped, is_flagged, said_once, segment_of, title_of_test
 from corrval.wording import counted, percent
 
 MARKS = {"red": "[x] red", "amber": "[!] amber", "grey": "[?] grey", "green": "[+] green"}

@@ -13,6 +13,7 @@ from corrval.findings import SegmentFinding
 from corrval.population.inputs import Inputs, LoadNote
 from corrval.population.ledgers import with_cohorts_labels
 from corrval.reporting.document import PinnedSource
+from corrval.runs.blas import one_blas_thread
 from corrval.runs.job import Job
 from corrval.store.loads import FIT_SOURCE
 from corrval.store.results import StoredRow, stored_row
@@ -57,6 +58,7 @@ def sees_only_cohorts(job: Job) -> bool:
     return not any(STUDIES[settings.kind].on_any_date for settings in job.study)
 
 
+@one_blas_thread()
 def compute(
     job: Job,
     as_of: dt.date,
@@ -100,7 +102,9 @@ def compute(
     store(answer.WRITES, concluded.rows)
     evidence = evidence_rows(context, concluded.answers)
     store([SourceEstimateRow], evidence)
-    overview = evidence_section(evidence, concluded.answers, context.inputs.fitted_models(), job.confidence)
+    overview = evidence_section(
+        evidence, concluded.answers, context.findings, context.inputs.fitted_models(), job.confidence
+    )
     chart = concluded.chart
     if overview and not chart:  # It moves to the first page.
         chart, overview = overview.charts[0], overview.model_copy(update={"charts": overview.charts[1:]})

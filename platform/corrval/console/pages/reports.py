@@ -14,8 +14,9 @@ from corrval.console.guards import needs
 from corrval.console.pages.errands import begin, deliver, follow, progress_page
 from corrval.console.site import job_named, site
 from corrval.errors import InputError
+from corrval.findings import gravity
 from corrval.reporting.document import IssuedReport
-from corrval.reporting.finding_groups import gravity, is_flagged, said_once
+from corrval.reporting.finding_groups import is_flagged, said_once
 from corrval.runs.exporting import SUFFIXES, export_report, issued_report, report_path
 from corrval.runs.workers import open_workers
 from corrval.store.identity import acting_as

@@ -5,11 +5,10 @@ from collections.abc import Mapping
 from functools import partial
 
 from corrval.exhibits import Cell, Column, Table
-from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, WORST_FIRST, SegmentFinding, Verdict, worst_verdict
+from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, WORST_FIRST, SegmentFinding, Verdict, gravity, worst_verdict
 from corrval.reporting.document import ReportDocument
 from corrval.reporting.finding_groups import (
     by_test,
-    gravity,
     grouped,
     is_flagged,
     one_of_each_sort,

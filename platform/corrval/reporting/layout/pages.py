@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from corrval.exhibits import Section, Table
+from corrval.findings import gravity
 from corrval.reporting.document import IssuedReport, ReportDocument
-from corrval.reporting.finding_groups import gravity, said_once
+from corrval.reporting.finding_groups import said_once
 from corrval.reporting.layout import findings as layout_findings
 from corrval.reporting.layout import freshness as layout_freshness
 from corrval.reporting.layout.actions import action_blocks

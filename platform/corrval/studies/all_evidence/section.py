@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from corrval.answers import Answer
 from corrval.exhibits import Axis, Chart, Panel, Section, Series, SeriesRole
-from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, shown_name
+from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, SegmentFinding, shown_name
 from corrval.studies.all_evidence.rows import SourceEstimateRow
 from corrval.studies.all_evidence.run import BASEL_FORMULA, DEFAULTS, FITTED, LOSS_RATES, MIGRATIONS, MODEL
 from corrval.studies.common import displays
@@ -20,7 +20,11 @@ _FITTED_TO = {"returns": "returns", "equity": "Merton asset returns", "edfs": "E
 
 
 def section(
-    rows: Sequence[SourceEstimateRow], answers: Sequence[Answer], fitted: Mapping[str, str], confidence: float
+    rows: Sequence[SourceEstimateRow],
+    answers: Sequence[Answer],
+    findings: Sequence[SegmentFinding],
+    fitted: Mapping[str, str],
+    confidence: float,
 ) -> Section | None:
     """`fitted` says what each fitted model was fitted to."""
     shown = _shown(rows, answers)
@@ -34,8 +38,7 @@ def section(
         return None
     names = displays.distinct(map(_name, shown))
     if len(names) > _MOST_DRAWN:
-        alarms = {shown_name(r.segment_by, r.segment) for a in answers for r in a.recommendations if r.direction}
-        names = sorted(names, key=lambda name: name not in alarms)
+        names = [names[place] for place in displays.alarms_first(names, findings)]
     charts = [
         _chart(
             [row for row in shown if _name(row) in names[first : first + _ROWS_PER_CHART]], labels, confidence, first

@@ -136,14 +136,15 @@ def _recommended_models(context: StudyContext, advised: list[tuple[Model, Advice
         name = (model.name if is_named else f"recalibrated-{model.name}") + "-series" * (of_study and len(groups) > 1)
         earlier = own.calibrated_on if (own := context.assumptions.models.get(model.name)) else None
         ends = [_data_end(context, advice.grouping) for _, advice in group if advice.changes or advice.pull]
-        table = for_a_job(changed, name, max([*ends, earlier or dt.date.min]) if ends else earlier, of_study=of_study)
-        recommended.append(table.model_copy(update={"is_changed": bool(ends)}))
+        calibrated_on = max([*ends, earlier or dt.date.min]) if ends else earlier
+        recommended.append(for_a_job(changed, name, calibrated_on, of_study=of_study, is_changed=bool(ends)))
     return recommended
 
 
 def _data_end(context: StudyContext, grouping: str) -> dt.date:
     ends = [each.end[-1] for each in context.series_used] if grouping == OWN_SERIES else [context.newest(grouping)]
-    return dt.date.fromisoformat(str(max(ends))[:10])
+    last: dt.date = max(ends).astype("datetime64[D]").item()
+    return last
 
 
 def _rows(answer: Answer) -> list[ResultRow]:

@@ -62,7 +62,7 @@ def pool_of(grouping: str) -> str:
 
 
 def for_a_job(
-    model: SegmentModel | StoredModel, name: str, calibrated_on: dt.date | None, *, of_study: bool
+    model: SegmentModel | StoredModel, name: str, calibrated_on: dt.date | None, *, of_study: bool, is_changed: bool
 ) -> RecommendedModel:
     table: dict[str, Any]
     if isinstance(model, StoredModel):
@@ -76,7 +76,7 @@ def for_a_job(
     table["multiplier"] = model.multipliers or None
     table["calibrated_on"] = calibrated_on and calibrated_on.isoformat()
     given = {key: _rounded(value) for key, value in table.items() if value is not None}
-    return RecommendedModel(name=name, table=given, of_study=of_study)
+    return RecommendedModel(name=name, table=given, of_study=of_study, is_changed=is_changed)
 
 
 def _as_segment_model(model: FlatModel | BaselModel | SegmentModel, terms: Terms) -> SegmentModel:

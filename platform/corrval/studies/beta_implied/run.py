@@ -191,13 +191,12 @@ def _changes(rows: list[ImpliedCorrelationRow], lgd: float) -> list[CorrelationC
     """Splits the change from each window to the next into the PD effect and the PD-volatility effect."""
     changes = []
     for maturity, scaling in _VARIANTS:
-        for before, after in itertools.pairwise(where(rows, scope="rolling", maturity=maturity, scaling=scaling)):
-            pd_effect = volatility_effect = math.nan
-            if not math.isnan(before.rho + after.rho):
-                moments = (before.pd, before.pd_std, after.pd, after.pd_std)
-                pd_effect, volatility_effect = pd_and_volatility_effects(
-                    *moments, lgd=lgd, maturity=maturity, scaling=scaling
-                )
+        pairs = list(itertools.pairwise(where(rows, scope="rolling", maturity=maturity, scaling=scaling)))
+        known = [place for place, (before, after) in enumerate(pairs) if not math.isnan(before.rho + after.rho)]
+        moments = np.array([(a.pd, a.pd_std, b.pd, b.pd_std) for a, b in pairs]).reshape(-1, 4)[known].T
+        effects = np.full((2, len(pairs)), np.nan)
+        effects[:, known] = pd_and_volatility_effects(*moments, lgd=lgd, maturity=maturity, scaling=scaling)
+        for (before, after), (pd_effect, volatility_effect) in zip(pairs, effects.T, strict=True):
             changes.append(
                 CorrelationChangeRow(
                     segment_by=after.segment_by,

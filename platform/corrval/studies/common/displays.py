@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import Any, TypeVar
 
 from corrval.exhibits import Axis, Chart, Column, Panel, Series, Table
-from corrval.findings import WHOLE_POPULATION, SegmentFinding
+from corrval.findings import WHOLE_POPULATION, SegmentFinding, gravity, shown_name
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.studies.common.rows import SegmentRow
 from corrval.studies.common.shared_rows import ImpliedCorrelationRow
@@ -82,10 +82,9 @@ def table_of(
 
 def alarms_first(names: Sequence[str], findings: Iterable[SegmentFinding]) -> list[int]:
     """The places of these segments, with the red and amber ones first, for a chart that cannot draw them all."""
-    alarms = sorted(
-        (f for f in findings if f.direction), key=lambda f: (f.direction != "understated", f.p_adjusted or 0)
-    )
-    ranks = {name: rank for rank, name in enumerate(distinct(f.segment for f in alarms))}
+    alarms = sorted((each for each in findings if each.direction), key=gravity)
+    named = (name for each in alarms for name in (each.segment, shown_name(each.segment_by, each.segment)))
+    ranks = {name: rank for rank, name in enumerate(distinct(named))}
     return sorted(range(len(names)), key=lambda place: ranks.get(names[place], len(ranks)))
 
 

@@ -72,10 +72,9 @@ def backtest_loss(task: tuple[str, str, CohortYear, int, int, float]) -> YearOfL
     return YearOfLosses(row, year.number, chance, sample.losses[:_MOST_HISTORIES], doubled, tolerated)
 
 
-def quantile_evidence(
-    name: str, years: Sequence[YearOfLosses], persistence: float, assumptions: Assumptions
-) -> Evidence:
+def quantile_evidence(task: tuple[str, Sequence[YearOfLosses], float, Assumptions]) -> Evidence:
     """The test is one-sided: a few decades without a bad year are no evidence that the tail is too wide."""
+    name, years, persistence, assumptions = task
     if len(years) < _FEWEST_YEARS:
         return Evidence(name, f"fewer than {_FEWEST_YEARS} years have loans that the model covers")
     rows, thresholds = [year.row for year in years], assumptions.thresholds

@@ -43,7 +43,7 @@ def run(settings: UlBacktestSettings, context: StudyContext) -> StudyResult:
         outcomes = backtest_windows(settings, context, model, kept)
         windows += [row for own in outcomes.values() for outcome in own for row in outcome.rows]
         rankings += [row for own in outcomes.values() for outcome in own for row in outcome.ranking]
-        [book], counted_years, tails = context.tested(model, WHOLE_POPULATION), {year.number for year in kept}, []
+        [book], counted_years, histories = context.tested(model, WHOLE_POPULATION), {year.number for year in kept}, []
         for name in (ALL_FIRMS, *portfolio_names(population)):
             tasks = [
                 (model.name, name, year, settings.loss_scenarios, assumptions.seed, assumptions.thresholds.tolerance)
@@ -53,7 +53,8 @@ def run(settings: UlBacktestSettings, context: StudyContext) -> StudyResult:
             done = context.map(backtest_loss, tasks, "Yearly losses")
             losses += [each.row for each in done]
             counted = [each for each in done if each.number in counted_years]
-            tails.append(quantile_evidence(name, counted, book.persistence, assumptions))
+            histories.append((name, counted, book.persistence, assumptions))
+        tails = context.map(quantile_evidence, histories, "Loss quantiles")
         volatilities = [volatility_evidence(family, own, settings, context) for family, own in outcomes.items()]
         caveats = (f"Only the years since the break on {since} count.",) if since > dt.date.min else ()
         for (test, quantity), evidence in zip(_TESTS.items(), (volatilities, tails), strict=True):
