@@ -175,3 +175,10 @@ def test_a_shortened_table_keeps_its_own_alarms_whatever_they_are_called_or_are_
     exhibits.place([table])
     shown = exhibits.appendix[0].table.rows
     assert (len(shown), [row[1] for row in shown[-2:]]) == (300, ["red", "amber"])
+
+
+def test_a_column_with_nothing_in_it_is_left_out():
+    columns = [Column(label=label) for label in ("Segment", "Blank", "Zero", "Sparse")]
+    [block] = Exhibits().place([Table(title="T", columns=columns, rows=[["a", None, 0, None], ["b", "", 0, "x"]])])
+    assert [column.label for column in block.table.columns] == ["Segment", "Zero", "Sparse"]
+    assert block.table.rows == [["a", 0, None], ["b", 0, "x"]]

@@ -14,6 +14,7 @@ from corrval._version import __version__
 from corrval.action_terms import COURSE_WORDS
 from corrval.console.guards import form_token
 from corrval.console.site import site
+from corrval.findings import WHOLE_POPULATION, shown_name
 from corrval.plain_rows import plain_value
 from corrval.reporting.document import ReportDocument
 from corrval.reporting.finding_groups import title_of_test
@@ -56,6 +57,7 @@ def equip(templates: Environment) -> None:
         pathless=lambda message: site().jobs.without_folder(message),
         p_value=lambda value: MISSING if value is None else "<0.0001" if value < 0.0001 else f"{value:.4f}",
         percent=lambda value: MISSING if value is None else percent(value),
+        segment_name=_segment_name,
         slug=file_stem,
         test_title=title_of_test,
         thousands="{:,}".format,
@@ -93,6 +95,14 @@ def job_url(job: str) -> str:
 @lru_cache(4096)
 def _quoted_stem(name: str) -> str:
     return quote(file_stem(name))
+
+
+def _segment_name(of: Any) -> str:
+    """Of a finding, its key, or an action on it."""
+    segment_by, segment = (
+        of[name] if isinstance(of, dict) else getattr(of, name) for name in ("segment_by", "segment")
+    )
+    return shown_name(segment_by, segment) if segment == WHOLE_POPULATION else str(segment)
 
 
 def _mark(opinion: str | None) -> Markup:

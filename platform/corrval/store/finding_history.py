@@ -59,7 +59,7 @@ def tested_between(connection: Connection, job: str, key: FindingKey, first: int
     ]
 
 
-def rolling_estimates(connection: Connection, finding: FindingAt) -> list[FindingAt]:
+def rolling_estimates(connection: Connection, finding: FindingAt, method: str) -> list[FindingAt]:
     """A segment's correlation in each rolling window, by the study and the method that its verdict rests on."""
     rows = RESULT_TABLES["implied_correlations"].c
     query = select(rows.window_start, rows.window_end, rows.rho, rows.rho_low, rows.rho_high, rows.study).where(
@@ -67,7 +67,7 @@ def rolling_estimates(connection: Connection, finding: FindingAt) -> list[Findin
         rows.segment_by == finding.segment_by,
         rows.segment == finding.segment,
         rows.scope == "rolling",
-        rows.method == "mle-cycle",
+        rows.method == method,
     )
     found = connection.execute(query.order_by(rows.position)).all()
     studies = {row.study for row in found}

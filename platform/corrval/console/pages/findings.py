@@ -18,6 +18,8 @@ from corrval.store.reports import report_versions
 pages = Blueprint("findings", __name__)
 
 _MOST_POINTS = 40
+_METHODS = {"correlation": "mle-cycle", "migration": "migration"}
+"""The tests that estimate a correlation, and by which method."""
 
 
 @pages.get("/jobs/<job>/finding")
@@ -29,7 +31,7 @@ def show(job: str, error: str = "") -> str:
         if not history:
             raise NotFound("No version of this job has that finding.")
         newest = report_versions(connection, name)[-1]
-        windows = rolling_estimates(connection, history[-1]) if key.test == "correlation" else []
+        windows = rolling_estimates(connection, history[-1], _METHODS[key.test]) if key.test in _METHODS else []
         models = models_tested(connection, name)
         successor = key._replace(model=followed_model(key.model, models[history[-1].version], models[newest]))
         is_succeeded = successor != key and newest in history_of(connection, name, successor)
@@ -48,7 +50,7 @@ def show(job: str, error: str = "") -> str:
         key=key,
         history=history,
         newest=newest,
-        by_version=interval_plot(by_version[-_MOST_POINTS:]) if key.test == "correlation" else None,
+        by_version=interval_plot(by_version[-_MOST_POINTS:]) if key.test in _METHODS else None,
         by_window=interval_plot(by_window),
         windows=windows,
         actions=actions,

@@ -39,7 +39,7 @@ class Exhibits:
         label = f"{series}{self._counts[series]}"
         anchor = label.lower().replace(" ", "-")
         if isinstance(exhibit, Table):
-            shown = self._shortened(exhibit)
+            shown = _without_blank_columns(self._shortened(exhibit))
             return TableBlock(label, anchor, _with_note(shown, "" if exhibit.rows else "There are no rows."))
         return ChartBlock(label, anchor, _with_note(exhibit, _chart_caveat(exhibit)))
 
@@ -61,6 +61,14 @@ class Exhibits:
             "has all of them."
         )
         return _with_note(table.model_copy(update={"rows": [table.rows[place] for place in kept]}), note)
+
+
+def _without_blank_columns(table: Table) -> Table:
+    filled = [at for at in range(len(table.columns)) if any(row[at] not in (None, "") for row in table.rows)]
+    if len(filled) in (0, len(table.columns)):
+        return table
+    rows = [[row[at] for at in filled] for row in table.rows]
+    return table.model_copy(update={"columns": [table.columns[at] for at in filled], "rows": rows})
 
 
 def _chart_caveat(chart: Chart) -> str:

@@ -18,15 +18,22 @@ _PAIRS_A_YEAR = 2000
 _GRAVE_SHARE = 0.25
 _PERCENTILES = (10, 25, 50, 75, 90)
 _SUSPICIOUS_EXPECTED_DEFAULTS = 20
+_VARIABLES = {
+    "edf": "Forecast PD",
+    "r-squared": "R²",
+    "asset-correlation": "Asset correlation",
+    "default-correlation": "Default correlation",
+}
 
 
 def add_firm_coverage(coverage: Coverage, population: Population, seed: int) -> None:
     exclusions: list[list[object]] = []
+    noun = population.book.noun
     if population.has_cohorts:
         _add_cohorts(coverage, population)
         _add_statistics(coverage, population, seed)
         cohorts = population.cohorts
-        exclusions += [["Cohorts", reason, "firm-years", count, ""] for reason, count in cohorts.left_out.items()]
+        exclusions += [["Cohorts", reason, f"{noun}-years", count, ""] for reason, count in cohorts.left_out.items()]
         if cohorts.unfinished:
             reason = f"The year ends after {cohorts.observed_through.date()}"
             exclusions.append(["Cohorts", reason, "cohorts", cohorts.unfinished, ""])
@@ -34,14 +41,14 @@ def add_firm_coverage(coverage: Coverage, population: Population, seed: int) -> 
     else:
         coverage.subjects.append(counted(len(population.book.names), "firm"))
     for grouping, count in population.ungrouped.items():
-        exclusions += [[f"Grouping {grouping}", "Nothing to group it by", "firm-years", count, ""]] if count else []
+        exclusions += [[f"Grouping {grouping}", "Nothing to group it by", f"{noun}-years", count, ""]] if count else []
     for (model, reason), codes in population.gaps.items():
         firms = np.concatenate(list(codes.values()))
         names = list(population.book.names[np.unique(firms)])
-        exclusions.append([f"Model {model}", reason, "firm-years", len(firms), _examples(names)])
+        exclusions.append([f"Model {model}", reason, f"{noun}-years", len(firms), _examples(names)])
         coverage.limitations.append(
-            f"{reason}: {counted(len(names), 'firm')} ({_examples(names)}) could not be run through model {model} "
-            f"in {counted(len(firms), 'firm-year')}."
+            f"{reason}: {counted(len(names), noun)} ({_examples(names)}) could not be run through model {model} "
+            f"in {counted(len(firms), f'{noun}-year')}."
         )
     for portfolio in sorted({portfolio for portfolio, _ in population.loans_left_out}):
         own = [left_out for (name, _), left_out in population.loans_left_out.items() if name == portfolio]
@@ -58,7 +65,7 @@ def add_firm_coverage(coverage: Coverage, population: Population, seed: int) -> 
             Column(label="Reason"),
             Column(label="Unit"),
             count_column("Count"),
-            Column(label="Firms"),
+            Column(label=f"{noun.capitalize()}s"),
         )
         coverage.tables.append(Table(title="Exclusions", columns=list(labels), rows=exclusions))
 
@@ -68,22 +75,22 @@ def _examples(names: list[str]) -> str:
 
 
 def _add_cohorts(coverage: Coverage, population: Population) -> None:
-    years, rules = population.cohorts.years, population.rules
+    years, rules, noun = population.cohorts.years, population.rules, population.book.noun
     ends = [year.day + ONE_YEAR for year in years]
     sizes = np.array([len(year.firms) for year in years])
     defaults = np.array([year.firms["defaulted"].sum() for year in years])
     firms = len(np.unique(np.concatenate([year.firms["firm"] for year in years])))
     coverage.subjects.append(
-        f"{counted(firms, population.book.noun)} with {counted(defaults.sum(), 'default')} in "
+        f"{counted(firms, noun)} with {counted(defaults.sum(), 'default')} in "
         f"{counted(len(years), 'yearly cohort')}, followed from "
         f"{(years[0].day + pd.Timedelta(days=1)).date()} to {ends[-1].date()}"
     )
     panels = [
         Panel(title=title, series=[Series(label="Count", mark="bars", role="observed", x=ends, y=values)])
-        for title, values in (("Firms", sizes), ("Defaults", defaults))
+        for title, values in ((f"{noun.capitalize()}s", sizes), ("Defaults", defaults))
     ]
     x, y = Axis(label="Year", scale="date"), Axis(label="Count", scale="integer")
-    coverage.charts += paged("Firms and defaults over time", x, y, panels, share_y=False)
+    coverage.charts += paged(f"{noun.capitalize()}s and defaults over time", x, y, panels, share_y=False)
     if withdrawn := sum(year.firms["withdrawn"].sum() for year in years):
         treatment = {
             "keep": "stay in its denominator",
@@ -91,7 +98,7 @@ def _add_cohorts(coverage: Coverage, population: Population) -> None:
             "drop": "are dropped from its default-implied estimates",
         }
         coverage.limitations.append(
-            f"Firms that left the books during a year without defaulting ({withdrawn:,} firm-years) "
+            f"{noun.capitalize()}s that left the books during a year without defaulting ({withdrawn:,} {noun}-years) "
             f"{treatment[rules.withdrawals]}. A default after leaving counts only if the data record it."
         )
     if not population.cohorts.has_forecasts:
@@ -169,5 +176,9 @@ def _add_statistics(coverage: Coverage, population: Population, seed: int) -> No
         **{f"p{p}": percent_column("Median" if p == 50 else f"{p}th") for p in _PERCENTILES},
         "std": percent_column("Standard deviation"),
     }
-    note = f"Over all firm-years. Pairwise correlations are those of {_PAIRS_A_YEAR:,} random pairs a year."
-    coverage.tables += [table_of("Sample statistics", rows, columns, note)] if rows else []
+    note = (
+        f"Over all {population.book.noun}-years. Pairwise correlations are those of {_PAIRS_A_YEAR:,} random pairs a "
+        "year."
+    )
+    shown = [vars(row) | {"variable": _VARIABLES[row.variable]} for row in rows]
+    coverage.tables += [table_of("Sample statistics", shown, columns, note)] if rows else []

@@ -114,9 +114,10 @@ class TermsUsed:
             if len(own) > 3:
                 values = f"{_rounded(min(own))} to {_rounded(max(own))}"
             else:
+                others = " elsewhere" * any(own.values())
                 values = ", ".join(
-                    _rounded(lgd) + (f" for {_some(names, segments)}" if names and not is_one else "")
-                    for lgd, names in own.items()
+                    _rounded(lgd) + ("" if is_one else f" for {_some(names, segments)}" if names else others)
+                    for lgd, names in sorted(own.items(), key=lambda item: not item[1])
                 )
             parts.append(f"{values}, {_SOURCES[source]}" if is_one else f"{values} ({_SOURCES[source]})")
         outranked = " The job's holds only where the data give none." if self.terms.lgd and self._lgds["data"] else ""

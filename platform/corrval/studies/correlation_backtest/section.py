@@ -105,7 +105,7 @@ def _verdict_table(findings: list[SegmentFinding], suffix: str, confidence: floa
     lines = [dict(f) | {"pd_level": pd_levels.get(f.segment)} for f in findings if f.test == "correlation"]
     columns = {
         "segment": SEGMENT,
-        "model_rho": percent_column("Model's ρ", 1),
+        "model_rho": percent_column(f"Model's {displays.pooled(findings[0].segment_by)}ρ", 1),
         "rho": percent_column("Estimate", 1),
         "rho_low": percent_column(f"{level(confidence)} low", 1),
         "rho_high": percent_column(f"{level(confidence)} high", 1),
@@ -118,7 +118,7 @@ def _verdict_table(findings: list[SegmentFinding], suffix: str, confidence: floa
 def _paper_table(rows: Sequence[CorrelationBacktestRow], suffix: str) -> Table:
     columns = {
         "segment": SEGMENT,
-        "obligors": count_column("Mean firms"),
+        "obligors": count_column("Mean obligors"),
         "mean_pd": percent_column("Mean forecast PD"),
         "modeled_asset_correlation": percent_column("Modeled asset correlation"),
         "modeled": percent_column("Modeled default correlation"),
@@ -128,6 +128,6 @@ def _paper_table(rows: Sequence[CorrelationBacktestRow], suffix: str) -> Table:
     }
     note = (
         "As in Table 6 of Zhang, Zhu and Lee (2008). Modeled values are means over all pairs, weighted across "
-        "years by firms."
+        "years by obligors."
     )
     return table_of(f"Modeled and realized correlations{suffix}", rows, columns, note, appendix=True)

@@ -84,9 +84,10 @@ def section(
     charts = _curve_charts(drawn, curves, several) + _tail_charts(drawn, several)
     past = displays.distinct(row.segment for row in rows if row.branch != "rising")
     branch = (
-        f"In {quoted(past)} the PD is so low that capital peaks within the correlations shown, and falls beyond."
+        f"In {quoted(past)} the PD is so low that capital peaks below the top of the interval or "
+        "the model's value, and falls beyond."
         if past
-        else "In every segment, capital rises with correlation over the whole range shown."
+        else "In every segment, capital rises with correlation up to the model's value and the top of the interval."
     )
     return Section(
         summary=" ".join([*_summary(rows, quantile, confidence), branch])

@@ -74,7 +74,7 @@ def judge_migrations(test: MigrationTest) -> Tested:
         without=tuple(replace(each, described=_described(years[np.int64(each.year)])) for each in evidence.without),
     )
     if doubt := _regrading(years):
-        evidence = replace(evidence, caveats=(doubt, *evidence.caveats))
+        evidence = replace(evidence, caveats=(doubt, *evidence.caveats), if_understated="")
         evidence = evidence.never_green("Green is withheld until that year is checked.")
     if evidence.figures["upper_multiple"] < 1:
         evidence = replace(evidence, ruled_out="").never_green(_BELOW)
