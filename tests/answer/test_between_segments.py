@@ -105,3 +105,10 @@ def test_capital_under_several_factors_is_that_of_plain_simulation(correlation, 
     losses = ndtr((ndtri(pds) + np.sqrt(rhos) * factors) / np.sqrt(1 - rhos)) @ amounts
     portfolio = Portfolio(pd=pds, exposure=amounts, r_squared=rhos, factors=np.arange(6), factor_covariance=matrix)
     assert granular_capital(portfolio, 0.999) == pytest.approx(np.quantile(losses, 0.999) - pds @ amounts, rel=0.02)
+
+
+def test_five_years_that_agree_by_luck_do_not_shrink_an_interval_to_a_point():
+    result = computed({"counts": counts_frame(np.array([[20, 45, 90, 31, 60]] * 3), 2000)}, IMPLIED, model=0.05)
+    lows = [between(result).rho_low, *(row["correlation_low"] for row in result.tables["factor_correlations"])]
+    assert len(lows) == 4
+    assert max(lows) < 0.98

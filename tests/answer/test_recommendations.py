@@ -11,6 +11,7 @@ from benchmarks.cycle_worlds import conditional_pd, counts_frame, cycle, rates_f
 from corrval import quant
 from corrval.errors import InputError
 from corrval.ingest import read
+from tests.shared_files import shared_file
 from tests.worlds import computed, firm_world, followed_to, joined, sector_world
 
 IMPLIED = {"kind": "default-implied", "window": 99}
@@ -319,3 +320,14 @@ def test_too_little_capital_in_one_segment_is_not_said_of_a_book_that_has_too_mu
     ).answers
     assert answer.cost.capital_recommended < answer.cost.capital_model
     assert answer.headline.endswith("in “s0”, so it gives too little capital there.")
+
+
+def test_the_first_page_gives_no_upper_limit_that_the_models_correlations_could_not_take():
+    snapshots = read("snapshots", shared_file("cases/books/monthly_snapshots.csv.gz")).tables
+    result = computed(snapshots, IMPLIED | {"by": "product"})
+    [answer] = result.answers
+    [book] = [each for each in result.findings if (each.segment_by, each.test) == ("book", "correlation")]
+    [row] = [each for each in answer.recommendations if each.segment_by == "book"]
+    assert book.upper_multiple * row.model_rho > row.rho_high
+    assert "no useful upper limit" in repr(answer.points)
+    assert "no more than" not in repr(answer.points)

@@ -63,7 +63,8 @@ def find_job(given: str | Path, dataset: str | None = None) -> Job:
     path = next((path for path in candidates if path and path.is_file()), None)
     if path is None:
         raise InputError(
-            f"The job file {given} cannot be read: there is none. Ready-made jobs: {', '.join(ready_made())}."
+            f"The job file {given} cannot be read: there is none. Ready-made jobs: {', '.join(ready_made())}. "
+            "A job that `corrval validate` made has no file: repeat that command, or write one with `corrval jobs new`."
         )
     if dataset is None:
         return read_job(path)

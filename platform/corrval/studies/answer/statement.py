@@ -178,12 +178,19 @@ class Statement:
         name = "" if self._name(finding) == "the whole book" else f" in {self._name(finding)}"
         name += ", the least certain," * (bool(name) and len({each.message for each in self.weighed.grounds}) > 1)
         is_above = finding.upper_multiple >= self.context.assumptions.thresholds.tolerance
+        if is_above and self._is_beyond_reach(finding):
+            return f"The data set no useful upper limit on the correlation{name.rstrip(',')}{needed} the model's."
         is_wider = not is_above and (finding.rho_high or 1) > 2 * finding.upper_multiple * (finding.model_rho or 0)
         wider = " The intervals are wider, since they also take in a very slow cycle." * is_wider
         return (
             f"At 90% confidence, the data put the correlation{name} at no more than {limit} the "
             f"model's{needed * is_above}.{wider}"
         )
+
+    def _is_beyond_reach(self, finding: SegmentFinding) -> bool:
+        """Whether the pool's upper limit is a multiple that the model's own correlations cannot take."""
+        rows = (row for row in self.rows if (row.segment_by, row.segment) == (finding.segment_by, finding.segment))
+        return any((finding.upper_multiple or 0) * (row.model_rho or 0) >= (row.rho_high or math.inf) for row in rows)
 
     def _to_use(self) -> Iterator[str]:
         for advice in self.advice:

@@ -99,9 +99,9 @@ def section(
             f"Capital is the {level(quantile)} quantile of the one-year loss of a very large pool, less its mean, at "
             "the segment's realized PD and its LGD, and never below zero. It has no maturity "
             "adjustment, floor or scaling, so it is for comparing correlations, and is not a regulatory figure. A "
-            "segment of unlike firms is taken as equal ones, at their pooled correlation. So on "
-            "firms or accounts these "
-            "figures do not add up to the first page's, which takes each at its own latest PD and correlation.",
+            "segment of unlike firms is taken as equal ones, at their pooled correlation. So on firms or accounts "
+            "these figures do not add up to the first page's, which takes each at its own latest PD and correlation. "
+            "Their exposures here are those at the start of the last whole year.",
             "A higher correlation raises a quantile α only while Φ⁻¹(α) + √ρ Φ⁻¹(PD) is above zero. That holds for "
             "every correlation once the PD is above 1 − α.",
             "Source: Vasicek (2002).",
