@@ -126,6 +126,22 @@ def test_every_cell_is_that_of_pythons_own_reader(monkeypatch, late):
         assert read_back == [[cell.strip() for cell in row] for row in changed]
 
 
+@pytest.mark.parametrize("weights", [("0.0", "1.0"), ("0", "1")])
+def test_a_few_error_cells_do_not_make_words_of_a_column_whose_numbers_repeat(refusal, weights):
+    energy = [weights[at % 2] for at in range(1200)]
+    energy[500], energy[700], energy[900] = "#DIV/0!", "#VALUE!", "#REF!"
+    rows = [f"m,F{at},2020-12-31,0.2,0.{at % 9 + 1},{own}" for at, own in enumerate(energy)]
+    assert "row 502" in refusal("loadings", "\n".join(["model,firm,date,r_squared,US,Energy", *rows]))
+
+
+def test_a_file_is_read_twice_at_most_however_many_columns_have_long_cells(monkeypatch):
+    passes, read_csv = [], pd.read_csv
+    monkeypatch.setattr(pd, "read_csv", lambda *given, **options: passes.append(1) or read_csv(*given, **options))
+    text = "\n".join(",".join([cell] * 20) for cell in ("header", "0.5", "0." + "3" * 40))
+    _, columns = file_grids(text.encode(), LoadOptions(), Log("test"))[0].below(0)
+    assert (len(passes), columns[19].text_at(1)) == (2, "0." + "3" * 40)
+
+
 def test_a_frame_is_hashed_by_content():
     frame = pd.DataFrame({"loss_rate": np.float32([0.0141, 0.007])}, index=pd.period_range("2001", periods=2, freq="Q"))
     reading = read("losses", frame)

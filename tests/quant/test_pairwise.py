@@ -32,6 +32,7 @@ def test_accounts_that_share_a_grade_but_not_an_amount(layout, grades):
     grade = random.integers(grades, size=600)
     given["pd"], given["r_squared"] = given["pd"][grade // 2], given["r_squared"][grade % 2]
     given["exposure"][grade == 0] = 0
+    given["exposure"][0], given["pd"][0] = 1e-170, 0.123
     assert unexpected_loss(Portfolio(**given)) == pytest.approx(plain_unexpected_loss(given), rel=1e-10)
 
 

@@ -15,14 +15,13 @@ def portfolio_names(population: Population) -> list[str]:
 
 def loans_on(population: Population, portfolio: str, day: pd.Timestamp) -> pd.DataFrame:
     """The portfolio's latest list of loans, less those that have matured."""
-    if (key := (portfolio, day)) not in population.loans:
-        exposures = population.inputs["exposures"]
-        dates = exposures["date"].to_numpy()
-        known = np.flatnonzero((exposures["portfolio"] == portfolio).to_numpy() & (dates <= in_seconds(day)))
-        # In the order of their dates.
-        listed = exposures.take(known[dates[known] == dates[known[-1:]]])
-        population.loans[key] = listed[~(listed["maturity_date"] <= day) & (listed["ead"] > 0)]
-    return population.loans[key]
+    exposures = population.inputs["exposures"]
+    dates = exposures["date"].to_numpy()
+    stop = np.searchsorted(dates, in_seconds(day), side="right")  # The rows are in the order of their dates.
+    known = np.flatnonzero(exposures["portfolio"].iloc[:stop] == portfolio)
+    listed = known[dates[known] == dates[known[-1:]]]
+    has_matured = exposures["maturity_date"].to_numpy()[listed] <= in_seconds(day)
+    return exposures.take(listed[~has_matured & (exposures["ead"].to_numpy()[listed] > 0)])
 
 
 def loans_held(population: Population, portfolio: str, roster: Roster, usable: Modeled, lgds: Floats) -> pd.DataFrame:

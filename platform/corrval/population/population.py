@@ -79,8 +79,6 @@ class Population:
         """By model and reason: the firms that were left out on each date."""
         self.ungrouped: dict[str, int] = {}
         """By grouping: the firm-years that are in none of its segments."""
-        self.loans: dict[tuple[str, pd.Timestamp], pd.DataFrame] = {}
-        """By portfolio and date: the lists of loans that were asked for."""
         self.loans_left_out: dict[tuple[str, pd.Timestamp], tuple[float, list[str]]] = {}
         """By portfolio and date: the share of exposure that could not be used, and each such loan's borrower."""
         self.models_applied: set[str] = set()

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from corrval.ingest import limits
 from corrval.ingest.log import Log, Rows
 from corrval.ingest.options import SEPARATORS, LoadOptions
 from corrval.ingest.sources.encodings import as_utf8
-from corrval.ingest.sources.gathering import CellCutError, Decimals, ShortTexts, Texts
+from corrval.ingest.sources.gathering import Decimals, ShortTexts, Texts
 from corrval.ingest.sources.grid import Grid, GridColumn
 from corrval.ingest.text import count_values, tidy
 
@@ -90,15 +90,19 @@ class _Body:
                     f"{lines:,} rows of up to {width - 1:,} columns pass the limit of {limits.COLUMNS:,} columns "
                     f"or {limits.CELLS:,} cells. Check --separator, or split the file."
                 )
+            parts = [
+                (Decimals if at in decimals else ShortTexts)(lines, _CELL_BYTES) if at in as_bytes else Texts(lines)
+                for at in range(width)
+            ]
             try:
-                columns = self._columns(width, as_bytes, decimals, lines)
+                self._gather(parts)
             except pd.errors.ParserError as error:
                 width = max(self._width_needed(error), min(2 * width, limits.COLUMNS))
-            except CellCutError as error:
-                # Where one column of words has outgrown its first cells, others may: twice is enough to read the file.
-                as_bytes = (as_bytes & decimals) - {error.column}
-            else:
+                continue
+            if not (cut := {at for at, part in enumerate(parts) if part.is_cut}):
+                columns = [parts.pop(0).column() for _ in range(width)]
                 return self._row_numbers(columns), columns
+            as_bytes -= cut
 
     def _width_needed(self, error: Exception) -> int:
         if opened := re.search(r"EOF inside string starting at row (\d+)", str(error)):
@@ -109,13 +113,9 @@ class _Body:
             self.log.refuse("its rows cannot be split into columns. Check --separator, or save it again as CSV.")
         return int(seen[1]) + 1
 
-    def _columns(self, width: int, as_bytes: set[int], decimals: set[int], lines: int) -> list[GridColumn]:
-        stream = io.BytesIO(self.data)
+    def _gather(self, parts: Sequence[ShortTexts | Texts]) -> None:
+        stream, width = io.BytesIO(self.data), len(parts)
         stream.seek(self.start)
-        parts = [
-            (Decimals if at in decimals else ShortTexts)(lines, at, _CELL_BYTES) if at in as_bytes else Texts(lines)
-            for at in range(width)
-        ]
         # Not "category", with which pandas would turn 007 into 7.
         types: Any = {at: part.dtype for at, part in enumerate(parts)}
         with (
@@ -136,7 +136,6 @@ class _Body:
             for chunk in chunks:
                 for at in range(width if len(chunk) else 0):
                     parts[at].add(chunk[at].to_numpy())
-        return [parts.pop(0).column() for _ in range(width)]
 
     def _row_numbers(self, columns: list[GridColumn]) -> Rows:
         rows = np.arange(self.first_row, self.first_row + len(columns[0].codes), dtype=np.int32)

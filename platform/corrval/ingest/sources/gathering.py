@@ -16,18 +16,11 @@ _FEW_VALUES_FROM_ROWS = 1000
 _ROWS_TO_A_VALUE = 10
 
 
-class CellCutError(Exception):
-    """A cell filled the bytes that were allowed for it, and so may have been longer."""
-
-    def __init__(self, column: int) -> None:
-        super().__init__(column)
-        self.column = column
-
-
 class Texts:
     """Of any length. A text is kept once, however many chunks it comes in."""
 
     dtype: Any = object
+    is_cut = False
 
     def __init__(self, most_rows: int) -> None:
         self._places: defaultdict[str, int] = defaultdict(count().__next__)
@@ -44,26 +37,25 @@ class Texts:
 class ShortTexts:
     """Taken as bytes, and told apart as whole numbers are."""
 
-    def __init__(self, most_rows: int, place: int, most_bytes: int) -> None:
+    def __init__(self, most_rows: int, most_bytes: int) -> None:
         self.dtype = f"S{most_bytes}"
-        self._place, self._most_bytes = place, most_bytes
+        self.is_cut = False
+        """Whether a cell came that only `Texts` can keep whole. Nothing is gathered from then on."""
+        self._most_bytes = most_bytes
         self._distinct: Bytes = np.empty(0, "S1")
         self._waiting: list[Bytes] = []
         self._codes = _Codes(most_rows)
 
     def add(self, cells: NDArray[Any]) -> None:
-        self._keep(self._trimmed(cells))
+        cells = np.asarray(cells, dtype=np.bytes_)
+        longest = int(np.strings.str_len(cells).max())
+        self.is_cut |= longest >= self._most_bytes
+        if not self.is_cut:
+            self._keep(cells.astype(f"S{max(longest, 1)}"))
 
     def column(self) -> GridColumn:
         self._number()
         return _tidied([cell.decode() for cell in self._distinct.tolist()], self._codes.filled)
-
-    def _trimmed(self, cells: NDArray[Any]) -> Bytes:
-        cells = np.asarray(cells, dtype=np.bytes_)
-        longest = int(np.strings.str_len(cells).max())
-        if longest >= self._most_bytes:
-            raise CellCutError(self._place)
-        return cells.astype(f"S{max(longest, 1)}")
 
     def _keep(self, cells: Bytes) -> None:
         self._waiting.append(cells)
@@ -83,19 +75,17 @@ class ShortTexts:
 class Decimals(ShortTexts):
     """Stay raw bytes. They are told apart only where they repeat a lot, as the PDs of a master scale do."""
 
-    def __init__(self, most_rows: int, place: int, most_bytes: int) -> None:
-        super().__init__(most_rows, place, most_bytes)
+    def __init__(self, most_rows: int, most_bytes: int) -> None:
+        super().__init__(most_rows, most_bytes)
         self._repeats: bool | None = None
 
-    def add(self, cells: NDArray[Any]) -> None:
-        cells = self._trimmed(cells)
-        if b"\n" in cells.tobytes():
-            raise CellCutError(self._place)
+    def _keep(self, cells: Bytes) -> None:
+        self.is_cut = b"\n" in cells.tobytes()
         if self._repeats is None:
             has_many = len(cells) >= _FEW_VALUES_FROM_ROWS
             self._repeats = has_many and byte_codes(cells).max() < len(cells) / _ROWS_TO_A_VALUE
         if self._repeats:
-            self._keep(cells)
+            super()._keep(cells)
         else:
             self._waiting.append(cells)
 

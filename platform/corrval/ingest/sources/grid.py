@@ -97,7 +97,13 @@ class GridColumn:
         return empty[self.codes]
 
     def sample(self, most: int = 200) -> list[str]:
+        """Of the distinct texts; or of the rows, where the cells are numbers."""
+        if self.cells.dtype != object:
+            return self.sample_of_rows(most)
         return [_text(cell) for cell in self.cells[:: max(1, len(self.cells) // most)]]
+
+    def sample_of_rows(self, most: int) -> list[str]:
+        return [_text(cell) for cell in self.cells[self.codes[:: max(1, len(self.codes) // most)]]]
 
 
 def _text(cell: object) -> str:

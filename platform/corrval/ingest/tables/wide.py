@@ -10,15 +10,17 @@ from corrval.ingest.sources.grid import GridColumn
 from corrval.ingest.tables.headers import without_unit
 from corrval.ingest.tables.rate_words import units_named
 from corrval.ingest.tables.table import InputTable
-from corrval.ingest.text import MISSING_MARKS, looks_like_value
+from corrval.ingest.text import MISSING_MARKS, count_values
 
 _LONGEST_NUMBER = 64
 
 
 def holds_numbers(column: GridColumn) -> bool:
     """Whether most of what it holds could be numbers. A stray word is for the reader to report."""
-    filled = [cell for cell in column.sample(20) if cell.lower() not in MISSING_MARKS]
-    return 2 * sum(map(looks_like_value, filled)) >= len(filled)
+    # By its rows too: a few stray words can outnumber the distinct weights 0 and 1.
+    samples = (column.sample(20), column.sample_of_rows(20))
+    distinct, rows = ([cell for cell in own if cell.lower() not in MISSING_MARKS] for own in samples)
+    return 2 * count_values(distinct) >= len(distinct) or 2 * count_values(rows) > len(rows)
 
 
 def with_row_labels(table: InputTable, labels: GridColumn, role: str) -> InputTable:

@@ -155,9 +155,11 @@ def _merged(portfolio: Portfolio, weight: Floats) -> tuple[Indices, Floats, Floa
     from corrval.quant.portfolios._pair_kernel import few_kinds
 
     first, sums, squares = few_kinds(portfolio.pd, portfolio.r_squared, portfolio._composite, weight)
-    if not len(first) or (weight < 0).any():
+    with np.errstate(all="ignore"):
+        own_shares = np.where(sums == 0, 0.0, squares / sums / sums)
+    if not len(first) or (weight < 0).any() or not np.isfinite(own_shares).all():
         return np.arange(len(weight)), weight, np.ones(len(weight))
-    return first, sums, squares / np.where(sums > 0, sums * sums, 1)
+    return first, sums, own_shares
 
 
 def _composite_sum(portfolio: Portfolio, used: Indices, sums: Floats, done: int) -> float:
