@@ -324,7 +324,7 @@ def test_too_little_capital_in_one_segment_is_not_said_of_a_book_that_has_too_mu
 
 def test_the_first_page_gives_no_upper_limit_that_the_models_correlations_could_not_take():
     snapshots = read("snapshots", shared_file("cases/books/monthly_snapshots.csv.gz")).tables
-    result = computed(snapshots, IMPLIED | {"by": "product"})
+    result = computed(snapshots, IMPLIED | {"by": "product"}, model="basel")
     [answer] = result.answers
     [book] = [each for each in result.findings if (each.segment_by, each.test) == ("book", "correlation")]
     [row] = [each for each in answer.recommendations if each.segment_by == "book"]
