@@ -68,7 +68,9 @@ class Kind:
 
 
 def _missing(rows: int, type_: ColumnType) -> "pd.Series[Any]":
-    return pd.Series(as_type(pd.Series([np.nan][:rows], dtype=float), type_).array.repeat(rows), copy=False)
+    if type_ == "text":
+        return pd.Series(pd.Categorical.from_codes(np.full(rows, -1, np.int8), pd.Index([], dtype=object)), copy=False)
+    return as_type(pd.Series(np.full(rows, np.nan), copy=False), type_)
 
 
 def _is_sorted(keys: list[Any]) -> bool:

@@ -14,6 +14,7 @@ import pytest
 
 from corrval.errors import InputError
 from corrval.ingest import LoadOptions, Query, limits, read
+from corrval.ingest.cells import values
 from corrval.ingest.log import Log
 from corrval.ingest.sources import delimited
 from corrval.ingest.sources.files import file_grids
@@ -140,6 +141,15 @@ def test_a_file_is_read_twice_at_most_however_many_columns_have_long_cells(monke
     text = "\n".join(",".join([cell] * 20) for cell in ("header", "0.5", "0." + "3" * 40))
     _, columns = file_grids(text.encode(), LoadOptions(), Log("test"))[0].below(0)
     assert (len(passes), columns[19].text_at(1)) == (2, "0." + "3" * 40)
+
+
+def test_numbers_are_read_alike_in_every_block(load, refusal, monkeypatch):
+    monkeypatch.setattr(values, "_BLOCK", 7)
+    written = ["0.5", "-0.25", "1e-3", "0.125", "+0.75"] * 4 + ["(0.5)"]
+    lines = ["segment,year,loss_rate", *(f"s{at:02},2001,{text}" for at, text in enumerate(written))]
+    assert rates(load("losses", "\n".join(lines), unit="fraction")) == [0.5, -0.25, 0.001, 0.125, 0.75] * 4 + [-0.5]
+    lines[17] = "s16,2001,0.5x"
+    assert "row 18" in refusal("losses", "\n".join(lines))
 
 
 def test_a_frame_is_hashed_by_content():

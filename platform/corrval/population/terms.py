@@ -69,16 +69,23 @@ class Terms:
 
     def classes_of(self, firms: pd.DataFrame) -> tuple[Labels, Labels]:
         """With the source of each. A job's table outranks a firm's own type, which its one class can only refine."""
+        # Firms with the same labels and size have one class, so one of each kind is enough.
+        kinds = (firms["assets"].to_numpy() >= LARGE_FROM).astype(np.int64)
+        for _, values in firms.select_dtypes("category").items():
+            if len(values.cat.categories):
+                kinds = pd.factorize(kinds * (len(values.cat.categories) + 1) + values.cat.codes.to_numpy())[0]
+        examples = np.zeros(kinds.max(initial=-1) + 1, dtype=np.int64)
+        examples[kinds] = np.arange(len(kinds))
+        classes, sources = self._classes_of_each(firms.take(examples))
+        return classes[kinds], sources[kinds]
+
+    def _classes_of_each(self, firms: pd.DataFrame) -> tuple[Labels, Labels]:
         table, products = _as_table(self.asset_class), map(column_of, (*_NAMING_A_CLASS, *self.grouped_by))
         named = [("name", _mapped(firms[column], class_named)) for column in dict.fromkeys(products) if column in firms]
         classes, sources = _first_given([("job", table.get(REST)), *named, ("default", "corporate")], len(firms))
-        types = firms["obligor_type"].cat
-        for code, name in enumerate(types.categories):
+        for name, rows in firms.groupby("obligor_type", observed=True).indices.items():
             if possible := classes_of_type(str(name)):
-                rows = np.flatnonzero(types.codes.to_numpy() == code)
-                overruled = rows[
-                    ~pd.Series(classes[rows], dtype=object).isin(possible).to_numpy() | (sources[rows] == "default")
-                ]
+                overruled = rows[~np.isin(classes[rows], possible) | (sources[rows] == "default")]
                 classes[overruled], sources[overruled] = possible[0], "data"
         given = _looked_up(table, firms)
         classes[pd.notna(given)], sources[pd.notna(given)] = given[pd.notna(given)], "job"

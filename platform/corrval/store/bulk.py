@@ -13,6 +13,7 @@ from sqlalchemy import Connection
 from corrval.kinds import ColumnType, Kind
 
 _CHUNK_ROWS = 100_000
+_WRITTEN_AT_ONCE = 10_000
 _MOST_PARAMETERS = 999  # Any SQLite allows these.
 _FETCHED_AS = {"text": object, "date": object, "number": np.float64, "integer": np.float64}
 
@@ -27,14 +28,17 @@ def write_rows(connection: Connection, kind: Kind, data_version: int, frame: pd.
                 for row in zip(itertools.repeat(data_version), *cells.T.tolist()):
                     copy.write_row(row)
         return
-    values = f"({data_version:d}{', ?' * width})"
     most = min(100, _MOST_PARAMETERS // width)
     for cells in _cell_chunks(frame):
-        whole = len(cells) - len(cells) % most
+        places = ["?"] * width
+        # The rows are sorted, so a month of a large book has its date once for each statement, and not for each row.
+        if kind.columns[first := frame.columns[0]] == "date" and first == kind.key[0] and cells[0, 0] == cells[-1, 0]:
+            places[0], cells = f"'{cells[0, 0]}'", cells[:, 1:]
+        values, whole = f"({data_version:d}, {', '.join(places)})", len(cells) - len(cells) % most
         for rows, batch in ((cells[:whole], most), (cells[whole:], 1)):
             # OR ROLLBACK spares SQLite a journal for each statement; the whole load is undone in any case.
             statement = f"INSERT OR ROLLBACK INTO {target} VALUES {', '.join([values] * batch)}"
-            cursor.executemany(statement, rows.reshape(-1, batch * width).tolist())
+            cursor.executemany(statement, rows.reshape(-1, batch * cells.shape[1]).tolist())
 
 
 def read_rows(
@@ -123,8 +127,8 @@ def _listed(columns: Iterable[str]) -> str:
 
 
 def _cell_chunks(frame: pd.DataFrame) -> Iterator[NDArray[Any]]:
-    for start in range(0, len(frame), _CHUNK_ROWS):
-        chunk = frame.iloc[start : start + _CHUNK_ROWS]
+    for start in range(0, len(frame), _WRITTEN_AT_ONCE):
+        chunk = frame.iloc[start : start + _WRITTEN_AT_ONCE]
         cells = np.empty(chunk.shape, dtype=object)
         for place, (_, values) in enumerate(chunk.items()):
             cells[:, place] = _cells(values)

@@ -205,6 +205,7 @@ def _doubt_unit(table: InputTable, numbers: Numbers, unit: Unit, *, is_stated: b
         return
     elif (
         plain_name(header) in _FRACTION_HEADERS
+        and 2 * (numbers.values > _LARGEST_USUAL_FRACTION).sum() >= np.isfinite(numbers.values).sum()  # Spares a sort.
         and _LARGEST_USUAL_FRACTION < (usual := np.nanmedian(numbers.values)) <= 1
     ):
         log.assume(f"{quoted(header)} holds fractions, so that its typical {usual:g} is {usual:.0%}. {remedy}")
@@ -233,7 +234,9 @@ def _check_all_are_rates(table: InputTable, parsed: list[Numbers], units: list[U
 
 
 def _largest(columns: list[Numbers]) -> float:
-    return max((float(np.nanmax(np.abs(numbers.values), initial=0)) for numbers in columns), default=0)
+    """In size. Unlike `nanmax` of `abs`, this copies nothing."""
+    ends = (end.reduce(numbers.values, initial=0) for numbers in columns for end in (np.fmin, np.fmax))
+    return max((abs(float(each)) for each in ends), default=0)
 
 
 def _inferred_unit(table: InputTable, columns: list[Numbers], fraction_up_to: float) -> tuple[Unit, str]:

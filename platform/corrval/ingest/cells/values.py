@@ -5,8 +5,10 @@ then converted in bulk, and exactly.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any, Literal
 
 import numpy as np
@@ -23,6 +25,8 @@ Floats = NDArray[np.float64]
 Meaning = Literal["count", "rate", "amount"]
 
 _LONGEST = 64
+_BLOCK = 2**17
+"""Cells at a time: memory that is used again is far cheaper than fresh memory."""
 _LARGEST_COUNT = 10**15
 _DASHES = {"-", "–", "—", "−"}
 _MINUS_SIGNS = "−–("
@@ -88,19 +92,15 @@ class _Shapes:
         if self.cells.dtype == object:
             texts = self.cells if "".join(self.cells).isascii() else map(narrow, self.cells)
             self.cells = np.array([cell.encode() if len(cell) < _LONGEST else b"?" for cell in texts], dtype="S")
-        words = -(-self.cells.itemsize // 8)
-        masked = self.cells.astype(f"S{8 * words}")
-        table = np.frombuffer(bytes.maketrans(b"012345678", b"9" * 9), dtype=np.uint8)
-        characters = masked.view(np.uint8).reshape(len(masked), -1)
-        for block in np.array_split(characters, len(masked) // 2**18 + 1):
-            signed = np.isin(block[:, 0], list(b"-+("))
-            zero_first, zero_second = block[:, 0] == ord("0"), signed & (block[:, 1] == ord("0"))
-            block[:] = table[block]
-            block[zero_first, 0] = block[zero_second, 1] = ord("0")
-        self.codes = byte_codes(masked)
-        examples = np.zeros(self.codes.max() + 1, dtype=np.int64)
-        examples[self.codes] = np.arange(len(self.codes))
-        self.raw = [shape.decode() for shape in masked[examples]]
+        shapes: defaultdict[str, int] = defaultdict(count().__next__)
+        self.codes = np.empty(len(self.cells), dtype=np.int32)
+        for start in range(0, len(self.cells), _BLOCK):
+            masked = _masked(self.cells[start : start + _BLOCK])
+            codes = byte_codes(masked)
+            examples = np.zeros(codes.max() + 1, dtype=np.int64)
+            examples[codes] = np.arange(len(codes))
+            self.codes[start : start + _BLOCK] = np.array([shapes[each.decode()] for each in masked[examples]])[codes]
+        self.raw = list(shapes)
         self.texts = [tidy(shape) for shape in self.raw]
         self.fits = {
             mark: np.array([grammar.fullmatch(shape) is not None for shape in self.texts])
@@ -108,7 +108,10 @@ class _Shapes:
         }
 
     def rows(self, of_shape: Sequence[bool] | Mask) -> Mask:
-        return np.asarray(of_shape, dtype=bool)[self.codes][self.column.codes]
+        of_shape = np.asarray(of_shape, dtype=bool)
+        if not of_shape.any():
+            return np.zeros(len(self.column.codes), dtype=bool)
+        return of_shape[self.codes][self.column.codes]
 
     def votes(self, mark: str) -> int:
         """How many cells are numbers only with this decimal mark."""
@@ -125,6 +128,16 @@ class _Shapes:
         for character in sorted(present - set(f"0123456789eE+-{mark}")):
             literals = np.strings.replace(literals, character.encode(), b"-" if character in _MINUS_SIGNS else b"")
         return np.strings.replace(literals, b",", b".") if mark == "," else literals
+
+
+def _masked(cells: NDArray[np.bytes_]) -> NDArray[np.bytes_]:
+    masked = cells.astype(f"S{-(-cells.itemsize // 8) * 8}")
+    characters = masked.view(np.uint8).reshape(len(masked), -1)
+    signed = np.isin(characters[:, 0], list(b"-+("))
+    zero_first, zero_second = characters[:, 0] == ord("0"), signed & (characters[:, 1] == ord("0"))
+    np.putmask(characters, characters - np.uint8(ord("0")) < 9, ord("9"))
+    characters[zero_first, 0] = characters[zero_second, 1] = ord("0")
+    return masked
 
 
 def _other(mark: str) -> str:
@@ -215,8 +228,10 @@ def _typed(table: InputTable, column: GridColumn) -> Numbers:
 
 
 def _finite(table: InputTable, column: GridColumn, cells: Floats) -> Floats:
-    table.cell_problems(column, np.isinf(cells)[column.codes], "is not a finite number. Correct it.")
-    return np.where(np.isinf(cells), np.nan, cells)
+    if not (infinite := np.isinf(cells)).any():
+        return cells
+    table.cell_problems(column, infinite[column.codes], "is not a finite number. Correct it.")
+    return np.where(infinite, np.nan, cells)
 
 
 def _parsed(table: InputTable, shapes: _Shapes, mark: str) -> Numbers:
@@ -232,7 +247,8 @@ def _parsed(table: InputTable, shapes: _Shapes, mark: str) -> Numbers:
         if faulty.any():
             table.cell_problems(column, shapes.rows(faulty), complaint)
     literals = shapes.literals(mark)
-    values = _finite(table, column, _floats(literals))[column.codes] + 0.0
+    values = _finite(table, column, _floats(literals))[column.codes]
+    values += 0.0
     signs = [next((unit for sign, unit in _SIGNS.items() if sign in shape), None) for shape in shapes.texts]
     units = sorted({unit for unit, fit in zip(signs, fits, strict=True) if unit and fit})
     if len(units) > 1:

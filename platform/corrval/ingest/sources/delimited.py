@@ -4,9 +4,8 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -131,11 +130,14 @@ class _Body:
                 low_memory=False,
                 chunksize=max(1000, _CHUNK_CELLS // width),
             ) as reader,
-            closing(_one_ahead(reader)) as chunks,
+            ThreadPoolExecutor(2) as threads,
         ):
-            for chunk in chunks:
-                for at in range(width if len(chunk) else 0):
-                    parts[at].add(chunk[at].to_numpy())
+            # The parser and NumPy let go of the GIL, so the next chunk is parsed while this one's columns are gathered.
+            coming = threads.submit(next, reader, None)
+            while (chunk := coming.result()) is not None:
+                coming = threads.submit(next, reader, None)
+                cells = [chunk[at].to_numpy() for at in range(width if len(chunk) else 0)]
+                list(threads.map(lambda part, own: part.add(own), parts, cells))
 
     def _row_numbers(self, columns: list[GridColumn]) -> Rows:
         rows = np.arange(self.first_row, self.first_row + len(columns[0].codes), dtype=np.int32)
@@ -165,12 +167,3 @@ def _short_columns(head: list[list[str]], width: int) -> set[int]:
     """By their first cells. A later one that proves too long has the file read again."""
     long = {at for row in head[1:] for at, cell in enumerate(row) if len(cell.encode()) > _CELL_BYTES * 2 // 3}
     return set(range(width)) - long
-
-
-def _one_ahead(chunks: Iterator[pd.DataFrame]) -> Generator[pd.DataFrame, None, None]:
-    """The parser lets go of the GIL, so it can work on the next chunk meanwhile."""
-    with ThreadPoolExecutor(1) as parser:
-        coming = parser.submit(next, chunks, None)
-        while (chunk := coming.result()) is not None:
-            coming = parser.submit(next, chunks, None)
-            yield chunk

@@ -66,7 +66,7 @@ class ShortTexts:
     def _number(self) -> None:
         if self._waiting:
             known, cells = len(self._distinct), np.concatenate([self._distinct, *self._waiting])
-            codes = byte_codes(cells)
+            codes = byte_codes(cells, known + 1024)
             self._distinct, self._waiting = np.empty(codes.max() + 1, cells.dtype), []
             self._distinct[codes] = cells
             self._codes.add(codes[known:])

@@ -25,23 +25,23 @@ def factorized(cells: "NDArray[Any] | pd.Series[Any]") -> tuple[NDArray[Any], An
     return pd.factorize(cells)
 
 
-def byte_codes(cells: NDArray[np.bytes_]) -> NDArray[np.int32]:
-    """Numbers the distinct cells from 0, in the order in which they first come."""
+def byte_codes(cells: NDArray[np.bytes_], expected: int = 1024) -> NDArray[np.int32]:
+    """Numbers the distinct cells from 0, in the order in which they first come. About `expected` are."""
     words = cells.astype(f"S{-(-cells.itemsize // 8) * 8}", copy=False).view(np.uint64).reshape(len(cells), -1)
-    codes = _numbered(words[:, 0])
+    codes = _numbered(words[:, 0], expected)
     for at in range(1, words.shape[1]):
-        more = _numbered(words[:, at])
-        codes = _numbered(codes * (more.max() + 1) + more) if more.any() else codes
+        more = _numbered(words[:, at], expected)
+        codes = _numbered(codes * (more.max() + 1) + more, expected) if more.any() else codes
     return codes.astype(np.int32)
 
 
-def _numbered(values: NDArray[Any]) -> NDArray[Any]:
+def _numbered(values: NDArray[Any], expected: int) -> NDArray[Any]:
     if (values == values[0]).all():
         return np.zeros(len(values), dtype=np.int64)
     # Stirred, one to one: the bytes of serial numbers differ in few bits, and would crowd pandas' hash table.
     stirred = values.view(np.uint64) * _ODD
     stirred ^= stirred >> np.uint64(29)
-    return pd.factorize(stirred)[0]
+    return pd.factorize(stirred, size_hint=expected)[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +73,9 @@ class GridColumn:
     def take(self, rows: Mask) -> Self:
         """Those rows only. The cells of the others go too, so that they are no evidence of a format."""
         codes = self.codes[rows]
+        if len(codes) < len(self.cells) // 100:  # As for a few examples from millions of numbers.
+            places, among = np.unique(codes, return_inverse=True)
+            return replace(self, cells=self.cells[places], codes=among.astype(np.int32))
         used = np.zeros(len(self.cells), dtype=bool)
         used[codes] = True
         return replace(self, cells=self.cells[used], codes=(np.cumsum(used, dtype=np.int32) - 1)[codes])

@@ -127,7 +127,7 @@ def _without_notes(table: InputTable, all_text: bool) -> InputTable:
         first = " ".join(filter(None, table.cells_at(end)))
         table.log.notice(f"Skipped as notes: {rows_named(table.rows[end:])}, starting {quoted(first)}.")
     notes = "\n".join(" ".join(filter(None, table.cells_at(at))) for at in range(end, count))
-    return replace(table.without(np.arange(count) >= end), notes=notes)
+    return replace(table.without(np.repeat([False, True], [end, count - end])), notes=notes)
 
 
 def _without_closing_formulas(table: InputTable) -> InputTable:
@@ -168,7 +168,8 @@ def _without_repeated_headers(table: InputTable) -> InputTable:
     repeated = np.ones(len(table.rows), dtype=bool)
     for column in sorted(table.columns, key=lambda column: column.cells.dtype != object):
         if column.header and repeated.any():
-            repeated[repeated] = column.take(repeated).where(partial(_is_same_name, column.header))
+            own = column if repeated.all() else column.take(repeated)
+            repeated[repeated] = own.where(partial(_is_same_name, column.header))
     if repeated.any():
         table.log.notice(f"The header is repeated in {rows_named(table.rows[repeated])}, which was skipped.")
     return replace(table.without(repeated), repeated_headers=tuple(table.rows[repeated].tolist()))

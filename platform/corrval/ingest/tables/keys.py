@@ -1,6 +1,7 @@
 """One row for each key: exact duplicates are dropped and counted, different rows are refused."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -55,15 +56,34 @@ def _repeated_keys(frame: pd.DataFrame, key: Sequence[str]) -> tuple[np.ndarray,
     combined = np.zeros(len(frame), dtype=np.int64)
     size = 1
     for name in key:
-        codes, distinct = pd.factorize(frame[name], use_na_sentinel=False)
-        if size * len(distinct) >= 2**62:
+        codes, count = _numbered(frame[name])
+        if size * count >= 2**62:
             combined, size = pd.factorize(combined)[0], len(frame)
-        combined *= len(distinct)
+        combined *= count
         combined += codes
-        size *= len(distinct)
+        size *= count
+    if not _has_repeats(combined, size):
+        return combined[:0], combined[:0]
     order = np.argsort(combined, kind="stable")
     combined = combined[order]
     repeats = np.flatnonzero(combined[1:] == combined[:-1]) + 1
     later, earlier = order[repeats], order[np.searchsorted(combined, combined[repeats])]
     in_file_order = np.argsort(later)
     return later[in_file_order], earlier[in_file_order]
+
+
+def _has_repeats(codes: np.ndarray, size: int) -> bool:
+    """Of codes from 0 to below `size`. Ticking them off needs far less memory than sorting them."""
+    if size > 8 * len(codes):
+        return bool((np.diff(np.sort(codes)) == 0).any())
+    seen = np.zeros(size, dtype=bool)
+    seen[codes] = True
+    return bool(np.count_nonzero(seen) < len(codes))
+
+
+def _numbered(values: "pd.Series[Any]") -> tuple[np.ndarray, int]:
+    """Codes from 0, and a number that they stay below. A missing value is one like any other."""
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        return values.cat.codes.to_numpy().astype(np.int32) + 1, len(values.cat.categories) + 1
+    codes, distinct = pd.factorize(values, use_na_sentinel=False, size_hint=1024)
+    return codes, len(distinct)
