@@ -112,3 +112,14 @@ def test_five_years_that_agree_by_luck_do_not_shrink_an_interval_to_a_point():
     lows = [between(result).rho_low, *(row["correlation_low"] for row in result.tables["factor_correlations"])]
     assert len(lows) == 4
     assert max(lows) < 0.98
+
+
+@pytest.mark.parametrize("persistence", [0.5, 0.8])
+def test_a_segment_and_its_copy_move_as_one(persistence):
+    random = np.random.default_rng(3)
+    defaults = random.binomial(300, conditional_pd(0.03, 0.12, cycle(random, 20, persistence)))
+    result = computed({"counts": counts_frame(np.array([defaults] * 2), 300)}, IMPLIED, model=0.12)
+    finding, [pair] = between(result), result.tables["factor_correlations"]
+    assert min(finding.rho, pair["correlation"]) > 0.97
+    assert (finding.rho_high, pair["correlation_high"]) == (1, 1)
+    assert 0.3 < pair["correlation_low"] < 0.97

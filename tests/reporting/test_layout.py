@@ -181,4 +181,5 @@ def test_a_column_with_nothing_in_it_is_left_out():
     columns = [Column(label=label) for label in ("Segment", "Blank", "Zero", "Sparse")]
     [block] = Exhibits().place([Table(title="T", columns=columns, rows=[["a", None, 0, None], ["b", "", 0, "x"]])])
     assert [column.label for column in block.table.columns] == ["Segment", "Zero", "Sparse"]
+    assert block.table.note == "No row has a value under “Blank”."
     assert block.table.rows == [["a", 0, None], ["b", 0, "x"]]

@@ -92,8 +92,9 @@ class JointCycles:
         upper_limit = _crossing(levels, statistics, -float(ndtri(EQUIVALENCE_CONFIDENCE)))
         # A model that has the segments move as one cannot be exceeded, but by the simulation's own error.
         statistic = min(float(statistics[levels == model][0]), 0 if model > AS_ONE else math.inf)
-        seen = _bounded(levels, statistics - max(statistics[-1], 0) * (model > AS_ONE), confidence)
-        return BetweenTest(model, seen, upper_limit, statistic)
+        if model > AS_ONE:  # As in `estimates`. Under another model the interval must agree with the test.
+            statistics = (min(self._mean(self._observed), simulated[-1].mean()) - simulated.mean(axis=1)) / errors
+        return BetweenTest(model, _bounded(levels, statistics, confidence), upper_limit, statistic)
 
     def estimates(self, confidence: float) -> list[Bounded]:
         """For each of `pairs`. A pair whose interval rules nothing out has no estimate."""
@@ -101,8 +102,10 @@ class JointCycles:
         means, errors = simulated.mean(axis=1), np.maximum(simulated.std(axis=1), 1e-9)
         # Factors that move against each other are the mirror image.
         levels, means = (np.concatenate([-values[:0:-1], values]) for values in (_LEVELS, means))
-        statistics = (np.arctanh(self._observed) - means) / np.concatenate([errors[:0:-1], errors])
-        found = [_bounded(levels, own, confidence) for own in _within_reach(statistics).T]
+        # To agree more closely than is usual even at 1 is luck, and would shrink the interval to a point.
+        observed = np.clip(np.arctanh(self._observed), -np.abs(means[-1]), np.abs(means[-1]))
+        statistics = (observed - means) / np.concatenate([errors[:0:-1], errors])
+        found = [_bounded(levels, own, confidence) for own in statistics.T]
         return [each._replace(estimate=math.nan) if each.high - each.low == 2 else each for each in found]
 
     @cached_property
@@ -153,12 +156,6 @@ def _square_root(matrix: Floats) -> Floats:
 def _crossing(levels: Floats, statistics: Floats, value: float) -> float:
     """The statistic falls as the level rises, but for the simulation's noise."""
     return float(np.interp(-value, np.maximum.accumulate(-statistics), levels))
-
-
-def _within_reach(statistics: Floats) -> Floats:
-    """Data that agree more closely than is usual even at the last level count as usual there, and so at the first.
-    The excess is luck, and would shrink the interval, in the end to a point."""
-    return np.asarray(statistics - np.maximum(statistics[-1], 0) - np.minimum(statistics[0], 0))
 
 
 def _bounded(levels: Floats, statistics: Floats, confidence: float) -> Bounded:

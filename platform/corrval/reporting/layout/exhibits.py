@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from corrval.exhibits import Cell, Chart, Table
 from corrval.reporting.layout.blocks import Block, ChartBlock, Link, Pointer, TableBlock
+from corrval.wording import quoted
 
 LONG_TABLE, MOST_ROWS = 30, 300
 IN_APPENDIX = "In the appendix:"
@@ -68,7 +69,9 @@ def _without_blank_columns(table: Table) -> Table:
     if len(filled) in (0, len(table.columns)):
         return table
     rows = [[row[at] for at in filled] for row in table.rows]
-    return table.model_copy(update={"columns": [table.columns[at] for at in filled], "rows": rows})
+    blank = [column.label for at, column in enumerate(table.columns) if at not in filled]
+    shown = table.model_copy(update={"columns": [table.columns[at] for at in filled], "rows": rows})
+    return _with_note(shown, f"No row has a value under {quoted(blank)}.")
 
 
 def _chart_caveat(chart: Chart) -> str:

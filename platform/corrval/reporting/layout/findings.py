@@ -86,7 +86,9 @@ def findings(report: ReportDocument) -> list[Block]:
         problems = list(grouped(group, segment_of).values())
         listed = problems[:_LISTED] if report.opening else problems
         items = [_problem(report, problem, explained=rank < _EXPLAINED) for rank, problem in enumerate(listed)]
-        heading = f"{title_of_test(test)}: {counted(len(problems), 'finding' if report.opening else 'segment')}"
+        heading = f"{title_of_test(test)}: {counted(len(problems), 'segment')}"
+        if report.opening and any(each.segment_by == WHOLE_BOOK or test == "between-segments" for each in group):
+            heading = title_of_test(test)  # These are no segments, and the first page does not count them as such.
         heading += f", of which these are the {_LISTED} gravest" * (len(listed) < len(problems))
         blocks += [Heading(heading, minor=True), Judgements(items)]
     is_whole = not report.opening or len(grouped(report.findings, segment_of)) <= MOST_ROWS

@@ -161,7 +161,7 @@ def _table(title: str, rows: Sequence[SegmentRecommendation], confidence: float,
     lines = [dict(row) | {"segment": _name(row).removesuffix(" (not tested)")} for row in rows]
     note = (
         "In the model's own parameter: a mean over all years, where obligors differ. A dash is a segment not "
-        "tested. The whole book's estimate is the model's mean at the book's multiplier. A multiplier stops at "
-        "90%, so an interval that ends near there has no useful top."
+        "tested. The whole book's estimate is the model's mean at the book's multiplier. A multiplier lifts no "
+        "correlation above 90%, so an interval that ends near there has no useful top."
     )
     return table_of(title, lines, columns, note, appendix=appendix)

@@ -9,6 +9,7 @@ from corrval.answers import COST, Cost, SegmentRecommendation
 from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, Direction, SegmentFinding
 from corrval.population.models import Model, StoredModel
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
+from corrval.quant.backtests.pools import HIGHEST_RECALIBRATED
 from corrval.studies.answer.concentration import Undecided
 from corrval.studies.answer.cost import Costed
 from corrval.studies.answer.downturn import Downturn
@@ -190,7 +191,7 @@ class Statement:
     def _is_beyond_reach(self, finding: SegmentFinding) -> bool:
         """Whether the pool's upper limit is a multiple that the model's own correlations cannot take."""
         rows = (row for row in self.rows if (row.segment_by, row.segment) == (finding.segment_by, finding.segment))
-        return any((finding.upper_multiple or 0) * (row.model_rho or 0) >= (row.rho_high or math.inf) for row in rows)
+        return any((finding.upper_multiple or 0) * (row.model_rho or 0) >= HIGHEST_RECALIBRATED for row in rows)
 
     def _to_use(self) -> Iterator[str]:
         for advice in self.advice:

@@ -101,7 +101,7 @@ def section(
             "adjustment, floor or scaling, so it is for comparing correlations, and is not a regulatory figure. A "
             "segment of unlike firms is taken as equal ones, at their pooled correlation. So on firms or accounts "
             "these figures do not add up to the first page's, which takes each at its own latest PD and correlation. "
-            "Their exposures here are those at the start of the last whole year.",
+            "Their exposures here are those at the start of each segment's last whole year.",
             "A higher correlation raises a quantile α only while Φ⁻¹(α) + √ρ Φ⁻¹(PD) is above zero. That holds for "
             "every correlation once the PD is above 1 − α.",
             "Source: Vasicek (2002).",
