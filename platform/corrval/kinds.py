@@ -7,6 +7,8 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from corrval.codes import used_categories
+
 ColumnType = Literal["text", "date", "number", "integer"]
 
 ONLY_SEGMENT = "all"
@@ -86,13 +88,12 @@ def as_type(values: "pd.Series[Any]", type_: ColumnType) -> "pd.Series[Any]":
     if type_ == "text":
         text = values.astype("category")
         codes, names = text.cat.codes.to_numpy(), text.cat.categories.to_numpy(dtype=object)
-        seen, places = np.zeros(len(names) + 1, dtype=bool), np.full(len(names) + 1, -1, dtype=np.int32)
-        seen[codes] = True
-        used: Any = np.flatnonzero(seen[:-1])
+        used: Any = np.flatnonzero(used_categories(text))
         if text.cat.categories.dtype != object or not text.cat.categories.is_monotonic_increasing:
             used = sorted(used.tolist(), key=names.__getitem__)
         elif len(used) == len(names) and not text.cat.ordered:
             return text
+        places = np.full(len(names) + 1, -1, dtype=np.int32)
         places[used] = np.arange(len(used))
         return pd.Series(pd.Categorical.from_codes(places[codes], pd.Index(names[used], dtype=object)), values.index)
     if type_ == "date":

@@ -52,3 +52,17 @@ def test_an_edit_under_a_running_process_does_not_poison_the_cache(tmp_path):
     edit = "import inner, pathlib; p = pathlib.Path('inner.py'); p.write_text(p.read_text().replace('+ 1', '+ 10')); "
     outputs = [subprocess.check_output([sys.executable, "-c", code], text=True).strip() for code in (edit + CALL, CALL)]
     assert outputs == ["44 0", "62 0"]
+
+
+def test_the_wait_for_the_compiler_is_explained_once_and_only_when_there_is_one(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    code = (
+        "import logging, numpy as np; logging.basicConfig(); logging.getLogger('corrval').setLevel('DEBUG');"
+        "from corrval.quant.portfolios._pair_kernel import renumbered;"
+        "[renumbered(np.arange(3, dtype=each), 3) for each in ('int64', 'int32')]"
+    )
+    told = [
+        subprocess.run([sys.executable, "-c", code], env=environment, text=True, capture_output=True, check=True).stderr
+        for _ in range(2)
+    ]
+    assert [text.count("Compiling the mathematics") for text in told] == [1, 0]

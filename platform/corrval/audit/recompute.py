@@ -39,7 +39,9 @@ def recompute(
 ) -> Recomputation:
     pins = report.provenance
     job = pinned_job(pins.settings)
-    computed = compute(job, pins.as_of, frames, workers, pins.sources)
+    with workers.for_one_run() as own:
+        own.expect(sum(map(len, frames.values())))
+        computed = compute(job, pins.as_of, frames, own, pins.sources)
     tables, other_software = computed.tables, pins.software.get(SOURCE) != software_versions()[SOURCE]
     needed = {d.table: first_columns(d) if other_software else result_columns(d.table) for d in pins.results}
     if cut := [f"{d.table}.{name}" for d in pins.results for name in needed[d.table] if name not in d.columns]:

@@ -43,6 +43,8 @@ def log_as_notices() -> None:
     logger = logging.getLogger("corrval")
     logger.setLevel(logging.INFO)
     logger.addHandler(_NOTICES)
+    if sys.stderr.isatty():  # Like a progress bar, this is only for someone who waits.
+        logging.getLogger("corrval.compiler").setLevel(logging.DEBUG)
 
 
 def log_with_times() -> None:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from corrval.codes import combined_codes, example_rows
 from corrval.kinds import SEGMENT_JOINT
 from corrval.population.asset_classes import (
     LARGE_FINANCIAL,
@@ -70,13 +71,9 @@ class Terms:
     def classes_of(self, firms: pd.DataFrame) -> tuple[Labels, Labels]:
         """With the source of each. A job's table outranks a firm's own type, which its one class can only refine."""
         # Firms with the same labels and size have one class, so one of each kind is enough.
-        kinds = (firms["assets"].to_numpy() >= LARGE_FROM).astype(np.int64)
-        for _, values in firms.select_dtypes("category").items():
-            if len(values.cat.categories):
-                kinds = pd.factorize(kinds * (len(values.cat.categories) + 1) + values.cat.codes.to_numpy())[0]
-        examples = np.zeros(kinds.max(initial=-1) + 1, dtype=np.int64)
-        examples[kinds] = np.arange(len(kinds))
-        classes, sources = self._classes_of_each(firms.take(examples))
+        is_large = (firms["assets"].to_numpy() >= LARGE_FROM).astype(np.int64)
+        kinds = combined_codes((values.array for _, values in firms.select_dtypes("category").items()), is_large)
+        classes, sources = self._classes_of_each(firms.take(example_rows(kinds)))
         return classes[kinds], sources[kinds]
 
     def _classes_of_each(self, firms: pd.DataFrame) -> tuple[Labels, Labels]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import logging
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -10,9 +11,29 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _FirstCompilation(event.Listener):
+    """Explains the wait, once. Numba sends no such event for a kernel that it finds in its cache."""
+
+    is_told = False
+
+    def on_start(self, compilation: event.Event) -> None:
+        if not self.is_told and compilation.data["dispatcher"].py_func.__module__.startswith("corrval."):
+            self.is_told = True
+            logging.getLogger("corrval.compiler").debug(
+                "Compiling the mathematics for this machine. That takes about a minute, and is kept for later runs."
+            )
+
+    def on_end(self, compilation: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _FirstCompilation())
 
 
 def kernel(function: Function) -> Function:

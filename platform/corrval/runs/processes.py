@@ -3,10 +3,8 @@
 A process only saves time. Whatever it fails to do, for any reason, the thread does itself, with the same result.
 """
 
-import os
 import pickle
 import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import CancelledError
@@ -14,6 +12,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from corrval.child_python import child_command, child_environment
 from corrval.runs.software import software_versions
 from corrval.studies.common.context import Outcome, Task
 
@@ -37,12 +36,12 @@ class Processes:
         for _ in range(wanted):
             with suppress(OSError):
                 process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", "corrval.runs.process_main"],
+                    child_command("corrval.runs.process_main"),
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
                     pipesize=_PIPE_BYTES,
-                    env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+                    env=child_environment(),
                 )
                 self._started.append(process)
                 threading.Thread(target=self._admit, args=(process,), daemon=True).start()

@@ -31,7 +31,7 @@ class Workers:
     progress: Progress = no_progress
     threads: int = 0
     """Those of the executor, where it is local."""
-    _processes: Processes | None = None
+    _processes: Processes = field(default_factory=lambda: Processes(0))
     _started: list[Future[Any]] = field(default_factory=list)
 
     @contextmanager
@@ -48,11 +48,11 @@ class Workers:
 
     def expect(self, input_rows: int) -> None:
         """With many rows, processes can get ready while those are read."""
-        if self._processes and input_rows >= _MANY_ROWS:
+        if input_rows >= _MANY_ROWS:
             self._processes.start()
 
     def __call__(self, function: Callable[[Task], Outcome], tasks: Sequence[Task], label: str) -> list[Outcome]:
-        if self._processes and len(tasks) >= _MANY_TASKS:
+        if len(tasks) >= _MANY_TASKS:
             self._processes.start()
         return self._gathered([self._submit(function, task) for task in tasks], label)
 
@@ -70,7 +70,7 @@ class Workers:
         return outcomes
 
     def _submit(self, function: Callable[[Task], Outcome], task: Task) -> Future[Outcome]:
-        if self._processes and self.threads:
+        if self.threads:
             return self.executor.submit(self._processes.call, function, task)
         return self.executor.submit(function, task)
 

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from corrval.codes import used_categories
+
 _MISSING_INTEGER = -(2**63)  # As a missing date is.
 
 
@@ -29,11 +31,9 @@ def frame_digest(frame: pd.DataFrame, columns: Sequence[str]) -> str:
     for name in columns:
         values = frame[name]
         if isinstance(values.dtype, pd.CategoricalDtype):
-            codes, names = values.cat.codes.to_numpy(), values.cat.categories.to_numpy(dtype=object)
-            is_used = np.zeros(len(names) + 1, dtype=bool)
-            is_used[codes] = True
-            digest.update(canonical_json(names[is_used[:-1]].tolist()).encode())
-            numbers = np.append(np.cumsum(is_used[:-1]) - 1, -1).astype("<i8")[codes]
+            is_used = used_categories(values)
+            digest.update(canonical_json(values.cat.categories.to_numpy(dtype=object)[is_used].tolist()).encode())
+            numbers = np.append(np.cumsum(is_used) - 1, -1).astype("<i8")[values.cat.codes.to_numpy()]
         elif values.dtype.kind == "f":
             # One NaN and one zero: SQLite keeps the sign of neither.
             numbers = np.add(values.to_numpy(), 0.0, dtype="<f8")

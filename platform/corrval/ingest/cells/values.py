@@ -14,10 +14,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from corrval.codes import example_rows
 from corrval.ingest.cells.missing_codes import coded_as_missing
 from corrval.ingest.log import Mask, quoted
 from corrval.ingest.options import Unit
-from corrval.ingest.sources.grid import GridColumn, byte_codes
+from corrval.ingest.sources.grid import GridColumn, byte_codes, whole_words
 from corrval.ingest.tables.table import InputTable
 from corrval.ingest.text import MISSING_MARKS, narrow, tidy
 
@@ -97,9 +98,8 @@ class _Shapes:
         for start in range(0, len(self.cells), _BLOCK):
             masked = _masked(self.cells[start : start + _BLOCK])
             codes = byte_codes(masked)
-            examples = np.zeros(codes.max() + 1, dtype=np.int64)
-            examples[codes] = np.arange(len(codes))
-            self.codes[start : start + _BLOCK] = np.array([shapes[each.decode()] for each in masked[examples]])[codes]
+            examples = masked[example_rows(codes)]
+            self.codes[start : start + _BLOCK] = np.array([shapes[each.decode()] for each in examples])[codes]
         self.raw = list(shapes)
         self.texts = [tidy(shape) for shape in self.raw]
         self.fits = {
@@ -131,7 +131,7 @@ class _Shapes:
 
 
 def _masked(cells: NDArray[np.bytes_]) -> NDArray[np.bytes_]:
-    masked = cells.astype(f"S{-(-cells.itemsize // 8) * 8}")
+    masked = cells.astype(whole_words(cells))
     characters = masked.view(np.uint8).reshape(len(masked), -1)
     signed = np.isin(characters[:, 0], list(b"-+("))
     zero_first, zero_second = characters[:, 0] == ord("0"), signed & (characters[:, 1] == ord("0"))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from corrval.codes import combined_codes, example_rows
 from corrval.errors import some_of
 from corrval.ingest.cells.date_forms import parse_date
 from corrval.ingest.kinds import Frames, KindReader
@@ -79,13 +80,8 @@ def stored_attributes(frame: pd.DataFrame) -> Frames:
 
 def packed(labels: Labels, size: int) -> Any:
     """One JSON object a row. Each distinct one is written once."""
-    codes = np.zeros(size, dtype=np.int64)
-    for values in labels.values():
-        codes *= len(values.categories) + 1
-        codes += values.codes
-        codes = pd.factorize(codes)[0]
-    examples = np.zeros(codes.max() + 1, dtype=np.int64)
-    examples[codes] = np.arange(size, dtype=np.int32)
+    codes = combined_codes(labels.values(), np.zeros(size, dtype=np.int64))
+    examples = example_rows(codes)
     shown = {name: values[examples].tolist() for name, values in sorted(labels.items())}
     records = ({name: own[at] for name, own in shown.items() if pd.notna(own[at])} for at in range(len(examples)))
     texts = [json.dumps(record, ensure_ascii=False, separators=(",", ":")) if record else None for record in records]

@@ -25,9 +25,14 @@ def factorized(cells: "NDArray[Any] | pd.Series[Any]") -> tuple[NDArray[Any], An
     return pd.factorize(cells)
 
 
+def whole_words(cells: NDArray[np.bytes_]) -> str:
+    """The type that pads each cell to a multiple of eight bytes, which can then be compared as integers."""
+    return f"S{-(-cells.itemsize // 8) * 8}"
+
+
 def byte_codes(cells: NDArray[np.bytes_], expected: int = 1024) -> NDArray[np.int32]:
     """Numbers the distinct cells from 0, in the order in which they first come. About `expected` are."""
-    words = cells.astype(f"S{-(-cells.itemsize // 8) * 8}", copy=False).view(np.uint64).reshape(len(cells), -1)
+    words = cells.astype(whole_words(cells), copy=False).view(np.uint64).reshape(len(cells), -1)
     codes = _numbered(words[:, 0], expected)
     for at in range(1, words.shape[1]):
         more = _numbered(words[:, at], expected)

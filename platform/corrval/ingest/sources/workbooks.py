@@ -4,15 +4,14 @@ They are parsed in a child process, because a damaged workbook can make the nati
 """
 
 import json
-import os
 import subprocess
-import sys
 from dataclasses import replace
 from datetime import date
 from itertools import zip_longest
 
 import numpy as np
 
+from corrval.child_python import child_command, child_environment
 from corrval.errors import some_of
 from corrval.ingest import limits
 from corrval.ingest.log import Log, Rows
@@ -23,11 +22,11 @@ from corrval.ingest.sources.sheet import ParsedSheet
 def workbook_grids(data: bytes, format_: str, sheet: str | None, log: Log) -> list[Grid]:
     try:
         child = subprocess.run(
-            [sys.executable, "-P", "-m", "corrval.ingest.sources.workbook_process", format_, json.dumps(sheet)],
+            child_command("corrval.ingest.sources.workbook_process", format_, json.dumps(sheet)),
             input=data,
             capture_output=True,
             timeout=limits.WORKBOOK_SECONDS,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env=child_environment(),
             check=True,
         )
     except (subprocess.CalledProcessError, subprocess.TimeoutExpired):
