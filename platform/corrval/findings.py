@@ -1,9 +1,10 @@
 """A verdict on one segment."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from corrval.exhibits import Frozen, Number
+from corrval.wording import quoted
 
 Verdict = Literal["red", "amber", "grey", "green"]
 Direction = Literal["understated", "overstated"]
@@ -62,7 +63,15 @@ def gravity(finding: SegmentFinding) -> tuple[int, bool, float]:
 
 
 def shown_name(segment_by: str, segment: str) -> str:
-    """Counts that name no segment are stored under the name "all"."""
     if segment_by in (WHOLE_BOOK, WHOLE_POPULATION):
         return "The whole book"
+    return segment_in_words(segment)
+
+
+def segment_in_words(segment: str) -> str:
+    """Data that name no segment are stored under the name "all"."""
     return "All obligors" if segment == WHOLE_POPULATION else segment
+
+
+def quoted_segments(segments: Sequence[str]) -> str:
+    return quoted([segment_in_words(segment) for segment in segments])

@@ -40,3 +40,7 @@ def listed(names: Sequence[str], most: int = 6) -> str:
 def quoted(names: Sequence[str]) -> str:
     """Segments' names, which may be any word, set apart from the sentence around them."""
     return listed([f"“{name}”" for name in names])
+
+
+def grouping_in_words(grouping: str) -> str:
+    return grouping.replace("*", " and ").replace("-", " ").replace("edf", "EDF").replace("r2", "R²")

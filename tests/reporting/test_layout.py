@@ -181,5 +181,23 @@ def test_a_column_with_nothing_in_it_is_left_out():
     columns = [Column(label=label) for label in ("Segment", "Blank", "Zero", "Sparse")]
     [block] = Exhibits().place([Table(title="T", columns=columns, rows=[["a", None, 0, None], ["b", "", 0, "x"]])])
     assert [column.label for column in block.table.columns] == ["Segment", "Zero", "Sparse"]
-    assert block.table.note == "No row has a value under “Blank”."
+    assert block.table.note == "Left out, as empty in every row: “Blank”."
     assert block.table.rows == [["a", 0, None], ["b", 0, "x"]]
+
+
+def test_data_that_name_no_segment_are_not_called_all():
+    charts = [sample.rolling_chart(["all"]), sample.category_chart(["all"])]
+    issued = issue([finding("all", "green")], [sample.section("Study", charts, [sample.estimates_table(["all"])])])
+    shown = repr([part.blocks for part in lay_out(issued).parts[1:] if part.title != "Provenance"])
+    assert "'all'" not in shown
+    assert "All obligors" in shown
+
+
+def test_a_load_of_two_kinds_gives_its_notices_once_and_the_hash_of_each():
+    pins = sample.provenance()
+    [counts] = pins.sources
+    digest = counts.digest.model_copy(update={"sha256": sample.sha("other rows")})
+    sources = [counts, counts.model_copy(update={"kind": "losses", "digest": digest})]
+    shown = repr(lay_out(issue([], provenance=pins.model_copy(update={"sources": sources}))))
+    assert [shown.count(text) for text in (counts.notices[0], counts.file_sha256, digest.sha256)] == [1, 1, 1]
+    assert "counts.csv: 100 rows of counts and 100 rows of losses" in shown

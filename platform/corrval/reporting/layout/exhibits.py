@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
-from corrval.exhibits import Cell, Chart, Table
+from corrval.exhibits import Cell, Chart, Panel, Table
+from corrval.findings import segment_in_words
 from corrval.reporting.layout.blocks import Block, ChartBlock, Link, Pointer, TableBlock
 from corrval.wording import quoted
 
@@ -16,16 +17,17 @@ _Exhibit = TypeVar("_Exhibit", Chart, Table)
 class Exhibits:
     """Numbers the charts and tables, and keeps those that belong in the appendix."""
 
-    def __init__(self, gravest_first: Sequence[str] = ()) -> None:
+    def __init__(self, gravest_first: Sequence[str] = (), *, in_words: bool = False) -> None:
         """With the names of the segments, a table of very many shows only the gravest."""
         self._ranks = {name: rank for rank, name in enumerate(dict.fromkeys(gravest_first))}
+        self._in_words = in_words
         self.appendix: list[Block] = []
         self._counts: Counter[str] = Counter()
 
     def place(self, exhibits: Sequence[Chart | Table]) -> list[Block]:
         blocks: list[Block] = []
         moved = []
-        for exhibit in exhibits:
+        for exhibit in map(_with_segments_in_words, exhibits) if self._in_words else exhibits:
             if exhibit.appendix or (isinstance(exhibit, Table) and len(exhibit.rows) > LONG_TABLE):
                 block = self._numbered(exhibit, "A")
                 self.appendix.append(block)
@@ -71,7 +73,25 @@ def _without_blank_columns(table: Table) -> Table:
     rows = [[row[at] for at in filled] for row in table.rows]
     blank = [column.label for at, column in enumerate(table.columns) if at not in filled]
     shown = table.model_copy(update={"columns": [table.columns[at] for at in filled], "rows": rows})
-    return _with_note(shown, f"No row has a value under {quoted(blank)}.")
+    return _with_note(shown, f"Left out, as empty in every row: {quoted(blank)}.")
+
+
+def _with_segments_in_words(exhibit: Chart | Table) -> Chart | Table:
+    def in_words(cell: Cell) -> Cell:
+        return segment_in_words(cell) if isinstance(cell, str) else cell
+
+    if isinstance(exhibit, Table):
+        if [column.label for column in exhibit.columns[:1]] != ["Segment"]:
+            return exhibit
+        return exhibit.model_copy(update={"rows": [[in_words(name), *rest] for name, *rest in exhibit.rows]})
+    panels = [
+        Panel(
+            title=segment_in_words(panel.title),
+            series=[each.model_copy(update={"x": list(map(in_words, each.x))}) for each in panel.series],
+        )
+        for panel in exhibit.panels
+    ]
+    return exhibit.model_copy(update={"panels": panels})
 
 
 def _chart_caveat(chart: Chart) -> str:

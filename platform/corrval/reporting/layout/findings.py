@@ -5,7 +5,16 @@ from collections.abc import Mapping
 from functools import partial
 
 from corrval.exhibits import Cell, Column, Table
-from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, WORST_FIRST, SegmentFinding, Verdict, gravity, worst_verdict
+from corrval.findings import (
+    WHOLE_BOOK,
+    WHOLE_POPULATION,
+    WORST_FIRST,
+    SegmentFinding,
+    Verdict,
+    gravity,
+    segment_in_words,
+    worst_verdict,
+)
 from corrval.reporting.document import ReportDocument
 from corrval.reporting.finding_groups import (
     by_test,
@@ -20,7 +29,7 @@ from corrval.reporting.finding_groups import (
 from corrval.reporting.formats import format_cell
 from corrval.reporting.layout.blocks import Block, Heading, Judgement, Judgements, Paragraph, Tally, VerdictCount
 from corrval.reporting.layout.exhibits import MOST_ROWS
-from corrval.wording import counted
+from corrval.wording import counted, grouping_in_words
 
 _FEW = 8
 """Up to this many findings are shown one by one."""
@@ -61,7 +70,8 @@ def counts(report: ReportDocument) -> list[Table]:
     ).items():
         own = Counter[str](each.direction or each.verdict for each in group)
         name = title_of_test(test) + _of_model(report, group[0])
-        rows.append([name, _GROUPINGS.get(grouping, f"By {grouping}"), len(group), *(own[each] for each in _OUTCOMES)])
+        of = _GROUPINGS.get(grouping, f"By {grouping_in_words(grouping) if report.opening else grouping}")
+        rows.append([name, of, len(group), *(own[each] for each in _OUTCOMES)])
     numbers = [Column(label=label, format="integer") for label in ("Findings", *_OUTCOMES.values())]
     note = "Understated and overstated findings are red or amber. Supported ones are green, and undecided ones grey."
     return [
@@ -86,9 +96,10 @@ def findings(report: ReportDocument) -> list[Block]:
         problems = list(grouped(group, segment_of).values())
         listed = problems[:_LISTED] if report.opening else problems
         items = [_problem(report, problem, explained=rank < _EXPLAINED) for rank, problem in enumerate(listed)]
-        heading = f"{title_of_test(test)}: {counted(len(problems), 'segment')}"
-        if report.opening and any(each.segment_by == WHOLE_BOOK or test == "between-segments" for each in group):
-            heading = title_of_test(test)  # These are no segments, and the first page does not count them as such.
+        heading = title_of_test(test)
+        # The book and the pairs are no segments, and the first page does not count them as such.
+        if not report.opening or (test != "between-segments" and all(each.segment_by != WHOLE_BOOK for each in group)):
+            heading += f": {counted(len(problems), 'segment')}"
         heading += f", of which these are the {_LISTED} gravest" * (len(listed) < len(problems))
         blocks += [Heading(heading, minor=True), Judgements(items)]
     is_whole = not report.opening or len(grouped(report.findings, segment_of)) <= MOST_ROWS
@@ -134,7 +145,8 @@ def _single(report: ReportDocument, finding: SegmentFinding) -> Judgement:
     claim = f"{title_of_test(finding.test)} {finding.direction or ''}".strip()
     context = f"{claim}{_of_model(report, finding)} · {_study_title(report, finding)}"
     context += f" · {evidence}" if (evidence := _evidence(finding)) else ""
-    return Judgement(finding.verdict, segment_name(report.findings, finding), [context], finding.message)
+    name = segment_name(report.findings, finding)
+    return Judgement(finding.verdict, segment_in_words(name) if report.opening else name, [context], finding.message)
 
 
 def _problem(report: ReportDocument, flags: list[SegmentFinding], *, explained: bool) -> Judgement:
@@ -180,6 +192,7 @@ def _matrix(report: ReportDocument, group: list[SegmentFinding]) -> Table:
         for own in grouped(grouping, segment_of).values()
     ]
     named = [name or "segment" for name in groupings if not report.opening or name not in ("book", "all")] or ["test"]
+    named = list(map(grouping_in_words, named)) if report.opening else named
     columns = [Column(label=_check_title(report, first), format="verdict") for first, *_ in checks.values()]
     return Table(
         title=f"Verdicts by {', '.join(named)}{_of_model(report, group[0])}",

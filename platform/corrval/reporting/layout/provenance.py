@@ -1,32 +1,29 @@
 """The part of the layout that an auditor reads: what data, settings and code made the report."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 from corrval.reporting.document import IssuedReport, PinnedSource
 from corrval.reporting.formats import format_moment
 from corrval.reporting.layout.blocks import Block, Bullets, Fact, Facts, Heading
 from corrval.reporting.settings import settings_in_words, value_in_words
-from corrval.wording import counted
+from corrval.wording import counted, listed
 
 
 def provenance_blocks(issued: IssuedReport) -> list[Block]:
     provenance = issued.report.provenance
     blocks: list[Block] = [_pins(issued)]
     if provenance.sources:
-        blocks += [
-            Heading("Sources"),
-            *(
-                block
-                for source in provenance.sources
-                for block in _source(source, in_words=bool(issued.report.opening))
-            ),
-        ]
+        in_words = bool(issued.report.opening)
+        # A report of corrval 0.1.0 has an entry for each kind of rows.
+        loads = groupby(provenance.sources, lambda source: (source.data_version, "" if in_words else source.kind))
+        blocks += [Heading("Sources"), *(block for _, own in loads for block in _load(list(own), in_words=in_words))]
     digests = [Fact(f"{each.table} ({counted(each.rows, 'row')})", each.sha256, True) for each in provenance.results]
     software = [Fact(name, version) for name, version in sorted(provenance.software.items())]
-    in_words = (Fact(*each) for each in settings_in_words(provenance.settings))
-    settings = list(in_words if issued.report.opening else _settings(provenance.settings))
+    worded = (Fact(*each) for each in settings_in_words(provenance.settings))
+    settings = list(worded if issued.report.opening else _settings(provenance.settings))
     for title, facts in [
         ("Settings", Facts(settings)),
         ("SHA-256 of the results", Facts(digests)),
@@ -54,13 +51,18 @@ def _pins(issued: IssuedReport) -> Facts:
     )
 
 
-def _source(source: PinnedSource, *, in_words: bool) -> list[Block]:
+def _load(kinds: Sequence[PinnedSource], *, in_words: bool) -> list[Block]:
+    """One load may hold several kinds of rows, which share its file, its options and its notices."""
+    source = kinds[0]
     facts = [
         Fact(
             "Loaded", f"{format_moment(source.loaded_at)} by {source.loaded_by}, as data version {source.data_version}"
         ),
         Fact("File SHA-256", source.file_sha256, literal=True),
-        Fact("SHA-256 of the rows", source.digest.sha256, literal=True),
+        *(
+            Fact(f"SHA-256 of the {each.kind if kinds[1:] else 'rows'}", each.digest.sha256, literal=True)
+            for each in kinds
+        ),
     ]
     if source.options:
         facts.append(
@@ -68,7 +70,8 @@ def _source(source: PinnedSource, *, in_words: bool) -> list[Block]:
             if in_words
             else Fact("Options", _literal(source.options), True)
         )
-    title = f"{source.name}: {counted(source.digest.rows, 'row')} of {source.kind}"
+    held = [f"{counted(each.digest.rows, 'row')} of {each.kind}" for each in kinds]
+    title = f"{source.name}: {listed(held, len(held))}"
     return [Heading(title, minor=True), Facts(facts), *([Bullets(source.notices)] if source.notices else [])]
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from corrval.answers import Cost
+from corrval.findings import quoted_segments
 from corrval.population.models import Model, SegmentModel
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.quant.backtests.between_segments import pulled
@@ -20,7 +21,7 @@ from corrval.studies.answer.variants import variant
 from corrval.studies.common.context import StudyContext
 from corrval.studies.common.evidence import ended_too_early
 from corrval.studies.common.exposures import segment_exposure
-from corrval.wording import percent, quoted
+from corrval.wording import percent
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def cost_of(context: StudyContext, model: Model, advice: Advice) -> Costed:
         exposure=book.exposure,
     )
     left = [each.finding.segment for each in advice.segments if each.finding.segment not in usable]
-    basis = book.basis + (f" It leaves out {quoted(left)}, which could not be tested." if left else "")
+    basis = book.basis + (f" It leaves out {quoted_segments(left)}, which could not be tested." if left else "")
     if advice.between and advice.between.direction == "overstated" and not advice.pulls.estimate:
         basis += " No credit is given for the segments moving apart more than the model has them."
     return Costed(cost, basis)
@@ -117,7 +118,7 @@ def _of_segments(
         unit = "obligor of the last year" if grouping == OWN_SEGMENTS else "series"
         lacking = "not every segment has an exposure" if (amounts > 0).any() else "the data give no exposures"
         basis += f", and each {unit} weighs the same, since {lacking}"
-    basis += "." + (f" It leaves out {quoted(ended)}, whose data ended long ago." if ended else "")
+    basis += "." + (f" It leaves out {quoted_segments(ended)}, whose data ended long ago." if ended else "")
     return _TestedBook(under, amounts.sum() if amounts.sum() > 0 else math.nan, basis)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from corrval.answers import COST, Cost, SegmentRecommendation
-from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, Direction, SegmentFinding
+from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, Direction, SegmentFinding, quoted_segments
 from corrval.population.models import Model, StoredModel
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.quant.backtests.pools import HIGHEST_RECALIBRATED
@@ -17,8 +17,7 @@ from corrval.studies.answer.opinion import Weighed
 from corrval.studies.answer.recommendation import Advice
 from corrval.studies.answer.variants import pool_of
 from corrval.studies.common.context import StudyContext
-from corrval.studies.common.displays import grouping_in_words
-from corrval.wording import counted, level, listed, percent, quoted, times
+from corrval.wording import counted, grouping_in_words, level, listed, percent, quoted, times
 
 _NAMED = 3
 _ALARMS = {
@@ -205,7 +204,8 @@ class Statement:
                 yield f"On the whole book's evidence, raise {self._changes(advice, lifted)}."
             if advice.held:
                 yield (
-                    f"No cut is recommended in {quoted(advice.held)}, although the correlation looks too high: other "
+                    f"No cut is recommended in {quoted_segments(advice.held)}, although the "
+                    "correlation looks too high: other "
                     "alarms or doubts about the data stand against one."
                 )
             if advice.pull and advice.between:

@@ -64,7 +64,7 @@ def run(settings: AverageCorrelationSettings, context: StudyContext) -> Callable
     crossed = population.rules.model_copy(
         update={"edf_bands": settings.crossed_edf_bands, "size_bands": settings.crossed_size_bands}
     )
-    tasks, lgds = [], context.terms_used.lgds_of(roster.firms, _PAPER_LGD)
+    tasks, lgds = [], context.terms_used.lgds_of(roster.firms, _PAPER_LGD, "average correlations")
     for model in context.models:
         modeled = population.modeled(model, roster)
         for grouping in settings.by or _paper_groupings(population, roster):

@@ -4,9 +4,19 @@ import math
 from collections.abc import Sequence
 
 from corrval.exhibits import Column, Section, Series, Table
+from corrval.findings import quoted_segments
 from corrval.studies.average_correlation.rows import AverageCorrelationRow
 from corrval.studies.common import displays
-from corrval.studies.common.displays import SEGMENT, column, count_column, percent_column, table_of, titled, where
+from corrval.studies.common.displays import (
+    SEGMENT,
+    column,
+    count_column,
+    percent_column,
+    rho_or_reason,
+    table_of,
+    titled,
+    where,
+)
 from corrval.wording import counted, level, percent
 
 _NOTABLE_GAP = 0.05
@@ -57,7 +67,8 @@ def _summary(solved: Sequence[AverageCorrelationRow], quantile: float) -> str:
     above, below = (sum(sign * row.gap > _NOTABLE_GAP for row in solved) for sign in (1, -1))
     first = solved[0]
     return (
-        f"At {level(quantile)}, the average correlation of “{first.segment}” is {percent(first.rho)}, against "
+        f"At {level(quantile)}, the average correlation of {quoted_segments([first.segment])} is "
+        f"{percent(first.rho)}, against "
         f"Basel's {percent(first.basel_at_mean)} at its mean EDF. Of {counted(len(solved), 'portfolio')}, {above} "
         f"lie more than 5 points above Basel's value and {below} more than 5 points below."
     )
@@ -94,7 +105,7 @@ def _calibrated_table(
     lines = []
     for row in shown:
         own = where(every_quantile, segment_by=row.segment_by, segment=row.segment)
-        rhos = {str(r.quantile): r.status if math.isnan(r.rho) else r.rho for r in own}
+        rhos = {str(r.quantile): rho_or_reason(r) for r in own}
         gap = row.gap
         lines.append(
             {**vars(row), **rhos, "flag": "above" if gap > _NOTABLE_GAP else "below" if gap < -_NOTABLE_GAP else ""}

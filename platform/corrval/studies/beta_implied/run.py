@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from corrval.errors import InputError
+from corrval.findings import quoted_segments
 from corrval.population.models import SegmentModel
 from corrval.population.series import OWN_SERIES, RateHistory, Window, rate_histories
 from corrval.quant.estimators.beta import pd_and_volatility_effects
@@ -110,7 +111,8 @@ def run(settings: BetaImpliedSettings, context: StudyContext) -> StudyResult:
         findings=findings + latest_findings,
         limitations=sections.limitations(histories, rows),
         warnings=[
-            f"The loss rates of “{h.segment}” were turned into defaults at an assumed LGD of {percent(h.lgd)}. With a "
+            f"The loss rates of {quoted_segments([h.segment])} were turned into defaults at an "
+            f"assumed LGD of {percent(h.lgd)}. With a "
             "pool size that decides how much is put down to chance, and so can change the verdict: give the LGD."
             for h in histories
             if h.pool_size is not None
@@ -118,7 +120,8 @@ def run(settings: BetaImpliedSettings, context: StudyContext) -> StudyResult:
             and assumptions.terms.lgd_of(h.segment, 0)[1] != "job"
         ]
         + [
-            f"The rates of “{h.segment}” are used from {h.start[0]} only: without a pool size, no level can be fitted "
+            f"The rates of {quoted_segments([h.segment])} are used from {h.start[0]} only: without "
+            "a pool size, no level can be fitted "
             "on each side of a break."
             for h in histories
             if h.pool_size is None

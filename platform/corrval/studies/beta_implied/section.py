@@ -6,17 +6,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
-from corrval.findings import SegmentFinding
+from corrval.findings import SegmentFinding, quoted_segments
 from corrval.population.models import Model
 from corrval.population.series import OWN_SERIES, RateHistory
 from corrval.studies.beta_implied.rows import CorrelationChangeRow
 from corrval.studies.common import displays
-from corrval.studies.common.displays import SEGMENT, column, count_column, percent_column, table_of, where
+from corrval.studies.common.displays import (
+    SEGMENT,
+    column,
+    count_column,
+    percent_column,
+    rho_or_reason,
+    table_of,
+    where,
+)
 from corrval.studies.common.influence import influence_tables
 from corrval.studies.common.shared_rows import ImpliedCorrelationRow, YearInfluenceRow
 from corrval.studies.latest_year import section as latest_year
 from corrval.studies.latest_year.rows import YearTestRow
-from corrval.wording import counted, listed, quoted
+from corrval.wording import counted, listed
 
 PLAIN = {"maturity": 1.0, "scaling": 1.0}
 """The row that verdicts rest on."""
@@ -115,7 +123,7 @@ def _full_sample_tables(full: Sequence[ImpliedCorrelationRow]) -> list[Table]:
     plain = where(full, **PLAIN)
     lines = []
     for row in plain:
-        values = [own.status if math.isnan(own.rho) else own.rho for own in where(full, segment=row.segment)]
+        values = [rho_or_reason(own) for own in where(full, segment=row.segment)]
         lines.append({**vars(row), **dict(zip(labels, values, strict=True))})
     methods = {
         "segment": SEGMENT,
@@ -135,10 +143,11 @@ def _full_sample_tables(full: Sequence[ImpliedCorrelationRow]) -> list[Table]:
 
 def limitations(histories: Sequence[RateHistory], rows: Sequence[ImpliedCorrelationRow]) -> list[str]:
     def naming(sentence: str, segments: list[str]) -> list[str]:
-        return [sentence.format(segments=quoted(segments))] if segments else []
+        return [sentence.format(segments=quoted_segments(segments))] if segments else []
 
     persistent = [
-        f"“{row.segment}” has {counted(row.periods, 'period')}, worth about {row.effective_periods:.0f}"
+        f"{quoted_segments([row.segment])} has {counted(row.periods, 'period')}, worth about "
+        f"{row.effective_periods:.0f}"
         for row in where(rows, scope="full", **PLAIN)
         if row.effective_periods < row.periods / 2
     ]

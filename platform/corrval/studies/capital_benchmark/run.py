@@ -155,7 +155,7 @@ def _tasks(
         roster = population.book.at(day)
         for model in context.models:
             firms, modeled = rated_firms(population, model, roster, transitions)
-            lgds = context.terms_used.lgds_of(firms, _PAPER_LGD)
+            lgds = context.terms_used.lgds_of(firms, _PAPER_LGD, "the capital benchmark")
             firms = firms.assign(asset_class=context.assumptions.terms.classes_of(firms)[0])
             for name in portfolio_names(population) or [ALL_RATED]:
                 context.terms_used.note("data", loans_on(population, name, day)["lgd"].to_numpy())

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from corrval.exhibits import Column
-from corrval.findings import WHOLE_POPULATION
+from corrval.findings import WHOLE_POPULATION, quoted_segments
 from corrval.grades import in_display_order
 from corrval.kinds import SEGMENT_JOINT
 from corrval.population.attributes import label_columns
@@ -126,7 +126,9 @@ def _add_counts(coverage: Coverage, counts: pd.DataFrame, histories: list[CountH
     }
     coverage.tables.append(table_of("Default counts", rows, _SPAN_COLUMNS | columns))
     if unused := [str(row["segment"]) for row in rows if "years" not in row]:
-        coverage.limitations.append(f"There is no whole year with obligors in {quoted(unused)}, so no result either.")
+        coverage.limitations.append(
+            f"There is no whole year with obligors in {quoted_segments(unused)}, so no result either."
+        )
     if counts["horizon"].notna().any():
         coverage.notes.append(
             "The counts are of windows that overlap, so the estimates use only those that follow each other, up to "
@@ -149,7 +151,8 @@ def _add_counts(coverage: Coverage, counts: pd.DataFrame, histories: list[CountH
     partial = [h.segment for h in histories if h.forecast_pd is None and h.segment in with_pds]
     if partial:
         coverage.warnings.append(
-            f"The forecast PDs of {quoted(partial)} were not used: every year needs a one-year PD between 0 and 1."
+            f"The forecast PDs of {quoted_segments(partial)} were not used: every year needs a "
+            "one-year PD between 0 and 1."
         )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from corrval.errors import InputError
-from corrval.findings import WHOLE_BOOK
+from corrval.findings import WHOLE_BOOK, quoted_segments
 from corrval.population.adjustments import Break, Exclusion
 from corrval.population.series import OWN_SEGMENTS, History
 from corrval.quant.estimators.cycle import persistence_range
@@ -25,7 +25,7 @@ def disclosures(context: StudyContext) -> Iterator[str]:
         yield (
             f"Assumed: the credit cycle's persistence from one year to the next is {stated}, as the job states. The "
             "intervals and verdicts on yearly counts hold only if that is right."
-            + (f" The data contradict it in {quoted(doubted)}." if doubted else "")
+            + (f" The data contradict it in {quoted_segments(doubted)}." if doubted else "")
         )
     for name, model in assumptions.models.items():
         if model.calibrated_on and any(finding.model == name for finding in context.findings):
@@ -45,7 +45,7 @@ def disclosures(context: StudyContext) -> Iterator[str]:
         years = listed(list(map(str, exclusion.years)), 12)
         yield f"Left out of every estimate and verdict: {years}{_scope(exclusion, has_firms)}{lacking}"
     if stopped := list(dict.fromkeys(f.segment for f in context.findings if EXCLUDED_LATEST in f.message)):
-        yield f"The last twelve months fall in an excluded year, so they are not tested in {quoted(stopped)}."
+        yield f"The last twelve months fall in an excluded year, so they are not tested in {quoted_segments(stopped)}."
     for each in assumptions.breaks:
         yield f"The level of defaults is allowed to shift on {each.date}{_scope(each, has_firms)}"
     yield from _terms(context)
@@ -68,7 +68,8 @@ def _unrecorded_years(context: StudyContext) -> Iterator[str]:
     doubted = [f.segment for f in context.findings if UNRECORDED in f.message and f.segment_by != WHOLE_BOOK]
     if doubted:
         yield (
-            f"Check the data: {quoted(list(dict.fromkeys(doubted)))} had no default at all in a year in which many "
+            f"Check the data: {quoted_segments(list(dict.fromkeys(doubted)))} had no default at "
+            "all in a year in which many "
             "were to be expected. If that year was not recorded, these results are wrong: exclude it in the job."
         )
 

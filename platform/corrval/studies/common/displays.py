@@ -1,16 +1,17 @@
 """Exhibits that several studies share, so that like results look alike."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import attrgetter
 from typing import Any, TypeVar
 
 from corrval.exhibits import Axis, Chart, Column, Panel, Series, Table
-from corrval.findings import WHOLE_POPULATION, SegmentFinding, gravity, shown_name
+from corrval.findings import WHOLE_POPULATION, SegmentFinding, gravity, quoted_segments, shown_name
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
 from corrval.studies.common.rows import SegmentRow
 from corrval.studies.common.shared_rows import ImpliedCorrelationRow
-from corrval.wording import counted, level, quoted
+from corrval.wording import counted, grouping_in_words, level
 
 Record = TypeVar("Record")
 OfSegment = TypeVar("OfSegment", bound=SegmentRow | SegmentFinding)
@@ -20,6 +21,7 @@ ASSET_CORRELATION = Axis(label="Asset correlation", scale="percent")
 _PANELS_PER_CHART = 12
 _ROWS_PER_CHART = 25
 _MOST_CHARTS = 4
+_WHY_NONE = {"zero-rate": "a rate is 0", "too-few-obligors": "too few", "all-defaults": "all defaulted"}
 
 
 def percent_column(label: str, digits: int = 2) -> Column:
@@ -45,10 +47,6 @@ def titled(title: str, segment_by: str) -> str:
 def pooled(segment_by: str) -> str:
     """The word that marks a correlation of unlike obligors, which is not the model's own parameter."""
     return "" if segment_by in (OWN_SEGMENTS, OWN_SERIES) else "pooled "
-
-
-def grouping_in_words(grouping: str) -> str:
-    return grouping.replace("*", " and ").replace("-", " ").replace("edf", "EDF").replace("r2", "R²")
 
 
 def where(rows: Iterable[Record], **wanted: object) -> list[Record]:
@@ -78,6 +76,10 @@ def table_of(
     """A row is a record, or a dictionary that leaves out its empty cells."""
     cells = [[row.get(name) if isinstance(row, dict) else getattr(row, name) for name in columns] for row in rows]
     return Table(title=title, columns=list(columns.values()), rows=cells, note=note, appendix=appendix)
+
+
+def rho_or_reason(row: Any) -> float | str:
+    return _WHY_NONE.get(row.status, row.status.replace("-", " ")) if math.isnan(row.rho) else row.rho
 
 
 def alarms_first(names: Sequence[str], findings: Iterable[SegmentFinding]) -> list[int]:
@@ -257,7 +259,9 @@ def tally(findings: Sequence[SegmentFinding], quantity: str = "correlation", uni
     for direction, verb in (("understated", "understates"), ("overstated", "overstates")):
         for verdict, hedge in (("red", ""), ("amber", "probably ")):
             if segments := distinct(f.segment for f in findings if (f.direction, f.verdict) == (direction, verdict)):
-                sentences.append(f"The model {hedge}{verb} {quantity} in {quoted(segments)}.")
+                sentences.append(f"The model {hedge}{verb} {quantity} in {quoted_segments(segments)}.")
+    if len(findings) == 1 and not sentences:
+        return "The data support the model." if findings[0].verdict == "green" else "The data cannot tell."
     verdicts = Counter(finding.verdict for finding in findings)
     if verdicts["green"]:
         sentences.append(f"The data support the model in {counted(verdicts['green'], unit)}.")

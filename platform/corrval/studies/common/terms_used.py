@@ -14,7 +14,7 @@ from corrval.population.asset_classes import CLASSES, LARGE_FROM, classes_of_typ
 from corrval.population.attributes import label_columns
 from corrval.population.terms import REST, Source, Terms, key_for
 from corrval.quant.estimate import Floats
-from corrval.wording import level, percent, quoted
+from corrval.wording import level, listed, percent, quoted
 
 _SOURCES: dict[str, str] = {
     "job": "as the job says",
@@ -37,23 +37,32 @@ class TermsUsed:
     def __init__(self, terms: Terms) -> None:
         self.terms = terms
         self._lgds: defaultdict[str, dict[float, list[str]]] = defaultdict(dict)
-        """By source and value: the segments, of which firms name none."""
+        """By source and value: the segments of counts and series that have it."""
+        self._of_firms: set[tuple[str, float]] = set()
+        self._of_studies: defaultdict[float, set[str]] = defaultdict(set)
+        """What some studies assume in place of the usual LGD, as their papers do, and what they compute with it."""
 
     def lgd_of(self, segment: str, otherwise: float, own: float = math.nan) -> float:
         lgd, source = self.terms.lgd_of(segment, otherwise) if math.isnan(own) else (own, "data")
         self._lgds[source].setdefault(lgd, []).append(segment)
         return lgd
 
-    def lgds_of(self, firms: pd.DataFrame, otherwise: float) -> Floats:
+    def lgds_of(self, firms: pd.DataFrame, otherwise: float, only_for: str = "") -> Floats:
+        """`only_for` names the results that have an `otherwise` of their own."""
         lgds, sources = self.terms.lgds_of(firms, otherwise)
         for source in pd.unique(sources):
-            self.note(source, lgds[sources == source])
+            if only_for and source == "default":
+                self._lgds[source].setdefault(otherwise, [])
+                self._of_studies[otherwise].add(only_for)
+            else:
+                self.note(source, lgds[sources == source])
         return lgds
 
     def note(self, source: Source, lgds: Floats) -> None:
         values = np.unique(lgds[~np.isnan(lgds)])
         for lgd in values if len(values) <= 3 else [*values[:3], values[-1]]:
             self._lgds[source].setdefault(float(lgd), [])
+            self._of_firms.add((source, float(lgd)))
 
     def exposure_of(self, firms: pd.DataFrame, otherwise: float) -> SegmentExposure:
         """Firms weigh by their exposures, if all have one."""
@@ -64,7 +73,7 @@ class TermsUsed:
     def statements(self, segments: Sequence[str], firms: Sequence[pd.DataFrame], noun: str) -> Iterator[str]:
         """`segments` are those of counts and series, and `firms` each cohort's."""
         classes = re.sub(r"(?<![“\w])qrre\b", "revolving retail (qrre)", self._classes(segments, firms, noun), count=1)
-        yield f"Basel asset class: {classes}. {self._lgd_sentence(segments)}"
+        yield f"Basel asset class: {classes}. {self._lgd_sentence(segments, noun)}"
         labels = {name for own in firms[-1:] for column in label_columns(own) for name in own[column].cat.categories}
         for key, table in (("asset_class", self.terms.asset_class), ("lgd", self.terms.lgd)):
             if isinstance(table, dict):
@@ -104,7 +113,7 @@ class TermsUsed:
         }
         return "; ".join(f"{', '.join(own)} ({_SOURCES[source]})" for source, own in parts.items() if own)
 
-    def _lgd_sentence(self, segments: Sequence[str]) -> str:
+    def _lgd_sentence(self, segments: Sequence[str], noun: str) -> str:
         if not any(self._lgds.values()):
             return "No result rests on an LGD."
         is_one, parts = sum(map(len, self._lgds.values())) == 1, []
@@ -114,14 +123,25 @@ class TermsUsed:
             if len(own) > 3:
                 values = f"{_rounded(min(own))} to {_rounded(max(own))}"
             else:
-                others = " elsewhere" * any(own.values())
-                values = ", ".join(
-                    _rounded(lgd) + ("" if is_one else f" for {_some(names, segments)}" if names else others)
-                    for lgd, names in sorted(own.items(), key=lambda item: not item[1])
-                )
+                values = _rounded(min(own)) if is_one else self._with_uses(source, segments, noun)
             parts.append(f"{values}, {_SOURCES[source]}" if is_one else f"{values} ({_SOURCES[source]})")
         outranked = " The job's holds only where the data give none." if self.terms.lgd and self._lgds["data"] else ""
         return f"Loss given default (LGD): {'; '.join(parts)}.{outranked}"
+
+    def _with_uses(self, source: str, segments: Sequence[str], noun: str) -> str:
+        """Each of a source's few LGDs, and where it holds."""
+        own = self._lgds[source]
+        of_firms = sorted(lgd for lgd in own if (source, lgd) in self._of_firms)
+        rest = of_firms[0] if len(of_firms) == 1 else None
+        parts = []
+        for lgd in sorted(own.keys() - {rest}):
+            uses = [_some(own[lgd], segments)] if own[lgd] else []
+            uses += [listed(sorted(self._of_studies[lgd]))] if source == "default" and lgd in self._of_studies else []
+            uses += [f"some {noun}s"] if lgd in of_firms else []
+            parts.append(f"{_rounded(lgd)} for {' and for '.join(uses)}")
+        if rest is not None:
+            parts.append(f"and {_rounded(rest)} elsewhere" if parts else _rounded(rest))
+        return ", ".join(parts)
 
 
 def _rounded(lgd: float) -> str:

@@ -7,7 +7,16 @@ from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
 from corrval.findings import SegmentFinding
 from corrval.population.series import OWN_SEGMENTS, CountHistory
 from corrval.studies.common import displays
-from corrval.studies.common.displays import SEGMENT, column, count_column, percent_column, table_of, titled, where
+from corrval.studies.common.displays import (
+    SEGMENT,
+    column,
+    count_column,
+    percent_column,
+    rho_or_reason,
+    table_of,
+    titled,
+    where,
+)
 from corrval.studies.common.influence import influence_tables
 from corrval.studies.common.shared_rows import ImpliedCorrelationRow, YearInfluenceRow
 from corrval.studies.common.study import StudyResult
@@ -116,7 +125,7 @@ def _methods_table(full: Sequence[ImpliedCorrelationRow], segment_by: str) -> Ta
     segments = displays.split_by(full, "segment")
     for paper in where(full, method="jdp"):
         own = segments[paper.segment]
-        estimates = {row.method: row.status if math.isnan(row.rho) else row.rho for row in own}
+        estimates = {row.method: rho_or_reason(row) for row in own}
         lines.append({**vars(paper), **estimates})
     columns = {"segment": SEGMENT, "defaults": count_column("Defaults")}
     for method in methods:

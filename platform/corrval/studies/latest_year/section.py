@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from corrval.exhibits import Column, Section, Table
-from corrval.findings import SegmentFinding
+from corrval.findings import SegmentFinding, quoted_segments
 from corrval.studies.common import displays
 from corrval.studies.common.displays import SEGMENT, percent_column, table_of, titled, where
 from corrval.studies.latest_year.rows import YearTestRow
-from corrval.wording import counted, quoted
+from corrval.wording import counted
 
 METHOD = (
     "The last twelve months' default rate is set against the model's own distribution for one year, by the correlated "
@@ -25,12 +25,12 @@ def section(rows: Sequence[YearTestRow], findings: Sequence[SegmentFinding]) -> 
 
 def summary(findings: Sequence[SegmentFinding]) -> str:
     if flagged := displays.distinct(finding.segment for finding in findings if finding.direction):
-        return f"The last twelve months were worse than the model allows in {quoted(flagged)}."
+        return f"The last twelve months were worse than the model allows in {quoted_segments(flagged)}."
     tests = sum(finding.p_value is not None for finding in findings)
     if not tests:
         return "The last twelve months could not be tested."
     if unjudged := displays.distinct(finding.segment for finding in findings if finding.is_in_doubt):
-        return f"The last twelve months look bad in {quoted(unjudged)}, but the data cannot tell."
+        return f"The last twelve months look bad in {quoted_segments(unjudged)}, but the data cannot tell."
     return f"The last twelve months raise no alarm, in {counted(tests, 'test')}."
 
 

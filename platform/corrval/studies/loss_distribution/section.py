@@ -6,11 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from corrval.exhibits import Axis, Chart, Column, Panel, Section, Series, Table
+from corrval.findings import quoted_segments
 from corrval.quant.distributions.vasicek_distribution import vasicek
 from corrval.studies.common import displays
 from corrval.studies.common.displays import SEGMENT, column, count_column, percent_column, table_of, titled, where
 from corrval.studies.loss_distribution.rows import CapitalCurveRow, CapitalImpactRow
-from corrval.wording import level, percent, quoted
+from corrval.wording import level, percent
 
 _SEGMENTS_DRAWN = 3
 _CAPITAL = Axis(label="Capital, share of exposure", scale="percent")
@@ -54,7 +55,7 @@ def _gravest_first(rows: Sequence[CapitalImpactRow]) -> Sequence[CapitalImpactRo
 def _in_words(row: CapitalImpactRow, confidence: float) -> str:
     exposure = f"its exposure of {row.exposure:,.0f}" if row.exposure >= 0 else "exposure"
     text = (
-        f"in “{row.segment}” the model's correlation asks for {percent(row.capital_model)} of "
+        f"in {quoted_segments([row.segment])} the model's correlation asks for {percent(row.capital_model)} of "
         f"{exposure} at the realized "
         f"PD of {percent(row.pd)}, and the estimated one for {percent(row.capital_estimate)}"
     )
@@ -84,7 +85,7 @@ def section(
     charts = _curve_charts(drawn, curves, several) + _tail_charts(drawn, several)
     past = displays.distinct(row.segment for row in rows if row.branch != "rising")
     branch = (
-        f"In {quoted(past)} the PD is so low that capital peaks below the top of the interval or "
+        f"In {quoted_segments(past)} the PD is so low that capital peaks below the top of the interval or "
         "the model's value, and falls beyond."
         if past
         else "In every segment, capital rises with correlation up to the model's value and the top of the interval."

@@ -65,7 +65,7 @@ def covered_years(population: Population, model: Model, terms: TermsUsed) -> lis
         if modeled.portfolio is None:
             continue
         rows = modeled.covered(np.arange(len(cohort.firms)))
-        lgds = terms.lgds_of(cohort.firms, _PAPER_LGD)
+        lgds = terms.lgds_of(cohort.firms, _PAPER_LGD, "the loss backtests")
         shares = {ALL_FIRMS: lgds[rows] / len(rows)}
         for name in portfolio_names(population):
             if len(loans := loans_held(population, name, cohort, modeled, lgds)):

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION
+from corrval.findings import WHOLE_BOOK, WHOLE_POPULATION, quoted_segments
 from corrval.population.modeled_years import ModeledYears
 from corrval.population.models import Model, SegmentModel
 from corrval.population.series import OWN_SEGMENTS, OWN_SERIES
@@ -26,7 +26,7 @@ from corrval.studies.common.study import FollowUp, StudyResult
 from corrval.studies.common.verdicts import Evidence, Question, judge
 from corrval.studies.whole_book import section as sections
 from corrval.studies.whole_book.pooling import pooled_book
-from corrval.wording import counted, percent, quoted
+from corrval.wording import counted, percent
 
 ALL_SEGMENTS, ALL_FIRMS = "All segments", "All firms"
 
@@ -61,7 +61,7 @@ def _beside_segments(context: StudyContext, model: Model, book: Evidence, totals
     ]
     alarmed = book.showing.understated and book.showing.p_value < context.assumptions.thresholds.amber
     if not alarmed and (flagged := list(dict.fromkeys(f.segment for f in own if f.direction == "understated"))):
-        yield f"This does not clear {quoted(flagged)}: a segment's own swings can be lost in the book's total."
+        yield f"This does not clear {quoted_segments(flagged)}: a segment's own swings can be lost in the book's total."
 
 
 def _of_counts(context: StudyContext, model: Model, modeled: list[ModeledYears]) -> Tested:
@@ -85,7 +85,7 @@ def _of_counts(context: StudyContext, model: Model, modeled: list[ModeledYears])
     if jumped := [
         y.whole.segment for y in covered if unmarked_jumps(y.whole, context.breaks(OWN_SEGMENTS, y.whole.segment))
     ]:
-        caveats.append(f"The number of obligors jumps in {quoted(jumped)}: see the findings on them.")
+        caveats.append(f"The number of obligors jumps in {quoted_segments(jumped)}: see the findings on them.")
     doubts = unrecorded_in_any([years.whole for years in covered])
     last = max((years.tested for years in covered), key=lambda history: history.end[-1])
     whole = sum(years.whole.obligors.sum() for years in modeled)
