@@ -1,10 +1,12 @@
 """Numbers and lists as they read in a sentence."""
 
 import math
+import re
 from collections.abc import Sequence
 
 ASSUMED = "Assumed: "
 """Starts a load's notice of a doubt that could change a verdict. It is stored, so it can never change."""
+_OWN_CRITERIA = re.compile(r"(edf|r2|rating|size|obligor|firm)-[a-z]+")
 
 
 def percent(value: float) -> str:
@@ -43,4 +45,8 @@ def quoted(names: Sequence[str]) -> str:
 
 
 def grouping_in_words(grouping: str) -> str:
-    return grouping.replace("*", " and ").replace("-", " ").replace("edf", "EDF").replace("r2", "R²")
+    """The criteria that corrval names. An attribute keeps the name that its file gave it."""
+    return " and ".join(
+        part.replace("-", " ").replace("edf", "EDF").replace("r2", "R²") if _OWN_CRITERIA.fullmatch(part) else part
+        for part in grouping.split("*")
+    )

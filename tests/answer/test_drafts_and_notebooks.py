@@ -59,6 +59,7 @@ def test_drafts_from_the_command_line(cli):
     samples.counts().to_csv(counts_file := "counts.csv", index=False)
     assert cli("validate", counts_file, "--draft", "--window", 30, "--out", "first.json").status == 0
     assert not Path("corrval.db").exists()
+    assert "This draft is not compared with an earlier report." in Path("first.json").read_text()
     cli("validate", counts_file, "--window", 30, "--out", "r.json")
     Path("j.toml").write_text('name = "counts"\ndataset = "counts"\n[[study]]\nkind = "default-implied"\nwindow = 30')
     assert "add --draft" in cli("run", "j.toml", "--model", "0.3").err

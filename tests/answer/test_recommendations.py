@@ -331,3 +331,18 @@ def test_the_first_page_gives_no_upper_limit_that_the_models_correlations_could_
     assert book.upper_multiple * row.model_rho > row.rho_high
     assert "no useful upper limit" in repr(answer.points)
     assert "no more than" not in repr(answer.points)
+
+
+def test_a_model_with_a_value_for_the_rest_is_not_described_by_the_segments_that_it_names():
+    frame = counts([0.05, 0.05])
+    model = {"rho": {frame["segment"].iloc[0]: 0.05, "*": 0.06}}
+    result = computed({"counts": frame}, IMPLIED, model="mine", models={"mine": model})
+    assert "tests the model “mine”." in result.subject
+
+
+def test_the_first_page_counts_the_greens_that_one_year_would_undo():
+    result = computed({"counts": counts([0.05, 0.05, 0.05], years=14)}, IMPLIED, model=0.06)
+    greens = [f for f in result.findings if (f.test, f.segment_by, f.verdict) == ("correlation", "segment", "green")]
+    narrow = [f for f in greens if "close call" in f.message or "decides" in f.message]
+    assert narrow
+    assert "narrowly)" in result.answers[0].points["What the data show"]

@@ -3,6 +3,7 @@ from corrval.reporting.document import About
 from corrval.reporting.layout.blocks import ChartBlock, Conclusion, Judgements, Paragraph, Pointer, TableBlock, Tally
 from corrval.reporting.layout.exhibits import Exhibits
 from corrval.reporting.layout.pages import lay_out
+from corrval.wording import grouping_in_words
 from tests.reporting import sample
 from tests.reporting.sample import finding, issue
 
@@ -201,3 +202,16 @@ def test_a_load_of_two_kinds_gives_its_notices_once_and_the_hash_of_each():
     shown = repr(lay_out(issue([], provenance=pins.model_copy(update={"sources": sources}))))
     assert [shown.count(text) for text in (counts.notices[0], counts.file_sha256, digest.sha256)] == [1, 1, 1]
     assert "counts.csv: 100 rows of counts and 100 rows of losses" in shown
+
+
+def test_a_table_of_the_first_release_stays_as_it_was_issued():
+    table = Table(title="T", columns=[Column(label="Segment"), Column(label="Blank")], rows=[["all", None]])
+    [block] = Exhibits(is_first_release=True).place([table])
+    assert block.table == table
+
+
+def test_an_attribute_keeps_its_own_name():
+    assert (
+        grouping_in_words("edf-quintile*r2-half*sector2*fedfunds")
+        == "EDF quintile and R² half and sector2 and fedfunds"
+    )

@@ -43,3 +43,10 @@ def test_elsewhere_is_said_only_of_the_one_lgd_that_all_firms_have(table, expect
     used.lgd_of("Cards", 0.45)
     used.lgds_of(FIRMS, 0.5, "the loss backtests")
     assert stated(used) == f"{expected} (as the job says)."
+
+
+def test_elsewhere_is_not_said_of_the_jobs_lgd_where_other_firms_have_none():
+    used = TermsUsed(Terms(lgd={"Cards": 0.8, "Energy": 0.3}))
+    used.lgd_of("Cards", 0.45)
+    used.lgds_of(FIRMS, 0.45)
+    assert stated(used).startswith("80% for “Cards”, and 30% for some firms (as the job says); 45% (assumed")

@@ -69,7 +69,7 @@ class SegmentModel:
     @property
     def description(self) -> str:
         named, between = [name for name in self.rhos if name != REST], self.factor_correlation
-        text = f"the model “{self.name}”" + (f" of {quoted(named)}" if named else "")
+        text = f"the model “{self.name}”" + (f" of {quoted(named)}" if named and REST not in self.rhos else "")
         if self.has_one_factor:
             return text
         return f"{text}, with {'a matrix' if isinstance(between, Mapping) else percent(between)} between their factors"

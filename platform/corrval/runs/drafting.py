@@ -82,6 +82,9 @@ def compose_report(
             "retracted_by": retractors(connection, provenance.dataset, provenance.data_version),
         }
         provenance = provenance.model_copy(update=people)
+    changes = changes_since(earlier, computed.answers, computed.findings, provenance)
+    if draft and not earlier:  # That of `validate` has a database to itself, and cannot know whether there is one.
+        changes = ["This draft is not compared with an earlier report."]
     report = ReportDocument(
         job=job.name,
         version=0 if draft else previous.version + 1 if previous else 1,
@@ -103,7 +106,7 @@ def compose_report(
         ],
         findings=computed.findings,
         study_titles=computed.study_titles,
-        changes=changes_since(earlier, computed.answers, computed.findings, provenance),
+        changes=changes,
         sections=computed.sections,
         coverage_charts=computed.coverage_charts,
         coverage=computed.coverage,

@@ -17,17 +17,20 @@ _Exhibit = TypeVar("_Exhibit", Chart, Table)
 class Exhibits:
     """Numbers the charts and tables, and keeps those that belong in the appendix."""
 
-    def __init__(self, gravest_first: Sequence[str] = (), *, in_words: bool = False) -> None:
-        """With the names of the segments, a table of very many shows only the gravest."""
+    def __init__(self, gravest_first: Sequence[str] = (), *, is_first_release: bool = False) -> None:
+        """With the names of the segments, a table of very many shows only the gravest.
+
+        A report of corrval 0.1.0 shows its exhibits as they were issued.
+        """
         self._ranks = {name: rank for rank, name in enumerate(dict.fromkeys(gravest_first))}
-        self._in_words = in_words
+        self._is_first_release = is_first_release
         self.appendix: list[Block] = []
         self._counts: Counter[str] = Counter()
 
     def place(self, exhibits: Sequence[Chart | Table]) -> list[Block]:
         blocks: list[Block] = []
         moved = []
-        for exhibit in map(_with_segments_in_words, exhibits) if self._in_words else exhibits:
+        for exhibit in exhibits if self._is_first_release else map(_with_segments_in_words, exhibits):
             if exhibit.appendix or (isinstance(exhibit, Table) and len(exhibit.rows) > LONG_TABLE):
                 block = self._numbered(exhibit, "A")
                 self.appendix.append(block)
@@ -42,7 +45,7 @@ class Exhibits:
         label = f"{series}{self._counts[series]}"
         anchor = label.lower().replace(" ", "-")
         if isinstance(exhibit, Table):
-            shown = _without_blank_columns(self._shortened(exhibit))
+            shown = exhibit if self._is_first_release else _without_blank_columns(self._shortened(exhibit))
             return TableBlock(label, anchor, _with_note(shown, "" if exhibit.rows else "There are no rows."))
         return ChartBlock(label, anchor, _with_note(exhibit, _chart_caveat(exhibit)))
 

@@ -30,8 +30,8 @@ from corrval.reporting.layout.provenance import provenance_blocks
 def lay_out(issued: IssuedReport, *, every_row: bool = False) -> Layout:
     report, is_first_release = issued.report, issued.report.opening is None
     exhibits = Exhibits(
-        () if is_first_release or every_row else [f.segment for f in sorted(report.findings, key=gravity)],
-        in_words=not is_first_release,
+        () if every_row else [f.segment for f in sorted(report.findings, key=gravity)],
+        is_first_release=is_first_release,
     )
     front = first_release_page(issued) if is_first_release else front_page(issued, exhibits)
     if is_first_release:

@@ -116,7 +116,7 @@ def _title(model: Model) -> str:
     if isinstance(model, BaselModel):
         return "The Basel formula"
     if isinstance(model, SegmentModel) and model.name == "by-segment" and (names := sorted(set(model.rhos) - {REST})):
-        return f"The model of {quoted(names)}"
+        return f"The model of {quoted(names)}" + ", and of the rest" * (REST in model.rhos)
     return f"Model “{model.name}”"
 
 

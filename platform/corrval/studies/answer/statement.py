@@ -17,6 +17,7 @@ from corrval.studies.answer.opinion import Weighed
 from corrval.studies.answer.recommendation import Advice
 from corrval.studies.answer.variants import pool_of
 from corrval.studies.common.context import StudyContext
+from corrval.studies.common.verdicts import hangs_on_a_year
 from corrval.wording import counted, grouping_in_words, level, listed, percent, quoted, times
 
 _NAMED = 3
@@ -386,6 +387,8 @@ def _tally(advice: Advice) -> str:
         return ""
     counts = Counter[str](each.finding.direction or each.finding.verdict for each in advice.segments)
     words = {"understated": "understated", "overstated": "overstated", "green": "supported", "grey": "undecided"}
+    if close := sum(each.finding.verdict == "green" and hangs_on_a_year(each.finding) for each in advice.segments):
+        words["green"] += " (narrowly)" if close == counts["green"] else f" ({close} narrowly)"
     total = (
         counted(len(advice.segments), "segment") if advice.grouping != OWN_SERIES else f"{len(advice.segments)} series"
     )

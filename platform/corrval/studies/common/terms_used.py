@@ -140,7 +140,9 @@ class TermsUsed:
             uses += [f"some {noun}s"] if lgd in of_firms else []
             parts.append(f"{_rounded(lgd)} for {' and for '.join(uses)}")
         if rest is not None:
-            parts.append(f"and {_rounded(rest)} elsewhere" if parts else _rounded(rest))
+            is_last = source == [each for each in _SOURCES if self._lgds[each]][-1]
+            where = "elsewhere" if is_last else f"for some {noun}s"
+            parts.append(f"and {_rounded(rest)} {where}" if parts else _rounded(rest))
         return ", ".join(parts)
 
 

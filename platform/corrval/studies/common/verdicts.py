@@ -11,6 +11,7 @@ from corrval.quant.estimate import Floats
 from corrval.studies.common.settings import Thresholds
 from corrval.wording import counted, listed, percent
 
+_CLOSE_CALL, _DECIDES = "This verdict is a close call:", "decides this verdict:"
 _MOST_DECISIVE_YEARS = 3
 
 
@@ -163,6 +164,10 @@ def _sentences(question: Question, item: Evidence, verdict: Verdict, thresholds:
     return ["The data cannot tell.", item.facts, item.ruled_out, item.would_settle]
 
 
+def hangs_on_a_year(finding: SegmentFinding) -> bool:
+    return _CLOSE_CALL in finding.message or _DECIDES in finding.message
+
+
 def _decisive_years(
     item: Evidence, outcome: tuple[Verdict, Direction | None], others: Floats, thresholds: Thresholds
 ) -> str:
@@ -181,14 +186,11 @@ def _decisive_years(
     stands_out = len(decisive) <= _MOST_DECISIVE_YEARS or year.shift > 2 * decisive[1][0].shift
     if not (stands_out and year.described):
         which = year.year if len(decisive) == 1 else f"any one of {counted(len(decisive), 'year')}"
-        return f"This verdict is a close call: it changes without {which}."
+        return f"{_CLOSE_CALL} it changes without {which}."
     estimate = "there is no estimate" if math.isnan(year.rho) else f"the estimate is {percent(year.rho)}"
     becomes = f"{verdict} ({direction})" if direction else verdict if verdict == "grey" else "no alarm"
     rest = [str(each.year) for each, _, _ in decisive[1:]]
     more = listed(rest).replace(" and ", " or ") if 0 < len(rest) < _MOST_DECISIVE_YEARS else "several other years"
     too = f" It also changes without {more}." if rest else ""
     advice = " Exclude a year in the job only if its data are faulty: a real crisis is evidence." if outcome[1] else ""
-    return (
-        f"{year.year} decides this verdict: {year.described}, and without it {estimate} and the verdict "
-        f"{becomes}.{too}{advice}"
-    )
+    return f"{year.year} {_DECIDES} {year.described}, and without it {estimate} and the verdict {becomes}.{too}{advice}"
