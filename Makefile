@@ -1,15 +1,15 @@
-# Each target sets up what it needs in $(VENV). Only Python 3.11 or later is required.
+# Each target sets up what it needs, the libraries in $(VENV). Python 3.11 or later must be there.
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark postgres
 
 demo: $(VENV)/.installed
 	$(BIN)/corrval demo
 
-test: $(VENV)/.installed-dev
+test: $(VENV)/.installed-dev postgres
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal
 
 lint: $(VENV)/.installed-dev
@@ -18,10 +18,13 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: $(VENV)/.installed-dev
+benchmark: $(VENV)/.installed-dev postgres
 	$(INSTALL) --upgrade pip
 	$(INSTALL) --no-deps --group benchmark
 	$(BIN)/python -m benchmarks.speed
+
+postgres: | $(BIN)/python
+	@$(BIN)/python -m tests.postgres_programs
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "corrval needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -108,7 +108,7 @@ def loading(folder: Path):
     from tests.postgres import postgres_server
 
     with postgres_server() as postgres:
-        for engine, uri in (("SQLite", None), ("PostgreSQL", postgres.server.get_uri())):
+        for engine, uri in (("SQLite", None), ("PostgreSQL", postgres.url())):
             file = world(folder, "paper")["edfs"]
             ours = measure(partial(our_load, file, uri), 3, warm_up=False)
             theirs = measure(partial(plain_load, file, uri), 1 if uri else 3, warm_up=False)

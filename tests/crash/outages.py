@@ -1,8 +1,6 @@
 """Drills in which the machine fails under corrval: the server crashes, or the disk fills."""
 
 import errno
-import os
-import shutil
 import subprocess
 import tempfile
 from contextlib import contextmanager
@@ -12,7 +10,7 @@ from corrval.runs.exporting import SUFFIXES
 from tests.crash.kills import Load
 from tests.crash.processes import wait_until
 from tests.crash.sites import EXPORT, ONE_FIRING, new_site
-from tests.postgres import postgres_server
+from tests.postgres import hand_to_server, postgres_server
 
 
 class CannotMountError(Exception):
@@ -108,7 +106,7 @@ def _small_disk(engine):
         return
     with _mounted() as folder, postgres_server() as postgres:
         (folder / "tables").mkdir()
-        shutil.chown(folder / "tables", postgres.server.system_user or os.getuid())
+        hand_to_server(folder / "tables")
         postgres.execute(f"CREATE TABLESPACE small LOCATION '{folder}/tables'")
         with new_site(postgres, "TABLESPACE small") as site:
             yield SmallDisk(site, folder)

@@ -111,9 +111,7 @@ def main():
         write_packed(folder / "pages.json.gz", [json.dumps(pages)])
         with closing(sqlite3.connect(file)) as connection:
             write_packed(folder / "sqlite.sql.gz", connection.iterdump())
-        dump = subprocess.check_output(
-            [postgres.server.bin_path / "pg_dump", "--inserts", "--no-owner", uri], text=True
-        )
+        dump = subprocess.check_output([postgres.programs / "pg_dump", "--inserts", "--no-owner", uri], text=True)
         lines = [line for line in dump.splitlines() if line and not line.startswith(("--", "\\"))]
         write_packed(folder / "postgresql.sql.gz", lines)
         (folder / "surface.txt").write_text("\n".join(sorted(public_surface(open_store(file)))) + "\n")
