@@ -12,7 +12,7 @@ import pytest
 from alembic import op
 from alembic.operations import Operations
 from alembic.runtime.migration import MigrationContext
-from sqlalchemy import MetaData
+from sqlalchemy import MetaData, make_url
 
 import corrval
 from corrval import quant
@@ -72,8 +72,11 @@ def test_an_operator_schedules_on_postgresql_and_recovers_a_missed_run(cli, coun
 
     with psycopg.connect(uri) as connection:
         connection.execute(blocks("docs/operations.md", "postgresql")[0])
-    analyst = uri.replace("postgres:@", "corrval_analyst:@")
-    assert "quarterly" in cli("sql", "select job, current_user from latest_findings", "--db", analyst).out
+    analyst = make_url(uri).set(username="corrval_analyst").render_as_string()
+    seen = cli(
+        "sql", "select distinct job, current_user as role from latest_findings", "--format", "json", "--db", analyst
+    )
+    assert json.loads(seen.out) == [{"job": "quarterly", "role": "corrval_analyst"}]
     assert "permission denied" in cli("data", "retract", 1, "--db", analyst).err
 
 
